@@ -1,0 +1,44 @@
+"""Find the main mode of badly contaminated data, and see how it was found.
+
+The names in ``__all__`` are the public interface. Each loads on first use, so that importing the
+package costs nothing for the parts that a program does not need.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "BRIL": "engine.estimator",
+    "locate": "engine.locate",
+    "depth_values": "depth.values",
+    "mvch": "robust.mvch",
+    "filter_cells": "robust.cells",
+    "Reference": "projections.reference",
+    "anomaly_index": "projections.anomaly",
+    "best_projection": "projections.anomaly",
+    "read": "gaze.read",
+    "calibrate": "diagnosis.calibrate",
+    "diagnose": "diagnosis.diagnose",
+    "paper_mixture": "simulate.paper",
+    "overlap": "simulate.overlap",
+    "mixsim": "simulate.mixsim",
+    "explore": "hosts.explore",
+    "tour": "hosts.tour",
+    "depth_lab": "hosts.depth_lab",
+}
+
+__all__ = [*_HOMES, "datasets"]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "datasets":
+        return import_module(f"{__name__}.datasets")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

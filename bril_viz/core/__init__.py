@@ -1,0 +1,1 @@
+"""Input checks, linear algebra and file handling that every layer shares."""

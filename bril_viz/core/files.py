@@ -1,0 +1,30 @@
+"""Writing files whole or not at all, and finding the files that ship with the package."""
+
+import os
+import uuid
+from pathlib import Path
+
+
+def write_atomic(path: str | os.PathLike[str], content: str | bytes) -> Path:
+    """Write beside `path`, then rename, so that a failure leaves any earlier file as it was."""
+    target = Path(path).expanduser()
+    draft = target.parent / f".{uuid.uuid4().hex}.part"
+    try:
+        with draft.open("xb") as stream:
+            stream.write(content.encode("utf-8") if isinstance(content, str) else content)
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise ValueError(f"Cannot write {target}: {error.strerror}.") from error
+    finally:
+        if draft.is_file():
+            draft.unlink()
+    return target
+
+
+def bundled(folder: str) -> Path:
+    """The package's "notebooks" or "data" folder: inside a wheel, or beside it in a checkout."""
+    package = Path(__file__).resolve().parent.parent
+    installed = package / "_bundled" / folder
+    return installed if installed.is_dir() else package.parent / folder

@@ -1,0 +1,101 @@
+"""The one place where a user's array or DataFrame becomes a table of floats."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from bril_viz.core.arrays import Floats, Mask, Record
+
+
+@dataclass(frozen=True, eq=False)
+class Table(Record):
+    """Numbers with the user's own row labels and column names."""
+
+    values: Floats
+    """n × p, a private C-ordered copy. Missing cells are NaN; infinities are kept."""
+    columns: tuple[str, ...]
+    index: pd.Index
+    named: bool
+    """Whether the column names are the user's, and not made up here."""
+
+    @property
+    def complete(self) -> Mask:
+        """The rows without NaN or infinity."""
+        return np.isfinite(self.values).all(axis=1)
+
+
+def as_table(data: Any, what: str = "The data") -> Table:
+    """Read an array, a list of rows, a Series or a DataFrame. A flat array is one column.
+
+    Raises ValueError, starting with `what`, for anything that is not a table of real numbers.
+    """
+    if isinstance(data, Table):
+        return data
+    if sparse.issparse(data):
+        raise ValueError(f"{what} are a sparse matrix. Pass matrix.toarray() instead.")
+    if isinstance(data, pd.Series):
+        data = data.to_frame()
+    if isinstance(data, pd.DataFrame):
+        values, index = _frame_values(data, what), data.index
+        named = any(isinstance(name, str) for name in data.columns)
+    else:
+        values = _array_values(data, what)
+        index, named = pd.RangeIndex(len(values)), False
+    n, p = values.shape
+    if n == 0:
+        raise ValueError(f"{what} have no rows (shape={values.shape}).")
+    if p == 0:
+        raise ValueError(
+            f"{what} have 0 feature(s) (shape={values.shape}) while a minimum of 1 is required."
+        )
+    columns = tuple(map(str, data.columns)) if named else default_columns(p)
+    return Table(values, columns, index, named)
+
+
+def default_columns(p: int) -> tuple[str, ...]:
+    """Names for columns that came without any."""
+    return ("x", "y")[:p] if p <= 2 else tuple(f"x{j + 1}" for j in range(p))
+
+
+def _frame_values(frame: pd.DataFrame, what: str) -> Floats:
+    values = np.empty(frame.shape)
+    other = []
+    for j, (name, column) in enumerate(frame.items()):
+        if column.dtype == object and not any(isinstance(cell, str) for cell in column):
+            column = column.convert_dtypes() if column.notna().any() else column.astype("Float64")
+        if column.dtype.kind in "biuf":
+            values[:, j] = column.to_numpy(dtype=float, na_value=np.nan)
+        else:
+            other.append(repr(name))
+    if other:
+        raise ValueError(
+            f"{what} have columns that are not numbers: {', '.join(other)}. Pass the numeric "
+            "columns alone, as in table[['x', 'y']], or convert them with pandas.to_numeric."
+        )
+    return values
+
+
+def _array_values(data: Any, what: str) -> Floats:
+    try:
+        array = np.asarray(data)
+    except ValueError as error:
+        raise ValueError(f"{what} have rows of different lengths.") from error
+    if array.ndim not in (1, 2):
+        got = f"an array of shape {array.shape}" if array.ndim else f"a {type(data).__name__}"
+        raise ValueError(f"{what} must be a table with a row per point, not {got}.")
+    if array.dtype.kind == "c":
+        raise ValueError(f"Complex data not supported. {what} must be real numbers.")
+    if array.dtype.kind not in "biufO":
+        raise ValueError(f"{what} hold text or dates, not numbers. Pass the numeric columns alone.")
+    if array.dtype.kind == "O":
+        array = np.where(pd.isna(array), np.nan, array)
+    try:
+        values = np.array(array, dtype=float, order="C")
+    except ValueError as error:
+        raise ValueError(f"{what} hold a cell that is not a number ({error}).") from error
+    if np.ma.isMaskedArray(data):
+        values[np.ma.getmaskarray(data)] = np.nan
+    return values if values.ndim == 2 else values[:, None]

@@ -1,0 +1,1 @@
+"""Depth functions, a family a file, and depth regions."""

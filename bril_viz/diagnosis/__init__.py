@@ -1,0 +1,1 @@
+"""Checks of an estimate, and the findings that they give."""

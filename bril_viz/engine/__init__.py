@@ -1,0 +1,1 @@
+"""The BRIL estimator, its stages, and the trace that records them."""

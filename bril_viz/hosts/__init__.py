@@ -1,0 +1,1 @@
+"""The notebook, the Panel app and the HTML file that carry a view."""

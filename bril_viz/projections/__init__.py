@@ -1,0 +1,1 @@
+"""Reference ellipsoids, projection indices and tour paths."""

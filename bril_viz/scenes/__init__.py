@@ -1,0 +1,1 @@
+"""Records turned into arrays, shapes and captions. No widget code, and no estimation."""

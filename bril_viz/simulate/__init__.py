@@ -1,0 +1,1 @@
+"""Data with a known answer, and studies of estimators on them."""

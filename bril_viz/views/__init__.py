@@ -1,0 +1,1 @@
+"""What each widget shows and how it answers its controls, whatever hosts it."""
