@@ -19,7 +19,7 @@ _HOMES = {
     "anomaly_index": "projections.anomaly",
     "best_projection": "projections.anomaly",
     "read": "gaze.read",
-    "calibrate": "diagnosis.calibrate",
+    "calibrate": "calibration.calibrate",
     "diagnose": "diagnosis.diagnose",
     "paper_mixture": "simulate.paper",
     "overlap": "simulate.overlap",

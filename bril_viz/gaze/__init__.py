@@ -1,1 +1,1 @@
-"""Eye-tracking recordings, their readers, and calibration."""
+"""Eye-tracking recordings, their readers, and measures of data quality."""
