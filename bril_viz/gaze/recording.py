@@ -1,0 +1,221 @@
+"""A recording as it was read: its samples, each eye, and what the file says about them."""
+
+from dataclasses import dataclass, field, replace
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bril_viz.core.arrays import Floats, Record
+from bril_viz.core.options import one_of
+
+SECONDS_PER = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+
+# From pandas 3 on, a shallow copy is safe from writes and costs nothing.
+_DEEP_COPIES = int(pd.__version__.split(".")[0]) < 3
+
+
+@dataclass(frozen=True)
+class Screen:
+    """What a file says of the display. Whatever it does not say is None."""
+
+    width_px: float | None = None
+    height_px: float | None = None
+    width_mm: float | None = None
+    height_mm: float | None = None
+    distance_mm: float | None = None
+    """From the eye to the screen."""
+
+    def __str__(self) -> str:
+        parts = []
+        if self.width_px and self.height_px:
+            parts.append(f"{self.width_px:g} × {self.height_px:g} px")
+        if self.width_mm and self.height_mm:
+            parts.append(f"{self.width_mm:.0f} × {self.height_mm:.0f} mm")
+        if self.distance_mm:
+            parts.append(f"{self.distance_mm:.0f} mm away")
+        return ", ".join(parts)
+
+
+@dataclass(frozen=True, eq=False)
+class Eye(Record):
+    """One gaze channel, with an entry per sample of the recording."""
+
+    x: Floats
+    y: Floats
+    """Both are NaN where the sample is lost."""
+    pupil: Floats | None = None
+    """Pupil size in the file's own units."""
+    lost: dict[str, int] = field(default_factory=dict)
+    """The number of lost samples by cause. Each is counted once."""
+
+
+class _Guarded:
+    """A DataFrame field that hands out copies, since a DataFrame cannot be frozen."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.slot = f"_{name}"
+
+    def __get__(self, record: Any, owner: type | None = None) -> pd.DataFrame:
+        if record is None:
+            raise AttributeError(self.slot)  # Tells dataclasses that there is no default.
+        return record.__dict__[self.slot].copy(deep=_DEEP_COPIES)
+
+    def __set__(self, record: Any, table: pd.DataFrame) -> None:
+        record.__dict__[self.slot] = table.copy(deep=_DEEP_COPIES)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Recording:
+    """Gaze samples in the file's own units, as `bril_viz.read` returns them.
+
+    Attributes
+    ----------
+    samples : DataFrame
+        A row per sample: ``x``, ``y`` (NaN where lost), and what the file has of ``time``,
+        ``trial``, ``target``, ``target_x``, ``target_y``. The last three are missing between
+        targets. Where the file has target positions but no labels, ``target`` numbers them from 1.
+    eyes : dict
+        Every gaze channel by name: "left", "right", "combined" or "unspecified". Each has the
+        arrays ``x``, ``y`` and ``pupil`` (or None), and its own ``lost``.
+    eye : str
+        The channel that ``samples`` holds.
+    units : str or None
+        Of x and y, where the file or its format tells: "px", "deg", "mm", "screen fraction", ...
+    time_unit : {"s", "ms", "us", "ns"} or None
+    y_down : bool or None
+        Whether y grows downwards, where that is known.
+    rate : float or None
+        The sampling rate that the file states, in Hz.
+    screen : Screen
+        ``width_px``, ``height_px``, ``width_mm``, ``height_mm``, ``distance_mm``, each or None.
+    messages : DataFrame
+        The file's messages: ``time``, ``text``, and ``sample``, the first row at or after it.
+    notes : tuple of str
+        Whatever was assumed or worked around in reading.
+    source, format : str
+        The file's name, and the format that was recognised.
+
+    Examples
+    --------
+    >>> import bril_viz as bv
+    >>> rec = bv.read(b"time_ms,x,y\\n0,1.5,2\\n4,,\\n8,1.7,2.2\\n", name="three.csv")
+    >>> rec.lost
+    {'no value': 1}
+    >>> rec.seconds
+    array([0.   , 0.004, 0.008])
+    """
+
+    samples: _Guarded = _Guarded()
+    eyes: dict[str, Eye] = field(default_factory=dict)
+    eye: str = "unspecified"
+    units: str | None = None
+    time_unit: str | None = None
+    y_down: bool | None = None
+    rate: float | None = None
+    screen: Screen = Screen()
+    messages: pd.DataFrame = field(
+        default_factory=lambda: pd.DataFrame(columns=["time", "text", "sample"])
+    )
+    notes: tuple[str, ...] = ()
+    source: str = "table"
+    format: str = "table"
+
+    def __post_init__(self) -> None:
+        if not self.eyes:
+            x, y = self.samples[["x", "y"]].to_numpy(float).T
+            count = int(np.isnan(x + y).sum())
+            only = Eye(x, y, lost={"no value": count} if count else {})
+            object.__setattr__(self, "eyes", {self.eye: only})
+
+    def __len__(self) -> int:
+        return len(self.eyes[self.eye].x)
+
+    @property
+    def lost(self) -> dict[str, int]:
+        """The number of lost rows of ``samples``, by cause."""
+        return dict(self.eyes[self.eye].lost)
+
+    @property
+    def seconds(self) -> Floats | None:
+        """The time of each sample in seconds, or None without a time or its unit."""
+        samples = self.samples
+        if "time" not in samples or self.time_unit is None:
+            return None
+        return samples["time"].to_numpy(float) * SECONDS_PER[self.time_unit]
+
+    def for_eye(self, eye: str) -> "Recording":
+        """The same recording with another of its ``eyes`` in ``samples``."""
+        channel = self.eyes[one_of("eye", eye, self.eyes)]
+        return replace(self, samples=self.samples.assign(x=channel.x, y=channel.y), eye=eye)
+
+    def __repr__(self) -> str:
+        lines = [f"  {label}: {text}" for label, text in self._summary()]
+        return "\n".join([f"Recording {self.source} ({self.format})", *lines])
+
+    def _repr_html_(self) -> str:
+        cell = "text-align:left;vertical-align:top;padding:2px 12px 2px 0"
+        rows = "".join(
+            f'<tr style="background:none"><th style="{cell}">{label}</th>'
+            f'<td style="{cell}">{_inert(text)}</td></tr>'
+            for label, text in self._summary()
+        )
+        return (
+            f'<div style="max-width:52em"><b>{_inert(self.source)}</b> · {_inert(self.format)}'
+            f'<table style="margin:4px 0;table-layout:auto">{rows}</table></div>'
+        )
+
+    def _summary(self) -> list[tuple[str, str]]:
+        samples, lost = self.samples, sum(self.lost.values())
+        causes = ", ".join(f"{cause}: {count:,}" for cause, count in self.lost.items())
+        others = ", ".join(name for name in self.eyes if name != self.eye)
+        direction = {True: "y down", False: "y up", None: ""}[self.y_down]
+        time = f"time in {self.time_unit}" if self.time_unit else ""
+        rows = [
+            ("Samples", f"{len(self):,}" + (f" at {self.rate:g} Hz" if self.rate else "")),
+            ("Lost", f"{lost:,} or {lost / len(self):.1%} ({causes})" if lost else "none"),
+            ("Eye", self.eye + (f" (also {others})" if others else "")),
+            ("Targets", str(samples["target"].nunique()) if "target" in samples else "none"),
+            ("Trials", str(samples["trial"].nunique()) if "trial" in samples else ""),
+            ("Units", ", ".join(filter(None, [self.units, direction, time]))),
+            ("Screen", str(self.screen)),
+            *(("Note", note) for note in self.notes),
+        ]
+        return [row for row in rows if row[1]]
+
+
+def _inert(text: str) -> str:
+    # Jupyter typesets whatever lies between two dollar signs of one text node.
+    return escape(text).replace("$", "<span>$</span>")
+
+
+class AmbiguousColumnsError(ValueError):
+    """A table whose columns cannot be told without the user.
+
+    Attributes
+    ----------
+    candidates : dict
+        For each role in doubt, the columns that could fill it. A role is named as the argument of
+        `bril_viz.read` that settles it: "x", "y", "target", "target_x", "target_y", "time", ...
+    columns : tuple of str
+        All of the table's columns.
+    preview : DataFrame
+        Its first rows.
+    """
+
+    def __init__(
+        self, message: str, candidates: dict[str, tuple[str, ...]], preview: pd.DataFrame
+    ) -> None:
+        super().__init__(message)
+        self.candidates = candidates
+        self.preview = preview
+        self.columns = tuple(map(str, preview.columns))
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        """The roles in doubt."""
+        return tuple(self.candidates)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.candidates, self.preview)
