@@ -1,0 +1,197 @@
+"""What a plot draws, bottom layer first. `shapes` builds further marks from these.
+
+Coordinates are in the data's own units. In a plot with a `Projection`, the `xy` of `Points`,
+`Markers` and `Line`, and the centre and covariance of an `Ellipse`, may have p columns.
+Each `kind` is drawn by the file of that name in hosts/static/layers.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bril_viz.core.arrays import Floats, Ints
+from bril_viz.scenes.palette import Colour
+
+Symbol = Literal["circle", "ring", "square", "diamond", "triangle", "cross", "plus", "star", "none"]
+Dash = Literal["solid", "dash", "dot"]
+Scale = Literal["sequential", "wash", "diverging"]
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """Where a click leads: into a child view if one is named, then to a step and to rows."""
+
+    child: str | None = None
+    step: int | str | None = None
+    """A position in `Scene.steps`, or a `Step.key`."""
+    rows: Ints | None = None
+    """Row positions to select."""
+    action: str | None = None
+    """Sent to the view as an "action" event. It needs Python, so a saved file leaves it out."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Layer:
+    """What all layers have."""
+
+    kind: ClassVar[str]
+    name: str = ""
+    """The entry in the legend, if any. Layers of one name share an entry."""
+    key: str = ""
+    """Identifies the layer in events."""
+    colour: Colour = "ink"
+    opacity: float = 1.0
+    bounds: bool = True
+    """Whether axes without a range of their own stretch to hold this layer."""
+
+
+@dataclass(frozen=True, eq=False)
+class Points(Layer):
+    """Any number of samples. Pass the same `xy` everywhere, and pick from it with `rows`."""
+
+    kind = "points"
+    xy: Floats
+    rows: Ints | None = None
+    """The rows of `xy` to draw; all by default. Rows with NaN are never drawn."""
+    groups: Ints | None = None
+    """A group per drawn point, in place of `colour`."""
+    values: Floats | None = None
+    """A value per drawn point, shown on `scale`."""
+    scale: Scale = "sequential"
+    limits: tuple[float, float] | None = None
+    size: float | None = None
+    """Diameter in pixels; by default it suits the length of `xy`."""
+    symbol: Literal["circle", "ring", "square", "cross", "plus"] = "circle"
+    linked: bool = True
+    """Whether row i of `xy` is row i of the view, for hover and selection."""
+    draggable: bool = False
+    cursor: str = ""
+    """The key of a `Cursor`: points after its position in `rows` are greyed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Markers(Layer):
+    """A few prominent symbols, each with an optional label, tooltip and link."""
+
+    kind = "markers"
+    xy: ArrayLike
+    symbol: Symbol = "circle"
+    size: float = 11
+    colours: Sequence[Colour] | None = None
+    labels: Sequence[str] | None = None
+    tips: Sequence[str] | None = None
+    """Tooltips; a newline starts a new line."""
+    links: Sequence[Link | None] | None = None
+    draggable: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Line(Layer):
+    """Lines or polygons. A row of NaN starts a new piece."""
+
+    kind = "line"
+    xy: ArrayLike
+    width: float = 1.75
+    dash: Dash = "solid"
+    closed: bool = False
+    fill: float = 0.0
+    """The opacity of the inside."""
+    arrow: bool = False
+    """Whether each piece ends in an arrowhead."""
+    hover: bool = False
+    """Whether the nearest vertex shows its coordinates."""
+
+
+@dataclass(frozen=True, eq=False)
+class Ellipse(Layer):
+    """The points x with (x − centre)ᵀ covariance⁻¹ (x − centre) = c2, or their shadow."""
+
+    kind = "ellipse"
+    centre: Floats
+    covariance: Floats
+    c2: float = 5.991464547107979
+    """By default 95% of a Gaussian in the plane."""
+    width: float = 1.75
+    dash: Dash = "solid"
+    fill: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Bars(Layer):
+    """Rectangles, as rows of (x0, x1, y0, y1). See `shapes.bars` and `shapes.histogram`."""
+
+    kind = "bars"
+    boxes: Floats
+    colours: Sequence[Colour] | None = None
+    tips: Sequence[str] | None = None
+    links: Sequence[Link | None] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Rule(Layer):
+    """A vertical line at `x`, or a horizontal one at `y`, across the whole plot."""
+
+    kind = "rule"
+    x: float | None = None
+    y: float | None = None
+    label: str = ""
+    dash: Dash = "dash"
+
+
+@dataclass(frozen=True, eq=False)
+class Cursor(Layer):
+    """A vertical line that the reader drags along ascending `positions`, with no help from Python.
+
+    Cursors and `Points` of one step that share its `key` follow it.
+    """
+
+    kind = "cursor"
+    positions: Floats
+    index: int
+    readout: Mapping[str, Floats] = field(default_factory=dict)
+    """Values to print beside it, one per position."""
+
+
+@dataclass(frozen=True, eq=False)
+class Field(Layer):
+    """A smooth function on an even grid, as shading and contours. `z[i, j]` is at x[j], y[i]."""
+
+    kind = "field"
+    x: Floats
+    y: Floats
+    z: Floats = field(metadata={"coarse": True})
+    levels: int | Sequence[float] = 7
+    """The contours' heights, or how many to space evenly."""
+    scale: Scale | None = "wash"
+    """None for contours alone."""
+    limits: tuple[float, float] | None = None
+
+    @property
+    def heights(self) -> Floats:
+        if not isinstance(self.levels, int):
+            return np.asarray(self.levels, float)
+        return np.linspace(*(self.limits or value_limits(self.z)), self.levels + 2)[1:-1]
+
+
+@dataclass(frozen=True, eq=False)
+class Heatmap(Layer):
+    """A matrix, with `z[i, j]` in the cell at x = j, y = i. Name the cells by `Axis.categories`."""
+
+    kind = "heatmap"
+    z: Floats
+    scale: Scale = "sequential"
+    limits: tuple[float, float] | None = None
+    annotate: bool = False
+    """Whether cells that have room print their value."""
+    rows: Ints | None = None
+    """The view's row for each row of `z`: a click selects it, and the selection is outlined."""
+
+
+def value_limits(values: ArrayLike) -> tuple[float, float]:
+    """The least and greatest finite value, or (0, 1) if there is none."""
+    array = np.asarray(values, float)
+    finite = array[np.isfinite(array)]
+    return (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)

@@ -1,0 +1,213 @@
+"""A scene is steps, a step is a caption over panels, and a plot panel is layers.
+
+Panels flow left to right over twelve columns. Each `kind` is drawn by the file of that name in
+hosts/static/panels. All text is plain text, never markup.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar, Literal
+
+from bril_viz.core.arrays import Floats
+from bril_viz.scenes.layers import Layer, Link
+from bril_viz.scenes.palette import Colour
+
+Range = tuple[float, float]
+Tone = Literal["good", "warn", "bad", "soft"]
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One axis of a plot. Put the unit in the title."""
+
+    title: str = ""
+    range: Range | None = None
+    """In the data's units, on a log axis too. By default it holds the layers."""
+    log: bool = False
+    reverse: bool = False
+    categories: Sequence[str] | None = None
+    """Names for the positions 0, 1, 2 and so on."""
+    suffix: str = ""
+    """Printed after each tick, such as "%"."""
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """Shows p-dimensional layers at ((x − centre) / scale) @ basis.
+
+    Once the view's shared "basis" is set, by a tour or from Python, it replaces `basis`.
+    """
+
+    centre: Floats
+    scale: Floats
+    basis: Floats
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Panel:
+    """What all panels have."""
+
+    kind: ClassVar[str]
+    title: str = ""
+    key: str = ""
+    """Identifies the panel in events. Plots of one key keep their zoom across steps and refits."""
+    width: int = 12
+    """In twelfths of the row."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plot(Panel):
+    """Layers on a pair of axes."""
+
+    kind = "plot"
+    layers: Sequence[Layer]
+    x: Axis = Axis()
+    y: Axis = Axis()
+    height: int = 380
+    """In pixels, with its title and legend."""
+    equal: bool = False
+    """Whether a unit is as long on both axes, as any spatial plot needs."""
+    closeup: tuple[Range, Range] | None = None
+    """The x and y ranges of the interesting part, offered by a button."""
+    zoomed: bool = False
+    """Whether to start in the close-up."""
+    projection: Projection | None = None
+    bare: bool = False
+    """No axes, tools or legend, which makes small multiples quick."""
+    legend: bool = True
+    tool: Literal["zoom", "pan", "lasso", "brush"] = "zoom"
+    """What dragging the background does at first. "brush" sends "brush" events to the view."""
+    clickable: bool = False
+    """Whether clicks are sent to the view."""
+    link: Link | None = None
+    """Where a click anywhere on a bare plot leads."""
+
+
+@dataclass(frozen=True, eq=False)
+class Grid(Panel):
+    """Panels within a panel, on twelve columns of their own."""
+
+    kind = "grid"
+    panels: Sequence[Panel]
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A table cell with a coloured badge (`tone`) or a coloured dot before it (`swatch`)."""
+
+    text: str
+    tone: Tone | None = None
+    swatch: Colour | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Listing(Panel):
+    """A table. Columns of numbers are aligned to the right."""
+
+    kind = "listing"
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str | float | Cell | None]]
+    links: Sequence[Link | None] | None = None
+    current: int | None = None
+    """A row to highlight."""
+    height: int | None = None
+    """The most pixels that it takes before it scrolls."""
+
+
+@dataclass(frozen=True, eq=False)
+class Card:
+    """One finding or remark."""
+
+    title: str
+    text: str = ""
+    advice: str = ""
+    tone: Tone = "soft"
+    badge: str = ""
+    links: Mapping[str, Link] = field(default_factory=dict)
+    """Buttons by their label. A click on the card follows the first, unless that is an action."""
+
+
+@dataclass(frozen=True, eq=False)
+class Cards(Panel):
+    """A list of findings."""
+
+    kind = "cards"
+    cards: Sequence[Card]
+    height: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Text(Panel):
+    """Prose; an empty line starts a paragraph."""
+
+    kind = "text"
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """One picture and the sentence that explains it."""
+
+    caption: str
+    content: Sequence[Panel] | Callable[[], Sequence[Panel]]
+    """The panels, or a function for them that is called only when the step is about to be seen."""
+    title: str = ""
+    chapter: str = ""
+    stage: str = ""
+    """Consecutive steps of one chapter, and of one stage in it, are grouped in the step bar."""
+    key: str = ""
+    """Identifies the step in links, and keeps the reader on it when the scene is rebuilt."""
+
+    @cached_property
+    def panels(self) -> Sequence[Panel]:
+        return self.content() if callable(self.content) else self.content
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """What hovering over a linked point says about its row."""
+
+    labels: Sequence[Any] | Any = None
+    """The user's own row labels, such as a pandas Index; positions by default."""
+    columns: Mapping[str, Any] = field(default_factory=dict)
+    """Numbers or texts, one per row."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """Everything that a view shows."""
+
+    steps: Sequence[Step]
+    title: str = ""
+    subtitle: str = ""
+    badge: Cell | None = None
+    """A verdict beside the title."""
+    navigation: Literal["steps", "tabs"] = "steps"
+    """A step bar, or a tab per step with its title. One step has neither."""
+    start: int = 0
+    rows: Rows | None = None
+    footer: Sequence[Panel] = ()
+    """Panels that stay below every step."""
+
+    def position(self, step: int | str) -> int:
+        """The place in `steps` of a key, or of a position that may count from the end."""
+        keys = [each.key for each in self.steps]
+        if isinstance(step, str) and step and step in keys:
+            return keys.index(step)
+        if hasattr(step, "__index__") and -len(keys) <= int(step) < len(keys):
+            return int(step) % len(keys)
+        examples = ", ".join(repr(key) for key in dict.fromkeys(keys[:2] + keys[-2:]) if key)
+        raise ValueError(
+            f"There is no step {step!r}. Pass a position from 0 to {len(keys) - 1}"
+            + (f", or a key such as {examples}." if examples else ".")
+        )
+
+
+def flatten(panels: Sequence[Panel]) -> Iterator[Panel]:
+    """The panels in reading order, with grids opened."""
+    for panel in panels:
+        if isinstance(panel, Grid):
+            yield from flatten(panel.panels)
+        else:
+            yield panel

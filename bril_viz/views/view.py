@@ -1,0 +1,172 @@
+"""What every view is, whichever host carries it."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from bril_viz.core.arrays import Ints
+from bril_viz.scenes.scene import Panel, Scene
+from bril_viz.views.controls import Control
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that the reader did. Of a quick run of drags, only the latest arrives.
+
+    Kinds: "click" (on a clickable plot), "drag" (of a draggable point or marker), "brush" (a drag
+    of the background with that tool), "lasso" (see `View.selected`), "action" (a `Link.action`,
+    in `key`), and whatever a panel or layer of your own emits.
+    """
+
+    kind: str
+    panel: str = ""
+    key: str = ""
+    """The key of the layer under the pointer, or the name of the action."""
+    index: int | None = None
+    """The row of that layer's `xy`."""
+    x: float = float("nan")
+    y: float = float("nan")
+    done: bool = True
+    """False while the pointer is still down."""
+    data: Mapping[str, Any] = field(default_factory=dict)
+    """For a click, "shift" and "alt"."""
+
+
+class View:
+    """A scene, its controls, and its answers to the reader. Subclasses write `build`.
+
+    A view never touches a widget. It changes its own attributes and calls `refresh`.
+    """
+
+    exposed: ClassVar[tuple[str, ...]] = ()
+    """Further attributes and methods that users reach through the widget."""
+    tab_title: str = "Overview"
+    """What this view's own tab is called, if it has `tabs`."""
+
+    def __init__(self, index: pd.Index | None = None) -> None:
+        self.index = index
+        """The user's row labels, if the view has rows to select."""
+        self.shared: dict[str, Any] = {}
+        """State that the browser and all tabs of this view share: "selection", "basis"..."""
+        self.listeners: list[Callable[[View, str], None]] = []
+        self._scene: Scene | None = None
+        self._step: int | None = None
+        self._step_key = ""
+        self._opened: dict[str, View] = {}
+
+    def build(self) -> Scene:
+        """The scene for the present state."""
+        raise NotImplementedError
+
+    def controls(self) -> Sequence[Control]:
+        """The controls with their present values; asked again after each refresh."""
+        return ()
+
+    def on_control(self, name: str, value: Any) -> None:
+        """Take a control's new value. The host refreshes afterwards, or shows the error."""
+        setattr(self, name, value)
+
+    def on_event(self, event: Event) -> None:
+        """Answer the reader, and call `refresh` if the scene is to change."""
+
+    def tabs(self) -> Mapping[str, Callable[[], "View"]]:
+        """Other views of the same rows, by title. They share this view's `shared` state."""
+        return {}
+
+    def child(self, key: str) -> "View":
+        """The view that a `Link(child=key)` opens."""
+        raise ValueError(f"This view has no part called {key!r}.")
+
+    def saved_children(self) -> Iterable[str]:
+        """The children that a saved file holds. Links to others are left out of it."""
+        return ()
+
+    def report(self) -> Sequence[Panel]:
+        """Sections that a saved file adds below the view."""
+        return ()
+
+    @property
+    def scene(self) -> Scene:
+        if self._scene is None:
+            self._scene = self.build()
+        return self._scene
+
+    def refresh(self) -> None:
+        """Have the scene, tabs and children built again, and the hosts show them."""
+        if self._scene is not None and self._step is not None:
+            self._step_key = self._scene.steps[self.step].key
+        self._scene = None
+        self._opened.clear()
+        self._notify("scene")
+
+    def open(self, key: str) -> "View":
+        """The tab or child of that name, made once."""
+        if key not in self._opened:
+            tabs = self.tabs()
+            view = tabs[key]() if key in tabs else self.child(key)
+            if key in tabs:
+                self.shared.update(view.shared | self.shared)
+                view.shared = self.shared
+            self._opened[key] = view
+        return self._opened[key]
+
+    @property
+    def step(self) -> int:
+        """The position of the step on show. Set it to a position or to a step's key."""
+        scene = self.scene
+        if self._step_key and any(step.key == self._step_key for step in scene.steps):
+            self._step = scene.position(self._step_key)
+        self._step_key = ""
+        return scene.start if self._step is None else min(self._step, len(scene.steps) - 1)
+
+    @step.setter
+    def step(self, step: int | str) -> None:
+        self._step, self._step_key = self.scene.position(step), ""
+        self._notify("step")
+
+    def share(self, name: str, value: Any) -> None:
+        """Set a piece of shared state, here and in the browser."""
+        self.shared[name] = value
+        self._notify(f"shared:{name}")
+
+    @property
+    def selected(self) -> Ints:
+        """The positions of the selected rows."""
+        return np.asarray(self.shared.get("selection", ()), np.intp)
+
+    @property
+    def selection(self) -> list[Any]:
+        """The selected rows by the user's own labels. Set it to labels, a mask or None."""
+        return (self.selected if self.index is None else self.index[self.selected]).tolist()
+
+    @selection.setter
+    def selection(self, labels: Any) -> None:
+        self.share("selection", _positions(self.index, labels))
+
+    def _notify(self, change: str) -> None:
+        for listener in tuple(self.listeners):
+            listener(self, change)
+
+
+def _positions(index: pd.Index | None, labels: Any) -> Ints:
+    if labels is None:
+        return np.empty(0, np.intp)
+    if index is None:
+        raise ValueError("This view has no rows to select.")
+    wanted = pd.Index(labels if pd.api.types.is_list_like(labels) else [labels])
+    if wanted.dtype.kind == "b":
+        if len(wanted) != len(index):
+            raise ValueError(f"A mask needs a value for each of the {len(index)} rows.")
+        if isinstance(labels, pd.Series) and not labels.index.equals(index):
+            return _positions(index, labels.index[labels])
+        return np.flatnonzero(wanted)
+    unknown = wanted[~wanted.isin(index)] if len(wanted) else wanted
+    if len(unknown):
+        raise ValueError(
+            f"No row has the label {unknown[:1].tolist()[0]!r}. Select by the labels of the "
+            "table's index, or by a mask."
+        )
+    return np.flatnonzero(index.isin(wanted)) if len(wanted) else np.empty(0, np.intp)
