@@ -1,0 +1,99 @@
+"""What a diagnosis consists of: findings, and the verdict that follows from them."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from textwrap import fill
+
+import numpy as np
+import pandas as pd
+
+from bril_viz.core.arrays import Ints, Record
+from bril_viz.diagnosis.markup import badge, inert
+
+VERDICTS = ("ok", "check", "unreliable")
+"""From best to worst."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Finding(Record):
+    """One reason to doubt an estimate, or one thing to know about it.
+
+    Attributes
+    ----------
+    code : str
+        Such as "near_tie". docs/findings.md lists them all.
+    severity : {"info", "check", "unreliable"}
+    value : float
+        What was measured; `message` says what it is.
+    title, message, advice : str
+        A few words; what was measured and what that means; and what to try.
+    step : {"iteration", "vote", "recount", "polish", "result", "time", "grid"}
+        Where to look. "time" and "grid" are panels of the calibration view.
+    iteration : int or None
+        With the step "iteration", which one of the fit's lead run.
+    rows : ndarray
+        The rows to look at, as positions in the fitted data. May be empty.
+    target : hashable or None
+        The calibration target that it concerns.
+    """
+
+    code: str
+    severity: str
+    value: float
+    title: str
+    message: str
+    advice: str
+    step: str = "result"
+    iteration: int | None = None
+    rows: Ints = field(default_factory=lambda: np.empty(0, np.intp))
+    target: Hashable | None = None
+
+    @property
+    def _heading(self) -> str:
+        return self.title if self.target is None else f"Target {self.target}: {self.title}"
+
+    def __repr__(self) -> str:
+        text = f"[{self.severity}] {self._heading}. {self.message} {self.advice} ({self.code})"
+        return fill(text, 96, subsequent_indent="    ", break_on_hyphens=False)
+
+    def _repr_html_(self) -> str:
+        return (
+            f'<div style="margin:6px 0;max-width:56em">{badge(self.severity)} '
+            f"<b>{inert(self._heading)}.</b> {inert(self.message)} "
+            f'<span style="opacity:.75">{inert(self.advice)}</span></div>'
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Diagnosis:
+    """The findings about an estimate, gravest first, and its `verdict`."""
+
+    findings: tuple[Finding, ...]
+
+    def __post_init__(self) -> None:
+        ordered = sorted(self.findings, key=lambda finding: -_rank(finding))
+        object.__setattr__(self, "findings", tuple(ordered))
+
+    @property
+    def verdict(self) -> str:
+        """The gravest severity: "ok" (nothing beyond information), "check" or "unreliable"."""
+        return VERDICTS[max(map(_rank, self.findings), default=0)]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row per finding."""
+        names = ["target", "code", "severity", "value", "message", "advice", "step"]
+        rows = [[getattr(finding, name) for name in names] for finding in self.findings]
+        table = pd.DataFrame(rows, columns=names)
+        return table if table["target"].notna().any() else table.drop(columns="target")
+
+    def __repr__(self) -> str:
+        return "\n".join([f"Verdict: {self.verdict}", *map(repr, self.findings)])
+
+    def _repr_html_(self) -> str:
+        findings = "".join(finding._repr_html_() for finding in self.findings)
+        return f"<div><b>Verdict</b> {badge(self.verdict)}{findings or ' No findings.'}</div>"
+
+
+def _rank(finding: Finding) -> int:
+    return 0 if finding.severity == "info" else VERDICTS.index(finding.severity)
