@@ -1,0 +1,43 @@
+"""Depths built on distances after whitening by the sample covariance: Mahalanobis, L2, spatial."""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from bril_viz.core.arrays import Floats
+from bril_viz.depth.batches import slices
+from bril_viz.depth.span import whitened
+
+SAME_POINT = 1e-13
+"""Whitened points nearer than this differ by rounding alone, so no direction joins them."""
+
+
+def mahalanobis_depth(data: Floats, queries: Floats) -> Floats:
+    """1 / (1 + squared Mahalanobis distance from the mean)."""
+    return whitened(data, queries).depths(lambda _, white: 1 / (1 + (white**2).sum(axis=1)))
+
+
+def l2_depth(data: Floats, queries: Floats) -> Floats:
+    """1 / (1 + mean distance to the data)."""
+    return whitened(data, queries).depths(_l2)
+
+
+def spatial_depth(data: Floats, queries: Floats) -> Floats:
+    """1 − length of the mean unit vector from the data to the query."""
+    return whitened(data, queries).depths(_spatial)
+
+
+def _l2(data: Floats, queries: Floats) -> Floats:
+    means = [cdist(queries[part], data).mean(axis=1) for part in slices(len(queries), len(data))]
+    return 1 / (1 + np.concatenate(means))
+
+
+def _spatial(data: Floats, queries: Floats) -> Floats:
+    # Σ (q − x) / d = q Σ 1/d − Σ x/d: one matrix product, with no array of all the vectors.
+    with_ones = np.column_stack([data, np.ones(len(data))])
+    sums = np.empty((len(queries), with_ones.shape[1]))
+    for part in slices(len(queries), len(data)):
+        distances = cdist(queries[part], data)
+        distances[distances < SAME_POINT] = np.inf
+        sums[part] = np.reciprocal(distances, out=distances) @ with_ones
+    resultant = queries * sums[:, -1:] - sums[:, :-1]
+    return np.maximum(1 - np.linalg.norm(resultant, axis=1) / len(data), 0.0)
