@@ -1,8 +1,5 @@
 """Array aliases, and the freezing of arrays that go into records."""
 
-from dataclasses import fields
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,10 +11,9 @@ Mask = NDArray[np.bool_]
 class Record:
     """Base of frozen dataclasses whose arrays must not change either."""
 
-    def __post_init__(self: Any) -> None:
-        for field in fields(self):
-            value = getattr(self, field.name)
+    def __post_init__(self) -> None:
+        members = vars(self)
+        for name, value in members.items():
             if isinstance(value, np.ndarray) and value.flags.writeable:
-                view = value.view()
-                view.flags.writeable = False
-                object.__setattr__(self, field.name, view)
+                members[name] = view = value.view()
+                view.setflags(write=False)

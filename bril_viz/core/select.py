@@ -1,0 +1,50 @@
+"""Order statistics for compiled loops.
+
+Numba's own `np.median` and `np.partition` copy their input and mispredict a branch per element.
+These work in place, with a partition that has no branch on the data.
+"""
+
+from bril_viz.core.arrays import Floats
+from bril_viz.core.jit import jit
+
+
+@jit
+def select(values: Floats, k: int) -> float:
+    """The k-th smallest value, from 0. Reorders `values` so that none before k is larger."""
+    low, high = 0, len(values)
+    while high - low > 1:
+        a, b, c = values[low], values[(low + high) // 2], values[high - 1]
+        pivot = max(min(a, b), min(max(a, b), c))
+        split = low
+        for i in range(low, high):
+            value = values[i]
+            values[i] = values[split]
+            values[split] = value
+            split += value < pivot
+        if k < split:
+            high = split
+        elif split > low:
+            low = split
+        else:  # The pivot is the minimum: step over all its copies.
+            for i in range(low, high):
+                value = values[i]
+                values[i] = values[split]
+                values[split] = value
+                split += not value > pivot
+            if k < split:
+                break
+            low = split
+    return values[k]
+
+
+@jit
+def median(values: Floats) -> float:
+    """The median. Reorders `values`."""
+    middle = len(values) // 2
+    upper = select(values, middle)
+    if len(values) % 2:
+        return upper
+    lower = values[0]
+    for i in range(1, middle):
+        lower = max(lower, values[i])
+    return 0.5 * (lower + upper)
