@@ -12,6 +12,7 @@ import numpy as np
 
 from bril_viz.core.arrays import Floats, Ints, Mask, Record
 from bril_viz.core.table import Table
+from bril_viz.engine.mixture import Mixture
 
 
 @dataclass(frozen=True)
@@ -161,6 +162,10 @@ class Recount(Record):
     """Per final group, its estimated share of the complete rows."""
     noise_share: float
     """The share of scattered rows that belong to no group."""
+    mixture: Mixture
+    """The fitted components, in `Trace.free_columns`."""
+    modes: Ints
+    """Per component, the final group that it is a piece of, or -1 if it is background."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,6 +177,8 @@ class Polish(Record):
     rows: Ints
     """The rows that carry weight in the last round."""
     covariance: Floats
+    taper: float
+    """How steeply weights fall with distance; 0 if the winner is normal and its mean serves."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,6 +202,8 @@ class Trace(Record):
     notes: tuple[Note, ...]
     tested: Floats
     """The coordinates that the runs worked on: `table.values`, with ties spread if quantised."""
+    free_columns: Ints
+    """The columns that are neither constant nor implied by others; none if nothing was searched."""
 
     @property
     def run(self) -> Run:

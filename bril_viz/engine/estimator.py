@@ -1,0 +1,171 @@
+"""The scikit-learn estimator."""
+
+from numbers import Real
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from bril_viz.core import options
+from bril_viz.core.arrays import Floats, Ints
+from bril_viz.core.table import Table, as_table
+from bril_viz.depth.table import Method
+from bril_viz.engine.bootstrap import RANKINGS
+from bril_viz.engine.fit import fit
+from bril_viz.engine.labels import assign
+from bril_viz.engine.refine import DISTANCES
+from bril_viz.engine.trace import Settings
+from bril_viz.robust.normality import NORMALITY_TESTS
+
+VARIANTS = ("consensus", "paper")
+
+
+class BRIL(ClusterMixin, BaseEstimator):
+    """Find the main mode of contaminated data: bootstrap by depth, refine by two tests, iterate.
+
+    Rows with NaN or infinity are left out and labelled -1. Whatever else the fit has to work
+    around is listed in ``trace_.notes``.
+
+    Parameters
+    ----------
+    variant : {"consensus", "paper"}
+        "paper" is the published algorithm. "consensus" runs it on subsamples, recounts its groups
+        on all the data and polishes the winner, and is the one to use on whole recordings.
+    depth : str or callable
+        Any depth of `depth_values`, "mcd", "mve", or your own ``f(data, queries)``.
+    normality : {"mardia", "kankainen", "chisq"}
+        The test of the second filter.
+    scatter : {"mcd", "mve", "ogk", "euclidean"}
+        The distances that order the points for that test.
+    random_state : int, Generator or None
+        The same data and seed give the same result.
+    dip_threshold, normality_threshold : float
+        Each filter drops the farthest point until its p-value reaches this.
+    keep : float
+        The share of points that each round of the bootstrap keeps.
+    max_iterations : int or None
+        The most groups that a run looks for.
+    min_remaining : float
+        A run stops when no more than this share of its points is unassigned.
+    stop_when_unimodal : bool
+        Whether a run ends with the first iteration whose points are unimodal from the start.
+    n_subsamples, subsample_size : int
+        The consensus variant votes among this many runs of this size, if the data are more than
+        twice that size.
+
+    Attributes
+    ----------
+    location_, covariance_ : ndarray
+        Of the main group.
+    labels_ : ndarray
+        A group number from 0 for each input row, or -1.
+    main_group_ : int
+        The main group's label.
+    support_ : ndarray
+        Whether each row is in the main group.
+    trace_ : Trace
+        The record of every step, which `explore` shows and `diagnose` checks.
+
+    Examples
+    --------
+    >>> import bril_viz as bv
+    >>> mixture = bv.paper_mixture(n_clusters=3, inlier_share=0.4, noise_share=0.25)
+    >>> fit = bv.BRIL().fit(mixture.points)
+    >>> bool(np.linalg.norm(fit.location_ - mixture.mode) < 0.3)
+    True
+    """
+
+    def __init__(
+        self,
+        variant: str = "consensus",
+        depth: Method = "projection",
+        normality: str = "mardia",
+        scatter: str = "mcd",
+        random_state: Any = 0,
+        *,
+        dip_threshold: float = 0.05,
+        normality_threshold: float = 0.05,
+        keep: float = 0.5,
+        max_iterations: int | None = 100,
+        min_remaining: float = 0.1,
+        stop_when_unimodal: bool = True,
+        n_subsamples: int = 9,
+        subsample_size: int = 1000,
+    ) -> None:
+        self.variant = variant
+        self.depth = depth
+        self.normality = normality
+        self.scatter = scatter
+        self.random_state = random_state
+        self.dip_threshold = dip_threshold
+        self.normality_threshold = normality_threshold
+        self.keep = keep
+        self.max_iterations = max_iterations
+        self.min_remaining = min_remaining
+        self.stop_when_unimodal = stop_when_unimodal
+        self.n_subsamples = n_subsamples
+        self.subsample_size = subsample_size
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Find the groups of `X`, an n × p array or DataFrame. A flat array is one column."""
+        settings, table = self._settings(), as_table(X)
+        self.trace_ = trace = fit(table, settings, options.generator(self.random_state))
+        main = trace.groups[trace.main_group]
+        self.location_, self.covariance_ = main.location.copy(), main.covariance.copy()
+        self.labels_, self.main_group_ = trace.labels.copy(), trace.main_group
+        self.support_ = self.labels_ == self.main_group_
+        self.n_features_in_ = len(table.columns)
+        if table.named:
+            self.feature_names_in_ = np.array(table.columns, dtype=object)
+        else:
+            vars(self).pop("feature_names_in_", None)
+        return self
+
+    def predict(self, X: Any) -> Ints:
+        """The group of each row of `X`, or -1. Columns match by name if both sides have names."""
+        check_is_fitted(self)
+        return assign(self.trace_, self._aligned(as_table(X)))
+
+    def _aligned(self, table: Table) -> Floats:
+        fitted = self.trace_.table
+        if len(table.columns) != len(fitted.columns):
+            raise ValueError(
+                f"X has {len(table.columns)} features, but BRIL is expecting "
+                f"{len(fitted.columns)} features as input. Reshape your data to a row per point, "
+                "with the columns of the fit."
+            )
+        if not (table.named and fitted.named) or table.columns == fitted.columns:
+            return table.values
+        if sorted(table.columns) != sorted(set(fitted.columns)):
+            raise ValueError(
+                f"X has the columns {list(table.columns)}, but the fit had {list(fitted.columns)}."
+            )
+        return table.values[:, [table.columns.index(name) for name in fitted.columns]]
+
+    def _settings(self) -> Settings:
+        if not isinstance(self.min_remaining, Real) or not 0 <= self.min_remaining < 1:
+            raise ValueError(
+                f"min_remaining must be from 0 to below 1, not {self.min_remaining!r}."
+            )
+        depth, limit = self.depth, self.max_iterations
+        return Settings(
+            variant=options.one_of("variant", self.variant, VARIANTS),
+            depth=depth if callable(depth) else options.one_of("depth", depth, RANKINGS),
+            normality=options.one_of("normality", self.normality, NORMALITY_TESTS),
+            scatter=options.one_of("scatter", self.scatter, DISTANCES),
+            dip_threshold=options.share("dip_threshold", self.dip_threshold),
+            normality_threshold=options.share("normality_threshold", self.normality_threshold),
+            keep=options.share("keep", self.keep),
+            max_iterations=None if limit is None else options.count("max_iterations", limit),
+            min_remaining=float(self.min_remaining),
+            stop_when_unimodal=bool(self.stop_when_unimodal),
+            n_subsamples=options.count("n_subsamples", self.n_subsamples),
+            subsample_size=options.count("subsample_size", self.subsample_size, least=10),
+        )
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags

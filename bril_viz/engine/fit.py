@@ -1,0 +1,114 @@
+"""Runs the stages of a variant in order, and assembles their trace."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from bril_viz.core.arrays import Ints
+from bril_viz.core.table import Table
+from bril_viz.engine.iterate import iterate
+from bril_viz.engine.notes import Notes
+from bril_viz.engine.polish import polish
+from bril_viz.engine.recount import classify, recount
+from bril_viz.engine.space import Space, prepare
+from bril_viz.engine.trace import (
+    Bootstrap,
+    Filter,
+    Group,
+    Iteration,
+    Run,
+    Settings,
+    Trace,
+    Vote,
+)
+from bril_viz.engine.vote import majority
+
+
+def fit(table: Table, settings: Settings, rng: np.random.Generator) -> Trace:
+    """Find the main mode of `table`."""
+    notes = Notes()
+    consensus = settings.variant == "consensus"
+    size = settings.subsample_size if consensus else len(table.values)
+    space = prepare(table, size, rng, notes)
+    runs: tuple[Run, ...]
+    if not len(space.columns):
+        runs, consensus = (_median_run(space, settings),), False
+    elif len(space.rows) > 2 * size:
+        size = min(max(size, len(space.columns) + 2), len(space.rows))
+        draws = [rng.choice(space.rows, size, replace=False) for _ in range(settings.n_subsamples)]
+        runs = tuple(iterate(space, np.sort(rows), settings, rng, notes) for rows in draws)
+    else:
+        runs = (iterate(space, space.rows, settings, rng, notes),)
+    groups = tuple(iteration.group for iteration in runs[0].iterations)
+    trace = Trace(
+        table=table,
+        settings=settings,
+        runs=runs,
+        lead=0,
+        vote=None,
+        recount=None,
+        polish=None,
+        groups=groups,
+        main_group=runs[0].winner,
+        labels=_labels(groups, len(table.values)),
+        notes=notes.finished(),
+        tested=space.tested,
+        free_columns=space.columns,
+    )
+    return _with_consensus(trace, space, rng) if consensus else trace
+
+
+def _with_consensus(trace: Trace, space: Space, rng: np.random.Generator) -> Trace:
+    runs = trace.runs
+    lead, agreeing = majority(space, runs)
+    candidates = [iteration.group for iteration in runs[lead].iterations]
+    candidates += [
+        r.iterations[r.winner].group for r, yes in zip(runs, agreeing, strict=True) if not yes
+    ]
+    count, membership = recount(space, tuple(candidates), rng)
+    polished = polish(space, membership)
+
+    labels = classify(count.mixture, count.modes, space.values[space.rows][:, space.columns])
+    groups = []
+    for mode in range(len(count.shares)):
+        rows = space.rows[labels == mode]
+        groups.append(space.group(rows if len(rows) else space.rows[[membership.argmax()]]))
+    groups[0] = Group(groups[0].rows, polished.path[-1], polished.covariance)
+
+    vote = None
+    if len(runs[0].rows) < len(space.rows):
+        locations = np.array([run.location for run in runs])
+        choices = classify(count.mixture, count.modes, locations[:, space.columns])
+        vote = Vote(choices, np.median(locations[agreeing], axis=0), agreeing)
+        if choices[lead] != 0 and (choices == 0).any():
+            lead = int(np.argmax(choices == 0))
+    return replace(
+        trace,
+        lead=lead,
+        vote=vote,
+        recount=count,
+        polish=polished,
+        groups=tuple(groups),
+        main_group=0,
+        labels=_labels(tuple(groups), len(space.values)),
+    )
+
+
+def _labels(groups: tuple[Group, ...], n: int) -> Ints:
+    labels = np.full(n, -1, dtype=np.intp)
+    for label, group in enumerate(groups):
+        labels[group.rows] = label
+    return labels
+
+
+def _median_run(space: Space, settings: Settings) -> Run:
+    """The run of data that leave nothing to search: one group of all rows, at their median."""
+    points = space.values[space.rows]
+    centre = np.median(points, axis=0)
+    distances = np.linalg.norm(points - centre, axis=1)
+    order = distances.argsort(kind="stable")
+    rows, n = space.rows[order], len(points)
+    dip = Filter("dip", settings.dip_threshold, centre, None, rows, distances[order], n, np.nan)
+    normal = replace(dip, test=settings.normality, threshold=settings.normality_threshold)
+    start, group = Bootstrap((), centre), replace(space.group(space.rows), location=centre)
+    return Run(space.rows, (Iteration(start, dip, start, normal, group),), 0, "exhausted")

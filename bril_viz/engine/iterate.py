@@ -1,0 +1,40 @@
+"""Iterate: take one cluster after another, and let the largest win (section 4.3)."""
+
+import numpy as np
+
+from bril_viz.core.arrays import Ints
+from bril_viz.engine.bootstrap import bootstrap, ranking
+from bril_viz.engine.notes import Notes
+from bril_viz.engine.refine import normality_filter, unimodality_filter
+from bril_viz.engine.space import Space
+from bril_viz.engine.trace import Iteration, Run, Settings
+
+
+def iterate(
+    space: Space, rows: Ints, settings: Settings, rng: np.random.Generator, notes: Notes
+) -> Run:
+    """The paper's algorithm on `rows`."""
+    rank = ranking(settings.depth)
+    enough = max(len(space.columns) + 1, settings.min_remaining * len(rows))
+    taken = np.zeros(len(space.values), dtype=bool)
+    iterations: list[Iteration] = []
+    remaining, stop = rows, ""
+    while not stop:
+        first = bootstrap(space, remaining, rank, settings.keep, rng, notes)
+        unimodal = unimodality_filter(space, remaining, first.location, settings.dip_threshold)
+        second = bootstrap(space, unimodal.kept, rank, settings.keep, rng, notes)
+        normal = normality_filter(space, unimodal.kept, second.location, settings, rng, notes)
+        iterations.append(Iteration(first, unimodal, second, normal, space.group(normal.kept)))
+        was_unimodal = unimodal.n_kept == len(remaining)
+        taken[normal.kept] = True
+        remaining = remaining[~taken[remaining]]
+        if was_unimodal and settings.stop_when_unimodal:
+            stop = "unimodal"
+        elif len(remaining) <= enough:
+            stop = "exhausted"
+        elif len(iterations) == settings.max_iterations:
+            stop = "limit"
+            notes.tally("iteration_limit")
+    # The last group never wins: it is often the leftover noise, which can pass as normal.
+    sizes = [iteration.group.size for iteration in iterations[:-1] or iterations]
+    return Run(rows, tuple(iterations), sizes.index(max(sizes)), stop)

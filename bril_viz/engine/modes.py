@@ -1,0 +1,58 @@
+"""Tells which components of a mixture are pieces of one mode, and which are only background."""
+
+import numpy as np
+
+from bril_viz.core.arrays import Floats, Ints, Mask
+from bril_viz.core.linalg import squared_distances
+from bril_viz.engine.mixture import Mixture
+from bril_viz.robust.scatter import chi2_quantile
+
+VALLEY = 0.6
+"""Two peaks are one mode unless the density between them falls below this share of the lower."""
+
+
+def find_modes(mixture: Mixture, extent: float, piles: Mask) -> Ints:
+    """Per component, its mode, numbered from the heaviest; -1 for background."""
+    modes = np.where(_background(mixture, extent, piles), -1, np.arange(len(piles)))
+    joinable = np.flatnonzero((modes >= 0) & ~piles)
+    if len(joinable) > 1:
+        modes[joinable] = joinable[_join(mixture.only((modes >= 0) & ~piles))]
+    weights = np.bincount(modes[modes >= 0], mixture.weights[modes >= 0], len(modes))
+    ranks = (-weights).argsort(kind="stable").argsort()
+    return np.where(modes >= 0, ranks[modes], -1)
+
+
+def _background(mixture: Mixture, extent: float, piles: Mask) -> Mask:
+    """Components that stand for uneven noise, such as saccades and stray fixations.
+
+    Such a component is far wider than clusters of comparable weight, and either lies under them
+    or spans the data. A pile has no width, so it is no measure for the others.
+    """
+    widths, p = mixture.widths, mixture.means.shape[1]
+    background = np.zeros(len(widths), dtype=bool)
+    for k, (mean, scatter) in enumerate(zip(mixture.means, mixture.covariances, strict=True)):
+        covered = squared_distances(mixture.means, mean, scatter) < chi2_quantile(0.99, p)
+        spanning = np.sqrt(np.trace(scatter)) > extent / 10
+        tighter = (covered & (widths < widths[k] / 4)) | (spanning & (widths < widths[k] / 8))
+        background[k] = mixture.weights[tighter & ~piles].sum() > mixture.weights[k] / 3
+    return background
+
+
+def _join(mixture: Mixture) -> Ints:
+    """Join across the highest saddles first, so that a small bridge cannot chain two peaks."""
+    first, second = np.triu_indices(len(mixture.weights), 1)
+    along = np.linspace(0, 1, 21)[:, None, None]
+    paths = (1 - along) * mixture.means[first] + along * mixture.means[second]
+    saddles = _density(mixture, paths.reshape(-1, paths.shape[2])).reshape(len(along), -1).min(0)
+    peaks = _density(mixture, mixture.means)
+    modes = np.arange(len(peaks))
+    for pair in (-saddles).argsort(kind="stable"):
+        low, high = sorted((modes[first[pair]], modes[second[pair]]), key=lambda k: peaks[k])
+        if saddles[pair] >= peaks[low] + np.log(VALLEY):
+            modes[modes == low] = high
+    return modes
+
+
+def _density(mixture: Mixture, points: Floats) -> Floats:
+    """The log density without the background, which would fill every valley of faint clusters."""
+    return np.logaddexp.reduce(mixture.log_densities(points)[:-1])

@@ -1,0 +1,86 @@
+"""Recount: merge the groups that are pieces of one mode, and weigh them on all the data."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bril_viz.core.arrays import Floats, Ints
+from bril_viz.core.linalg import covariance, whitener
+from bril_viz.engine.mixture import Mixture
+from bril_viz.engine.modes import find_modes
+from bril_viz.engine.search import best_mixture
+from bril_viz.engine.space import Space
+from bril_viz.engine.trace import Group, Recount
+
+MOST_CANDIDATES = 12
+SEARCH_ROWS = 2000
+"""The number of components is chosen on this many rows: on more, any lump would count as one."""
+FIT_ROWS = 20_000
+BLOCK = 50_000
+
+
+def recount(
+    space: Space, candidates: tuple[Group, ...], rng: np.random.Generator
+) -> tuple[Recount, Floats]:
+    """The record, and for each complete row the probability that it is from the heaviest mode."""
+    candidates = tuple(sorted(candidates, key=lambda group: -group.size))
+    rows = space.rows
+    if len(rows) > SEARCH_ROWS:
+        rows = rng.choice(rows, min(len(rows), FIT_ROWS), replace=False)
+    points = space.free[rows]
+    sides = _box(points)
+    start = _start(space, candidates[:MOST_CANDIDATES], float(np.log(sides).sum()))
+    mixture = best_mixture(start, points[:SEARCH_ROWS])
+    if len(points) > SEARCH_ROWS:
+        mixture = mixture.fitted(points, 10)[0]
+    shares = mixture.memberships(points)[:-1]
+    piles = shares @ space.piled[rows] > shares.sum(axis=1) / 2
+    modes = find_modes(mixture, float(sides.max()), piles)
+
+    totals = sum(block.sum(axis=1) for block in _blocks(mixture, modes, space.free[space.rows]))
+    ranks = (-totals[:-1]).argsort(kind="stable")
+    modes = np.where(modes >= 0, ranks.argsort()[modes], -1)
+    main = np.concatenate([block[0] for block in _blocks(mixture, modes, space.free[space.rows])])
+    centres = np.array([group.location for group in candidates])[:, space.columns]
+    totals = totals / len(space.rows)
+    merged_into = classify(mixture, modes, centres)
+    return Recount(candidates, merged_into, totals[ranks], float(totals[-1]), mixture, modes), main
+
+
+def classify(mixture: Mixture, modes: Ints, points: Floats) -> Ints:
+    """The likeliest mode of each point, or -1 where the background is likelier."""
+    labels = np.concatenate([block.argmax(axis=0) for block in _blocks(mixture, modes, points)])
+    return np.where(labels > modes.max(), -1, labels)
+
+
+def _blocks(mixture: Mixture, modes: Ints, points: Floats) -> Iterator[Floats]:
+    """The memberships of each mode, and last of the background, for a block of points at a time."""
+    gather = np.r_[modes, -1] == np.r_[np.arange(modes.max() + 1), -1][:, None]
+    for start in range(0, max(len(points), 1), BLOCK):
+        yield gather @ mixture.memberships(points[start : start + BLOCK])
+
+
+def _box(points: Floats) -> Floats:
+    """The sides of the box that the background fills: along the columns, or the principal axes."""
+    boxes = []
+    for axes in (np.eye(points.shape[1]), np.linalg.eigh(covariance(points))[1]):
+        turned = (points - points[0]) @ axes
+        low, high = np.quantile(turned, [0.01, 0.99], axis=0, method="nearest")
+        # A few wild rows must not thin the background out over a huge box.
+        sides = np.minimum(np.ptp(turned, axis=0), np.where(high > low, 3 * (high - low), np.inf))
+        boxes.append(sides)
+    with np.errstate(divide="ignore"):
+        straight, tilted = np.log(boxes).sum(axis=1)
+    return boxes[1] if -np.inf < tilted < straight - np.log(2) else boxes[0]
+
+
+def _start(space: Space, candidates: tuple[Group, ...], log_volume: float) -> Mixture:
+    members = [space.free[group.rows] for group in candidates]
+    sizes = np.array([len(points) for points in members], dtype=float)
+    means = np.array([points.mean(axis=0) for points in members])
+    scatters = np.array([covariance(points) for points in members])
+    p = means.shape[1]
+    for scatter in scatters:
+        if whitener(scatter).shape[1] < p:
+            scatter += np.eye(p) * 1e-4 * (np.trace(scatter) or np.exp(2 * log_volume / p))
+    return Mixture(0.9 * sizes / sizes.sum(), means, scatters, log_volume)

@@ -1,0 +1,59 @@
+"""Refine: cut the points around an estimate to a unimodal, then a normal subset (section 4.2)."""
+
+from functools import partial
+
+import numpy as np
+
+from bril_viz.core.arrays import Floats, Ints
+from bril_viz.core.linalg import whitener
+from bril_viz.engine.notes import Notes
+from bril_viz.engine.space import Space
+from bril_viz.engine.trace import Filter, Settings
+from bril_viz.robust.dip import longest_unimodal
+from bril_viz.robust.normality import longest_normal
+from bril_viz.robust.scatter import SCATTERS, mcd
+
+# A unimodal subset has one dominant cluster, which the MCD finds from a handful of starts.
+_SCATTERS = {**SCATTERS, "mcd": partial(mcd, starts=4)}
+
+DISTANCES = (*SCATTERS, "euclidean")
+
+
+def unimodality_filter(space: Space, rows: Ints, centre: Floats, threshold: float) -> Filter:
+    """Drop the farthest rows until the dip test accepts the Euclidean distances as unimodal."""
+    rows, distances = _nearest_first(rows, space.tested.take(rows, axis=0) - centre)
+    n_kept, p_value = longest_unimodal(distances, threshold)
+    return Filter("dip", threshold, centre, None, rows, distances, n_kept, p_value)
+
+
+def normality_filter(
+    space: Space,
+    rows: Ints,
+    centre: Floats,
+    settings: Settings,
+    rng: np.random.Generator,
+    notes: Notes,
+) -> Filter:
+    """Drop the farthest rows, by robust distance, until the rest pass as normal."""
+    test, threshold = settings.normality, settings.normality_threshold
+    free_centre = centre.take(space.columns)
+    steps, scatter = space.free.take(rows, axis=0) - free_centre, None
+    if settings.scatter != "euclidean":
+        robust = _SCATTERS[settings.scatter](steps, rng).covariance
+        white = whitener(robust)
+        if white.shape == robust.shape:
+            steps, scatter = steps @ white, space.lift.T @ robust @ space.lift
+        else:
+            notes.tally("singular_scatter")
+    rows, distances = _nearest_first(rows, steps @ space.lift if scatter is None else steps)
+    cut = longest_normal(space.free.take(rows, axis=0) - free_centre, test, threshold)
+    if cut is None:
+        notes.tally("no_cut")
+    n_kept, p_value = cut or (len(rows), np.nan)
+    return Filter(test, threshold, centre, scatter, rows, distances, n_kept, p_value)
+
+
+def _nearest_first(rows: Ints, steps: Floats) -> tuple[Ints, Floats]:
+    distances = np.sqrt(np.einsum("ij,ij->i", steps, steps))
+    order = distances.argsort(kind="stable")
+    return rows.take(order), distances.take(order)

@@ -1,0 +1,135 @@
+"""Turns a table into points that the stages can work on: complete, of full rank, without heaps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bril_viz.core.arrays import Floats, Ints, Mask
+from bril_viz.core.linalg import covariance, whitener
+from bril_viz.core.table import Table
+from bril_viz.engine.notes import Notes
+from bril_viz.engine.ties import spread_ties
+from bril_viz.engine.trace import Group
+
+LARGEST = 1e60
+"""Beyond this size, and below its inverse, fourth moments leave the range of a float."""
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """The user's points, and the independent columns in which shapes are estimated."""
+
+    values: Floats
+    rows: Ints
+    """The complete rows."""
+    tested: Floats
+    """`values` with ties spread."""
+    columns: Ints
+    """Independent columns; none if there is nothing to search."""
+    free: Floats
+    """`tested[:, columns]`."""
+    lift: Floats
+    """r × p: a step in the independent columns, as a step in all of them."""
+    piled: Mask
+
+    def group(self, rows: Ints) -> Group:
+        """The given rows with the mean and covariance of their original values."""
+        points = self.values.take(rows, axis=0)
+        return Group(rows, points[0] + (points - points[0]).mean(axis=0), covariance(points))
+
+
+def prepare(table: Table, tested_at_once: int, rng: np.random.Generator, notes: Notes) -> Space:
+    """Leave out incomplete rows, find the span of the rest, and spread ties, noting each."""
+    values = table.values
+    rows = _complete_rows(table, notes)
+    points = values if len(rows) == len(values) else values[rows]
+    columns, lift = _span(points, table.columns, notes)
+    tested, piled = values, np.zeros(len(values), dtype=bool)
+    if len(columns):
+        noise, piled[rows], steps = spread_ties(points.take(columns, axis=1), tested_at_once, rng)
+        if piled.any() or steps.any():
+            tested = values.copy()
+            tested[rows] += noise @ lift
+            _note_ties(np.count_nonzero(piled), steps, [table.columns[j] for j in columns], notes)
+    free = tested if len(columns) == values.shape[1] else tested.take(columns, axis=1)
+    return Space(values, rows, tested, columns, free, lift, piled)
+
+
+def _complete_rows(table: Table, notes: Notes) -> Ints:
+    rows = table.complete.nonzero()[0]
+    lost = len(table.values) - len(rows)
+    if not len(rows):
+        empty = np.array(table.columns)[~np.isfinite(table.values).any(axis=0)].tolist()
+        remedy = (
+            f" Leave out the empty columns {empty}." if 0 < len(empty) < len(table.columns) else ""
+        )
+        raise ValueError(f"All {lost} rows hold NaN or infinity: there is nothing to fit.{remedy}")
+    if lost:
+        notes.add("incomplete_rows", f"Rows left out for NaN or infinity: {lost:,}.", lost)
+    return rows
+
+
+def _span(points: Floats, names: tuple[str, ...], notes: Notes) -> tuple[Ints, Floats]:
+    n, p = points.shape
+    if np.abs(points).max() > LARGEST:
+        raise ValueError(
+            f"The data hold a value of size {np.abs(points).max():.3g}, above the limit of "
+            f"{LARGEST:g}. Rescale them, or replace codes for missing values by NaN."
+        )
+    nothing = np.empty(0, dtype=np.intp), np.empty((0, p))
+    if n < p + 2:
+        message = (
+            f"Only {n} complete rows, and {p + 2} are needed to search {p} columns: the estimate "
+            "is their coordinate-wise median."
+        )
+        notes.add("few_rows", message, n)
+        return nothing
+    scatter = covariance(points)
+    if scatter.diagonal().min() > LARGEST**-2 and whitener(scatter).shape[1] == p:
+        return np.arange(p), np.eye(p)
+    extent = np.ptp(points, axis=0)
+    if not extent.any():
+        notes.add("identical_rows", f"All {n:,} rows are the same point, which is the estimate.", n)
+        return nothing
+    if extent[extent > 0].min() < 1 / LARGEST:
+        raise ValueError(f"A column varies by less than the limit of {1 / LARGEST:g}. Rescale it.")
+    steps = _bounded_steps(points)
+    products = steps.T @ steps
+    columns: list[int] = []
+    for j in range(p):
+        if whitener(products[np.ix_([*columns, j], [*columns, j])]).shape[1] > len(columns):
+            columns.append(j)
+    lift = np.linalg.solve(products[np.ix_(columns, columns)], products[columns])
+    lift[:, columns] = np.eye(len(columns))
+    for code, kind, flat in (
+        ("constant_column", "Constant columns", extent == 0),
+        ("collinear", "Columns that follow linearly from earlier ones", extent > 0),
+    ):
+        if left := [repr(names[j]) for j in np.flatnonzero(flat) if j not in columns]:
+            notes.add(code, f"{kind} took no part in the tests: {', '.join(left)}.", len(left))
+    return np.array(columns), lift
+
+
+def _bounded_steps(points: Floats) -> Floats:
+    """Steps from a central row, the long ones shortened: one wild row must not set the span."""
+    centre = points[np.abs(points - np.median(points, axis=0)).sum(axis=1).argmin()]
+    steps = points - centre
+    typical = [np.median(away[away > 0]) if away.any() else 1.0 for away in np.abs(steps).T]
+    return steps / np.maximum(np.abs(steps / typical).max(axis=1, keepdims=True), 1)
+
+
+def _note_ties(n_piled: int, steps: Floats, names: list[str], notes: Notes) -> None:
+    if n_piled:
+        message = (
+            f"{n_piled:,} rows are exact repeats of one or a few points. They count as clusters; "
+            "if they are codes for lost samples, replace them by NaN."
+        )
+        notes.add("repeated_point", message, n_piled)
+    if grids := [
+        f"{step:.3g} in {name!r}" for name, step in zip(names, steps, strict=True) if step
+    ]:
+        message = (
+            f"The values lie on a grid (steps of {', '.join(grids)}). For the tests only, ties "
+            "were spread by up to one step."
+        )
+        notes.add("quantised", message, len(grids))
