@@ -1,0 +1,227 @@
+"""The normal law that counts as ordinary, and the ellipsoid that bounds it."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtr, chdtri, ndtr
+
+from bril_viz.core.arrays import Floats, Ints, Mask, Record
+from bril_viz.core.options import count, generator, one_of, share
+from bril_viz.core.table import as_table, default_columns
+from bril_viz.projections import sources
+from bril_viz.projections.frames import as_basis
+from bril_viz.projections.placed import Placed
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Reference(Record):
+    """The ellipsoid (x − mean)ᵀ covariance⁻¹ (x − mean) = c2, against which rows are judged.
+
+    Data are matched to its variables by name if both have names, and otherwise by position. A row
+    with missing cells is judged on its other cells: it is outside only if no values in the gaps
+    would bring it inside.
+
+    Parameters
+    ----------
+    mean : p numbers
+    covariance : p × p, positive definite
+        A Series and a DataFrame bring their names, and are matched by them.
+    c2 : float, optional
+        The cut-off as a squared distance.
+    level : float
+        The cut-off as the probability inside, used if neither `c2` nor `sigmas` is given.
+    sigmas : float, optional
+        The cut-off as the probability within so many standard deviations of one normal variable.
+    names : sequence of str, optional
+    label : str
+        What a tour's legend calls it.
+
+    Attributes
+    ----------
+    mean, covariance, c2, level, names, label
+    notes : tuple of str
+        What `from_data` wants you to know.
+    stable : bool
+        False if the MCD searches of `from_data` disagreed.
+    mcd_log_determinant : float or None
+        That of the sample covariance of the best raw subset, if the reference is an MCD.
+
+    Examples
+    --------
+    >>> import bril_viz as bv
+    >>> reference = bv.Reference([0, 0], [[1, 0.9], [0.9, 1]])
+    >>> reference.outside([[2, 2], [1, -1]])
+    array([False,  True])
+    """
+
+    mean: Floats
+    covariance: Floats
+    c2: float
+    names: tuple[str, ...] | None
+    label: str
+    notes: tuple[str, ...] = ()
+    stable: bool = True
+    mcd_log_determinant: float | None = None
+
+    def __init__(
+        self,
+        mean: Any,
+        covariance: Any,
+        c2: float | None = None,
+        level: float = 0.95,
+        *,
+        sigmas: float | None = None,
+        names: Sequence[str] | None = None,
+        label: str = "Reference",
+    ) -> None:
+        mean, covariance, names = sources.checked_moments(mean, covariance, names)
+        c2 = _cut_off(len(mean), c2, level, sigmas)
+        vars(self).update(mean=mean, covariance=covariance, c2=c2, names=names, label=str(label))
+        self.__post_init__()
+
+    @classmethod
+    def from_data(
+        cls, X: Any, method: str = "mcd", *, random_state: Any = 0, **options: Any
+    ) -> "Reference":
+        """Estimate the reference from rows of which most are ordinary.
+
+        `method` is "mcd" (which warns if it is unstable), "ogk", "bril" (the main group, which may
+        be a minority), "cells" (`filter_cells`, for many missing or wrong cells), "classical", or
+        "diagonal" (medians and MADs, for more variables than rows). `X` may also be a fitted
+        `BRIL`. `options` are `c2`, `level`, `sigmas` and `label`.
+        """
+        if hasattr(X, "get_params"):
+            return cls.from_fit(X, **options)
+        one_of("method", method, (*sources.METHODS, "bril"))
+        table = as_table(X)
+        if method == "bril":
+            from bril_viz.engine.estimator import BRIL
+
+            return cls.from_fit(BRIL(random_state=random_state).fit(X), **options)
+        found = sources.estimate(table, method, generator(random_state))
+        options.setdefault("names", table.columns if table.named else None)
+        reference = cls(found.mean, found.covariance, **options)
+        vars(reference).update(
+            notes=found.notes, stable=found.stable, mcd_log_determinant=found.log_determinant
+        )
+        if not found.stable:
+            warnings.warn(found.notes[0], stacklevel=2)
+        return reference
+
+    @classmethod
+    def from_fit(cls, fit: Any, group: int | None = None, **options: Any) -> "Reference":
+        """One group of a fitted `BRIL`, by default the main one."""
+        trace = getattr(fit, "trace_", None)
+        if trace is None:
+            raise ValueError("This needs a fitted estimator, such as bv.BRIL().fit(X).")
+        group = trace.main_group if group is None else count("group", group, 0)
+        if group >= len(trace.groups):
+            raise ValueError(f"The fit has groups 0 to {len(trace.groups) - 1}, and no {group}.")
+        options.setdefault("names", trace.table.columns if trace.table.named else None)
+        options.setdefault("label", f"Group {group}")
+        return cls(trace.groups[group].location, trace.groups[group].covariance, **options)
+
+    @classmethod
+    def from_ranges(
+        cls, ranges: Any, correlation: Any = None, *, coverage: float = 0.95, **options: Any
+    ) -> "Reference":
+        """From normal ranges such as ``{"AST": (5, 30), "ALT": (5, 40)}``.
+
+        Each range is read as the central `coverage` of a normal variable. Without a `correlation`
+        matrix the variables are independent. `options` are as in `from_data`.
+        """
+        mean, covariance, names = sources.from_ranges(ranges, correlation, coverage)
+        return cls(mean, covariance, **{"names": names, **options})
+
+    @property
+    def level(self) -> float:
+        """The probability inside the ellipsoid."""
+        return float(chdtr(len(self.mean), self.c2))
+
+    def squared_distances(self, X: Any) -> Floats:
+        """Each row's squared Mahalanobis distance; NaN for a row without any value."""
+        return Placed(X, self).distances
+
+    def outside(self, X: Any) -> Mask:
+        """Which rows lie outside the ellipsoid."""
+        return Placed(X, self).outside
+
+    def farthest(self, X: Any, k: int) -> Mask:
+        """Which rows are the k farthest."""
+        return Placed(X, self).farthest(count("k", k))
+
+    def clusters(self, X: Any, k: int | None = None, random_state: Any = 0) -> Ints:
+        """Group the rows outside by their direction: labels from 0, and -1 for rows inside.
+
+        k-means on the unit directions of the standardised rows; by default the Dunn index picks k.
+        """
+        return Placed(X, self).clusters(k if k is None else count("k", k), generator(random_state))
+
+    def shapley(self, X: Any) -> pd.DataFrame:
+        """Each variable's Shapley share of each row's squared distance. A row sums to its d²."""
+        placed = Placed(X, self)
+        return pd.DataFrame(placed.shapley, placed.table.index, self.names or placed.table.columns)
+
+    def project(self, basis: Any) -> "Reference":
+        """The ellipsoid's shadow under x ↦ x @ basis: mean μP, covariance PᵀΣP, and the same c2."""
+        matrix = as_basis(basis, len(self.mean), self.names)
+        covariance = matrix.T @ self.covariance @ matrix
+        return Reference(self.mean @ matrix, covariance, self.c2, label=self.label)
+
+    def surface(self, n: int = 1000, random_state: Any = 0) -> Floats:
+        """n points on the ellipsoid: at random, or for an ellipse in order around it."""
+        p, n = len(self.mean), count("n", n)
+        if p == 2:
+            angles = np.linspace(0, 2 * np.pi, n)
+            units = np.column_stack([np.cos(angles), np.sin(angles)])
+        else:
+            units = generator(random_state).standard_normal((n, p))
+            units /= np.linalg.norm(units, axis=1, keepdims=True)
+        return self.mean + np.sqrt(self.c2) * units @ np.linalg.cholesky(self.covariance).T
+
+    def _summary(self) -> tuple[list[str], pd.DataFrame]:
+        p = len(self.mean)
+        title = f"{self.label} in {p} dimension{'s' * (p > 1)}: c² = {self.c2:.4g}"
+        moments = {"mean": self.mean, "sd": np.sqrt(np.diag(self.covariance))}
+        table = pd.DataFrame(moments, index=self.names or default_columns(p))
+        return [f"{title} holds {100 * self.level:.7g}% of the law.", *self.notes], table
+
+    def __repr__(self) -> str:
+        lines, table = self._summary()
+        return "\n".join([*lines, table.to_string(float_format="{:.4g}".format, max_rows=20)])
+
+    def _repr_html_(self) -> str:
+        lines, table = self._summary()
+        text = "".join(f"<p>{escape(line)}</p>" for line in lines)
+        listing = table.to_html(float_format="{:.4g}".format, max_rows=20)
+        return f'<div class="tex2jax_ignore">{text}{listing}</div>'
+
+
+def check_reference(reference: Any) -> Reference:
+    """`reference`, if it is one."""
+    if not isinstance(reference, Reference):
+        raise ValueError(
+            f"The reference must be a bv.Reference, not a {type(reference).__name__}. Make one "
+            "with bv.Reference(mean, covariance) or bv.Reference.from_data(X)."
+        )
+    return reference
+
+
+def _cut_off(p: int, c2: Any, level: Any, sigmas: Any) -> float:
+    if (c2 is not None) + (sigmas is not None) + (share("level", level) != 0.95) > 1:
+        raise ValueError("Give the cut-off in one way only: c2, level or sigmas.")
+    if sigmas is not None:
+        if not isinstance(sigmas, Real) or not 0 < float(sigmas) <= 30:
+            raise ValueError(f"sigmas must be a number above 0 and at most 30, not {sigmas!r}.")
+        return float(chdtri(p, 2 * ndtr(-float(sigmas))))
+    if c2 is None:
+        return float(chdtri(p, 1 - level))
+    if not isinstance(c2, Real) or not 0 < float(c2) < np.inf:
+        raise ValueError(f"c2 must be a positive number, not {c2!r}.")
+    return float(c2)

@@ -1,0 +1,206 @@
+"""Where a reference's mean and covariance come from: numbers, normal ranges, or data."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from bril_viz.core.arrays import Floats
+from bril_viz.core.linalg import covariance, whitener
+from bril_viz.core.options import share
+from bril_viz.core.table import Table, as_table
+from bril_viz.projections.variables import listing, positions
+from bril_viz.robust.cell_filters import mad
+
+METHODS = ("mcd", "ogk", "cells", "classical", "diagonal")
+_MCD_COLUMNS = 100
+
+Names = tuple[str, ...] | None
+
+
+class Estimate(NamedTuple):
+    mean: Floats
+    covariance: Floats
+    notes: tuple[str, ...] = ()
+    log_determinant: float | None = None
+    stable: bool = True
+
+
+def checked_moments(
+    mean: Any, scatter: Any, names: Sequence[str] | None
+) -> tuple[Floats, Floats, Names]:
+    """A finite mean, a positive definite covariance in the mean's order, and their names."""
+    if isinstance(mean, Mapping):
+        mean = pd.Series(mean)
+    centre = as_table(np.atleast_1d(mean), "The values of the mean").values
+    if min(centre.shape) != 1 or not np.isfinite(centre).all():
+        raise ValueError("The mean must be one finite number for each variable.")
+    own = _names(mean.index) if isinstance(mean, pd.Series) else None
+    if names is None:
+        names = own or (_names(scatter.columns) if isinstance(scatter, pd.DataFrame) else None)
+    if names is not None:
+        names = tuple(map(str, names))
+        if len(names) != centre.size or len(set(names)) != len(names):
+            raise ValueError(f"The {centre.size} variables need a name each, not {listing(names)}.")
+        if own and set(own) == set(names):
+            centre = centre[positions(names, own, "the mean's labels")]
+    return centre.ravel(), _definite(scatter, centre.size, names, "covariance"), names
+
+
+def from_ranges(ranges: Any, correlation: Any, coverage: float) -> tuple[Floats, Floats, Names]:
+    """The normal law that puts `coverage` of each variable between its limits."""
+    if isinstance(ranges, Mapping):
+        names, ranges = tuple(map(str, ranges)), list(ranges.values())
+    elif isinstance(ranges, pd.DataFrame):
+        limit_words = {"min", "max", "low", "high", "lower", "upper"}
+        if ranges.shape[1] != 2 or {str(label).lower() for label in ranges.index} <= limit_words:
+            ranges = ranges.T
+        names = _names(ranges.index)
+    else:
+        names = None
+    limits = as_table(ranges, "The ranges").values
+    if limits.shape[1] != 2:
+        raise ValueError("Give a (low, high) pair for each variable, as in {'ALT': (5, 40)}.")
+    low, high = limits.T
+    if len(wrong := np.flatnonzero(~((low < high) & np.isfinite(limits).all(axis=1)))):
+        raise ValueError(
+            f"The range of {listing(names[j] if names else int(j) for j in wrong)} must be two "
+            "finite numbers, the lower first."
+        )
+    sd = (high - low) / (2 * ndtri((1 + share("coverage", coverage)) / 2))
+    matrix = np.eye(len(sd))
+    if correlation is not None:
+        matrix = _definite(correlation, len(sd), names, "correlation matrix")
+        if not np.allclose(np.diag(matrix), 1):
+            raise ValueError("The correlation matrix must have ones on its diagonal.")
+    return (low + high) / 2, matrix * np.outer(sd, sd), names
+
+
+def estimate(table: Table, method: str, rng: np.random.Generator) -> Estimate:
+    """Mean and covariance by one of `METHODS`."""
+    values = np.where(np.isfinite(table.values), table.values, np.nan)
+    centre, scale = np.array([_middle_and_spread(column) for column in values.T]).T
+    if flat := [name for name, spread in zip(table.columns, scale, strict=True) if spread == 0]:
+        raise ValueError(f"There is no variation in {listing(flat)}. Leave such columns out.")
+    if method == "diagonal":
+        return Estimate(centre, np.diag(scale**2))
+    if method == "cells":
+        from bril_viz.robust.cells import filter_cells
+
+        cells = filter_cells(table, random_state=rng)
+        return Estimate(cells.location, cells.covariance)
+
+    points = (values[table.complete] - centre) / scale
+    n, p = points.shape
+    if n < p + 2:
+        raise ValueError(
+            f"A covariance of {p} variables needs at least {p + 2} complete rows, not {n}. Use "
+            "fewer variables, or method='diagonal', which ignores their correlations."
+        )
+    found = _standard_estimate(points, method, rng)
+    if whitener(found.covariance).shape[1] < p:
+        raise ValueError(
+            f"In at least half of the rows, {_dependent(found.covariance, table.columns)} constant "
+            "or tied by an exact equation. Leave one of them out, or use method='diagonal'."
+        )
+    notes = found.notes
+    if left_out := len(values) - n:
+        notes += (
+            f"The reference leaves out {left_out:,} of {len(values):,} rows for missing cells.",
+        )
+    if n < 5 * p:
+        notes += (
+            f"With {n} rows for {p} variables the reference is rough; 5 each would be safer.",
+        )
+    raw = found.log_determinant
+    return Estimate(
+        centre + scale * found.mean,
+        found.covariance * np.outer(scale, scale),
+        notes,
+        None if raw is None else raw + 2 * float(np.log(scale).sum()),
+        found.stable,
+    )
+
+
+def _standard_estimate(points: Floats, method: str, rng: np.random.Generator) -> Estimate:
+    # These load the compiler, which a reference from numbers or ranges can do without.
+    from bril_viz.robust.mcd_search import SEARCHES, readmit, thorough_mcd, trimmed_moments
+    from bril_viz.robust.scatter import ogk
+
+    n, p = points.shape
+    if method == "classical":
+        return Estimate(points.mean(axis=0), covariance(points))
+    points = np.clip(points, -1e6, 1e6)  # Still outliers, but their squares cannot swamp the rest.
+    if method == "ogk":
+        raw = ogk(points)
+        order = np.argsort((((points - raw.location) @ whitener(raw.covariance)) ** 2).sum(axis=1))
+        nearest = np.argsort(order) < (n + p + 1) // 2
+        return Estimate(*trimmed_moments(points[readmit(points, nearest)]))
+    if p > _MCD_COLUMNS:
+        raise ValueError(f"The MCD takes at most {_MCD_COLUMNS} variables. Use method='ogk'.")
+    found = thorough_mcd(points, rng)
+    stable = 2 * found.agreeing >= SEARCHES
+    doubt = (
+        f"The reference is unstable: only {found.agreeing} of {SEARCHES} searches for the MCD "
+        "ended with these rows, so another seed may put other rows outside. Use more rows or "
+        "fewer variables, or compare with method='ogk'."
+    )
+    notes = () if stable else (doubt,)
+    return Estimate(found.location, found.covariance, notes, found.raw.log_determinant, stable)
+
+
+def _middle_and_spread(column: Floats) -> tuple[float, float]:
+    """Median and MAD; where most values are equal, the mean absolute deviation stands in."""
+    present = column[~np.isnan(column)]
+    if not len(present):
+        return 0.0, 0.0
+    middle = float(np.median(present))
+    return middle, mad(present) or float(np.abs(present - middle).mean() * np.sqrt(np.pi / 2))
+
+
+def _names(labels: pd.Index) -> Names:
+    return tuple(map(str, labels)) if any(isinstance(label, str) for label in labels) else None
+
+
+def _definite(given: Any, p: int, names: Names, what: str) -> Floats:
+    if isinstance(given, pd.DataFrame) and names and _names(given.columns):
+        across = positions(names, given.columns, f"the columns of the {what}")
+        down = (
+            positions(names, given.index, f"the rows of the {what}")
+            if _names(given.index)
+            else across
+        )
+        given = given.iloc[down, across] if len(given) == given.shape[1] else given
+    matrix = as_table(
+        [[given]] if np.isscalar(given) else given, f"The entries of the {what}"
+    ).values
+    if matrix.shape != (p, p):
+        raise ValueError(f"For {p} variables the {what} must be {p} × {p}, not {matrix.shape}.")
+    if not np.isfinite(matrix).all():
+        raise ValueError(f"The {what} holds NaN or infinity. Give a number for every entry.")
+    labels = names or tuple(f"variable {j + 1}" for j in range(p))
+    if len(flat := np.flatnonzero(np.diag(matrix) <= 0)):
+        raise ValueError(
+            f"The {what} is not positive definite: the diagonal is not above 0 for "
+            f"{listing(labels[j] for j in flat)}. Correct that, or leave those variables out."
+        )
+    sd = np.sqrt(np.diag(matrix))
+    if np.abs((matrix - matrix.T) / np.outer(sd, sd)).max() > 1e-6:
+        raise ValueError(f"The {what} is not symmetric. Fill in both of its triangles alike.")
+    matrix = (matrix + matrix.T) / 2
+    if whitener(matrix).shape[1] < p:
+        raise ValueError(
+            f"The {what} is not positive definite: {_dependent(matrix / np.outer(sd, sd), labels)} "
+            "tied by an exact equation or given correlations that contradict each other. Check "
+            "those entries, or leave one of the variables out."
+        )
+    return matrix
+
+
+def _dependent(scatter: Floats, labels: Sequence[str]) -> str:
+    """ "'a', 'b' are": the variables that make up the flattest direction."""
+    weights = np.abs(np.linalg.eigh(scatter)[1][:, 0])
+    involved = [labels[j] for j in np.flatnonzero(weights > 0.1 * weights.max())]
+    return listing(involved) + (" is" if len(involved) == 1 else " are")

@@ -1,0 +1,186 @@
+"""Find the single cells of a table that are out of line, and estimate from the others."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from bril_viz.core.arrays import Floats, Ints, Mask, Record
+from bril_viz.core.linalg import whitener
+from bril_viz.core.options import generator, one_of
+from bril_viz.core.table import Table, as_table
+from bril_viz.robust import cell_filters
+from bril_viz.robust.gse import generalized_s
+from bril_viz.robust.incomplete import cell_residuals
+
+MAX_COLUMNS = 100
+STEPS = ("column", "pair", "row", "residual")
+COLUMN, PAIR, ROW, RESIDUAL = range(1, 5)
+
+_RELEASE = float(ndtri(1 - 0.05 / 2))
+"""A flagged cell is cleared if it lies in the central 95% of its prediction."""
+_FLAG = float(ndtri(1 - 0.001 / 2))
+"""Any other is flagged if it lies outside the central 99.9%."""
+_FAR = 1e6
+"""Standardised cells are clipped here, so that a code such as 1e300 cannot overflow."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FilteredCells(Record):
+    """What `filter_cells` found."""
+
+    _table: Table
+    _steps: Ints
+    method: str
+    location: Floats
+    covariance: Floats
+    residuals: Floats
+
+    @property
+    def flags(self) -> Mask:
+        return self._steps > 0
+
+    @property
+    def cells(self) -> pd.DataFrame:
+        rows, columns = np.nonzero(self._steps)
+        found = {
+            "row": self._table.index.to_flat_index()[rows],
+            "column": np.array(self._table.columns)[columns],
+            "value": self._table.values[rows, columns],
+            "residual": self.residuals[rows, columns],
+            "step": np.array(STEPS)[self._steps[rows, columns] - 1],
+        }
+        return pd.DataFrame(found).sort_values(
+            "residual", key=lambda r: -r.abs(), ignore_index=True
+        )
+
+    def _summary(self) -> str:
+        flags = self.flags
+        return (
+            f"The {self.method} filter flagged {flags.sum():,} of {flags.size:,} cells "
+            f"({flags.mean():.1%}), in {flags.any(axis=1).sum():,} of {len(flags):,} rows."
+        )
+
+    def __repr__(self) -> str:
+        listing = self.cells.head(10).to_string(index=False, float_format="{:.4g}".format)
+        return self._summary() + (f" The oddest:\n{listing}" if self.flags.any() else "")
+
+    def _repr_html_(self) -> str:
+        listing = self.cells.head(10).to_html(index=False, float_format="{:.4g}".format)
+        body = f"<p>{self._summary()}</p>" + (listing if self.flags.any() else "")
+        return f'<div class="tex2jax_ignore">{body}</div>'
+
+
+def filter_cells(X: Any, method: str = "residual", random_state: Any = 0) -> FilteredCells:
+    """Flag the cells that are out of line, and estimate location and covariance from the rest.
+
+    Parameters
+    ----------
+    X : array or DataFrame, n × p
+        More than 2p rows and at most 100 columns. Missing cells are allowed, and are not flagged.
+    method : {"residual", "distance", "halfspace"}
+        "halfspace" is the depth filter of Saraceno and Agostinelli, on columns, pairs and whole
+        rows. "distance" is the Gervini-Yohai filter on columns and pairs, which also finds cells
+        that are odd only beside another. "residual" starts from that, then judges every cell by
+        how far it lies from what the rest of its row predicts.
+    random_state : int, Generator or None
+        Seeds the directions of the half-space depth.
+
+    Returns
+    -------
+    FilteredCells
+        ``flags`` is an n × p mask. ``residuals`` says by how many standard deviations each cell
+        exceeds what the row's unflagged cells predict. ``cells`` lists the flagged cells by row
+        label and column, the oddest first. ``location`` and ``covariance`` are the generalized
+        S-estimate of the unflagged cells.
+
+    Examples
+    --------
+    >>> import numpy as np, bril_viz as bv
+    >>> X = np.random.default_rng(0).multivariate_normal([0, 0, 0], 0.9 + 0.1 * np.eye(3), 200)
+    >>> X[7] = [1.5, -1.5, 1.5]  # Each value is ordinary, but not beside the others.
+    >>> bv.filter_cells(X).flags[7]
+    array([False,  True, False])
+    """
+    one_of("method", method, ("residual", "distance", "halfspace"))
+    rng, table = generator(random_state), as_table(X)
+    centre, scale = _medians_and_mads(table)
+    z = np.clip(table.values - centre, -_FAR * scale, _FAR * scale) / scale
+    present = ~np.isnan(z)
+    rule: Any = cell_filters.by_distance
+    if method == "halfspace":
+        rule = partial(cell_filters.by_halfspace, rng=rng)
+
+    steps = np.where(cell_filters.filter_columns(z, rule), COLUMN, 0)
+    in_pairs, correlations = cell_filters.filter_pairs(z, present & (steps == 0), rule)
+    steps[in_pairs] = PAIR
+    start = _positive_definite(correlations)
+    location, covariance = generalized_s(z, present & (steps == 0), start)
+
+    if method == "halfspace":
+        whole = np.flatnonzero((present & (steps == 0)).all(axis=1))
+        steps[whole[rule((z[whole] - location) @ whitener(covariance))]] = ROW
+        location, covariance = generalized_s(z, present & (steps == 0), covariance)
+    elif method == "residual":
+        for _ in range(2):  # The first estimate has lost clean tail cells, so it is too narrow.
+            flags = _judge(z - location, steps > 0, covariance)
+            steps = np.where(flags, np.where(steps > 0, steps, RESIDUAL), 0)
+            location, covariance = generalized_s(z, present & ~flags, covariance)
+
+    residuals = cell_residuals(z - location, present & (steps == 0), covariance)
+    return FilteredCells(
+        table,
+        steps,
+        method,
+        centre + scale * location,
+        covariance * np.outer(scale, scale),
+        residuals,
+    )
+
+
+def _medians_and_mads(table: Table) -> tuple[Floats, Floats]:
+    p = table.values.shape[1]
+    if p > MAX_COLUMNS:
+        raise ValueError(f"The cell filter takes at most {MAX_COLUMNS} columns, not {p}.")
+    medians, mads = np.empty(p), np.empty(p)
+    for j, name in enumerate(table.columns):
+        column = table.values[np.isfinite(table.values[:, j]), j]
+        if len(column) <= max(2 * p, 4):
+            raise ValueError(
+                f"Filtering {p} columns needs more than {max(2 * p, 4)} values in each, but "
+                f"{name!r} has {len(column)}. Add rows or leave out columns."
+            )
+        medians[j], mads[j] = np.median(column), cell_filters.mad(column)
+        if mads[j] == 0:
+            raise ValueError(
+                f"More than half of column {name!r} is the one value {medians[j]:g}, so it has no "
+                "robust scale to judge cells by. Leave it out."
+            )
+    return medians, mads
+
+
+def _positive_definite(correlations: Floats) -> Floats:
+    """Pairwise correlations need not fit together: lift the small eigenvalues to the misfit."""
+    variances, axes = np.linalg.eigh(correlations)
+    return (axes * np.maximum(variances, max(1e-3, -variances[0]))) @ axes.T
+
+
+def _judge(centred: Floats, flags: Mask, covariance: Floats) -> Mask:
+    """Per row, release the flagged cell that fits best or else flag the worst, until none is left.
+
+    Each move lowers the row's squared distance plus a fixed price per flag, so this ends.
+    """
+    flags, present = flags.copy(), ~np.isnan(centred)
+    rows = np.arange(len(centred))
+    while len(rows):
+        flagged, kept = flags[rows], present[rows] & ~flags[rows]
+        misfit = np.abs(cell_residuals(centred[rows], kept, covariance))
+        release, flag = np.where(flagged, _RELEASE - misfit, 0), np.where(kept, misfit - _FLAG, 0)
+        gains = np.where(release.max(axis=1, keepdims=True) > 1e-6, release, flag)
+        moving = gains.max(axis=1) > 1e-6
+        rows = rows[moving]
+        flags[rows, gains.argmax(axis=1)[moving]] ^= True
+    return flags

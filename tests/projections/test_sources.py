@@ -1,0 +1,79 @@
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import bril_viz as bv
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_vienna_mcd_is_as_good_as_thirty_thousand_starts(vienna, published, seed):
+    reference = bv.Reference.from_data(vienna, sigmas=5, random_state=seed)
+    assert reference.mcd_log_determinant <= published[0]["mcd_log_determinant"]
+    assert reference.names == tuple(vienna.columns)
+
+
+@pytest.mark.parametrize("method", ["mcd", "ogk", "cells", "bril"])
+def test_outliers_do_not_move_a_robust_reference(law, method):
+    values = np.random.default_rng(0).multivariate_normal(law.mean, law.covariance, 600)
+    sd = np.sqrt(np.diag(law.covariance))
+    values[:60] += 12 * sd
+    reference = bv.Reference.from_data(values, method)
+    assert_allclose(reference.mean / sd, law.mean / sd, atol=0.25)
+    assert_allclose(np.diag(reference.covariance), sd**2, rtol=0.3)
+    outside = reference.outside(values)
+    assert outside[:60].all() and outside[60:].mean() < 0.1
+
+
+def test_few_clean_rows_are_not_called_outliers():
+    values = np.random.default_rng(0).normal(size=(70, 10))
+    assert bv.Reference.from_data(values).outside(values).mean() < 0.1
+
+
+def test_searches_that_disagree_are_reported():
+    rng = np.random.default_rng(1)  # Eight equal clusters: no half of them is the ordinary one.
+    values = rng.normal(size=(400, 8)) + 30 * np.tile(rng.normal(size=(8, 8)), (50, 1))
+    with pytest.warns(UserWarning, match="unstable"):
+        reference = bv.Reference.from_data(values)
+    assert not reference.stable and "unstable" in repr(reference)
+
+
+def test_units_do_not_matter(rows):
+    plain, tiny = bv.Reference.from_data(rows), bv.Reference.from_data(rows * 1e-9)
+    assert_allclose(tiny.covariance, plain.covariance * 1e-18)
+    assert tiny.mcd_log_determinant == pytest.approx(plain.mcd_log_determinant + 5 * np.log(1e-18))
+
+
+def test_incomplete_rows_are_counted(rows):
+    rows.iloc[:3, 0] = np.nan
+    assert "leaves out 3 of 60 rows" in bv.Reference.from_data(rows, "ogk").notes[-1]
+
+
+@pytest.mark.parametrize("method", ["mcd", "ogk", "classical"])
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda rows: rows[:4], "at least 7 complete rows, not 4"),
+        (lambda rows: rows.assign(c=1.0), "no variation in 'c'"),
+        (lambda rows: rows.assign(c=rows.b * 2 + 1), "'b', 'c' are constant or tied"),
+        (lambda rows: rows.assign(c="text"), "not numbers: 'c'"),
+    ],
+)
+def test_data_without_a_covariance_are_explained(rows, method, change, message):
+    with pytest.raises(ValueError, match=message):
+        bv.Reference.from_data(change(rows), method)
+
+
+def test_a_diagonal_reference_serves_more_variables_than_rows():
+    reference = bv.Reference.from_data([[0, 0, 5, 1], [1, 2, 6, 2], [2, 4, 7, 3]], "diagonal")
+    assert_allclose(reference.mean, [1, 2, 6, 2])
+    assert_allclose(reference.covariance, np.diag([1, 4, 1, 1]) * 1.4826**2, rtol=1e-4)
+
+
+def test_each_group_of_a_fit_is_a_reference():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(np.r_[rng.normal(size=(300, 3)), rng.normal(12, 1, (150, 3))])
+    fit = bv.BRIL().fit(table.set_axis(list("uvw"), axis=1))
+    main, other = bv.Reference.from_data(fit), bv.Reference.from_fit(fit, fit.labels_[-1])
+    assert main.names == ("u", "v", "w")
+    assert_allclose([main.mean, other.mean], [[0] * 3, [12] * 3], atol=0.3)
