@@ -1,0 +1,24 @@
+"""Fit the estimator to each target, side by side."""
+
+from collections.abc import Sequence
+
+from joblib import Parallel, delayed
+from sklearn.base import clone
+from tqdm import tqdm
+
+from bril_viz.calibration.options import Options
+from bril_viz.calibration.samples import Samples
+from bril_viz.engine.estimator import BRIL
+
+
+def fit_all(targets: Sequence[Samples], options: Options) -> list[BRIL | None]:
+    """A fit per target; None where there is no valid sample."""
+    # Threads, since the inner loops release the GIL and starting a process takes longer than a fit.
+    work = Parallel(options.n_jobs, prefer="threads", return_as="generator")
+    fits = work(delayed(_fit)(samples, clone(options.estimator)) for samples in targets)
+    quiet = not options.progress
+    return list(tqdm(fits, "Fitting targets", len(targets), leave=False, delay=1, disable=quiet))
+
+
+def _fit(samples: Samples, estimator: BRIL) -> BRIL | None:
+    return estimator.fit(samples.points) if samples.n_valid else None

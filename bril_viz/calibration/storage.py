@@ -1,0 +1,148 @@
+"""The JSON file of a calibration. docs/calibration.md describes it."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from bril_viz.calibration.choices import ACTIONS, Choice
+from bril_viz.calibration.mapping import SHAPES, ScreenMapping
+from bril_viz.calibration.provenance import settings_of, versions
+from bril_viz.core.files import write_atomic
+from bril_viz.core.options import one_of
+from bril_viz.gaze.recording import Recording
+
+if TYPE_CHECKING:
+    from bril_viz.calibration.result import Calibration
+
+FORMAT, VERSION = "bril-viz calibration", 1
+MOST_BYTES = 50_000_000
+_ARRAYS = ("centre", "scale", "coefficients")
+
+
+def save(cal: "Calibration", path: str | os.PathLike[str]) -> Path:
+    return write_atomic(path, to_json(cal))
+
+
+def to_json(cal: "Calibration") -> str:
+    mapping, table = cal.mapping, cal.table.astype(object)
+    content = {
+        "format": FORMAT,
+        "version": VERSION,
+        "mapping": mapping
+        and {"kind": mapping.kind, **{name: getattr(mapping, name).tolist() for name in _ARRAYS}},
+        "recording": {"source": cal.recording.source, "sha256": _fingerprint(cal.recording)},
+        "settings": settings_of(cal),
+        "versions": versions(),
+        "choices": [vars(choice) | {"rows": _runs(choice.rows)} for choice in cal.choices],
+        "targets": table.where(table.notna(), None).to_dict("records"),
+    }
+    return json.dumps(content, indent=1, allow_nan=False, default=_plain) + "\n"
+
+
+def load_mapping(path: str | os.PathLike[str]) -> ScreenMapping:
+    """Read the mapping from a file that `Calibration.save` wrote.
+
+    Returns
+    -------
+    ScreenMapping
+        Its `transform` takes raw points to the screen.
+
+    Examples
+    --------
+    >>> import tempfile, bril_viz as bv
+    >>> cal = bv.calibrate(bv.datasets.example())
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     mapping = bv.load_mapping(cal.save(f"{folder}/calibration.json"))
+    >>> bool((mapping.transform([3000, -1500]) == cal.transform([3000, -1500])).all())
+    True
+    """
+    content = _open(path)
+    if content.get("mapping", "absent") is None:
+        raise ValueError(f"{path} holds a calibration whose targets determined no mapping.")
+    with _undamaged(path):
+        stored = content["mapping"]
+        centre, scale, coefficients = (np.array(stored[name], float) for name in _ARRAYS)
+        shapes = (centre.shape, scale.shape, coefficients.shape)
+        if shapes != ((2,), (2,), SHAPES[one_of("kind", stored["kind"], SHAPES)]):
+            raise ValueError("its arrays have the wrong shapes")
+        if not (np.isfinite([*centre, *scale, *coefficients.flat]).all() and scale.all()):
+            raise ValueError("it holds numbers that cannot be used")
+        return ScreenMapping(stored["kind"], centre, scale, coefficients)
+
+
+def load_choices(path: str | os.PathLike[str], recording: Recording) -> tuple[Choice, ...]:
+    content = _open(path)
+    with _undamaged(path):
+        made_for, digest = content["recording"]["source"], content["recording"]["sha256"]
+    if digest != _fingerprint(recording):
+        raise ValueError(
+            f"The choices in {path} were made on other samples (of {made_for}). Read the same "
+            "file in the same way and for the same eye, or leave choices out."
+        )
+    with _undamaged(path):
+        return tuple(_choice(stored, len(recording)) for stored in content["choices"])
+
+
+def _choice(stored: dict[str, Any], n: int) -> Choice:
+    rows = np.zeros(n, bool)
+    for start, stop in stored["rows"]:
+        rows[start:stop] = True
+    action, location = one_of("action", stored["action"], ACTIONS), None
+    if action in ("accept", "choose"):
+        x, y = map(float, stored["location"])
+        location = (x, y)
+    hash(stored["subject"])
+    return Choice(action, stored["subject"], location, tuple(np.flatnonzero(rows).tolist()))
+
+
+def _open(path: str | os.PathLike[str]) -> dict[str, Any]:
+    if not isinstance(path, str | os.PathLike):
+        raise ValueError(f"Pass the path of a saved calibration, not a {type(path).__name__}.")
+    try:
+        with Path(path).expanduser().open("rb") as stream:
+            content = json.loads(stream.read(MOST_BYTES))
+    except OSError as error:
+        raise ValueError(f"Cannot read {path}: {error.strerror}.") from error
+    except (ValueError, RecursionError):
+        content = None
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise ValueError(f"{path} is not a whole calibration file, as cal.save(path) writes it.")
+    if content.get("version") != VERSION:
+        raise ValueError(
+            f"{path} has format version {content.get('version')!r}, and this bril_viz reads "
+            f"version {VERSION}. Upgrade bril_viz."
+        )
+    return content
+
+
+@contextmanager
+def _undamaged(path: str | os.PathLike[str]) -> Iterator[None]:
+    try:
+        yield
+    except (KeyError, TypeError, ValueError) as error:
+        raise ValueError(f"{path} is damaged ({error}). Save the calibration again.") from error
+
+
+def _fingerprint(recording: Recording) -> str:
+    """Of the samples and of which target each is on, whatever the file's name and layout."""
+    table = recording.samples
+    targets = pd.factorize(table["target"])[0] if "target" in table else np.zeros(len(table))
+    values = np.column_stack([table[["x", "y"]].to_numpy(float), targets])
+    return hashlib.sha256(np.nan_to_num(values, nan=-1e300).astype("<f8").tobytes()).hexdigest()
+
+
+def _runs(rows: Sequence[int]) -> list[list[int]]:
+    """Ascending rows as [start, stop) pairs."""
+    runs = np.split(np.array(rows, int), np.flatnonzero(np.diff(rows) != 1) + 1)
+    return [[int(run[0]), int(run[-1]) + 1] for run in runs if len(run)]
+
+
+def _plain(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else str(value)

@@ -1,0 +1,158 @@
+"""A calibration in a few readable lines, as text and as HTML."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from bril_viz.calibration.provenance import counted, length
+from bril_viz.diagnosis.findings import Finding
+from bril_viz.diagnosis.markup import badge, inert
+
+if TYPE_CHECKING:
+    from bril_viz.calibration.result import Calibration
+
+MOST_FINDINGS = 12
+_SHARES = {"loss": "lost", "share": "share", "runner_up": "runner-up"}
+_LENGTHS = {
+    "accuracy": "accuracy",
+    "offset": "offset",
+    "confidence": "95% ±",
+    "rms_s2s": "RMS",
+    "sd": "SD",
+}
+
+
+def headline(cal: "Calibration") -> str:
+    """The count of each verdict."""
+    verdicts = [target.verdict for target in cal.targets]
+    if is_one_cloud(cal):
+        return f"no targets: one cloud with {counted(len(groups_table(cal)), 'group')}"
+    tally = ", ".join(
+        f"{verdicts.count(word)} {word}"
+        for word in ("ok", "check", "unreliable", "dropped")
+        if word in verdicts
+    )
+    return f"{counted(len(verdicts), 'target')}: {tally}"
+
+
+def mapping_line(cal: "Calibration") -> str:
+    table = cal.table
+    errors = (table[table["used"]] if table["used"].any() else table)["accuracy"].dropna()
+    what = "mean leave-one-out error" if table["used"].any() else "mean offset"
+    error = f"; {what} {length(errors.mean(), cal.gauge.unit)}" if len(errors) else ""
+    return f"Mapping: {cal.remark}{error}."
+
+
+def is_one_cloud(cal: "Calibration") -> bool:
+    samples = cal.recording.samples
+    return "target" not in samples or bool(samples["target"].isna().all())
+
+
+def short_table(cal: "Calibration") -> pd.DataFrame:
+    """The table's main columns as text, without those that are empty."""
+    table, degrees = cal.table, cal.gauge.unit == "deg"
+    short = {
+        "target": table["target"].map(str),
+        "verdict": table["verdict"],
+        "x": figures(table["x"], 5),
+        "y": figures(table["y"], 5),
+        "samples": table["samples"].map("{:,}".format),
+    }
+    for name, title in _SHARES.items():
+        short[title] = _formatted(table[name], "{:.0%}")
+    for name, title in _LENGTHS.items():
+        if name in table and table[name].notna().any():
+            short[title] = (
+                _formatted(table[name], "{:.2f}°") if degrees else figures(table[name], 3)
+            )
+    return pd.DataFrame(short)
+
+
+def groups_table(cal: "Calibration") -> pd.DataFrame:
+    """The groups of the first target, largest first, as text."""
+    target = cal.targets[0]
+    groups = () if target.fit is None else target.fit.trace_.groups
+    rows = [(number, *group.location, group.size) for number, group in enumerate(groups)]
+    table = pd.DataFrame(rows, columns=["group", "x", "y", "size"])
+    table = table.sort_values("size", ascending=False, kind="stable")
+    return pd.DataFrame(
+        {
+            "group": table["group"].map(str),
+            "x": figures(table["x"], 5),
+            "y": figures(table["y"], 5),
+            "samples": table["size"].map("{:,}".format),
+            "share": _formatted(table["size"] / target.samples.n_valid, "{:.0%}"),
+        }
+    )
+
+
+def figures(values: pd.Series, digits: int) -> pd.Series:
+    """With the decimals that give the largest value this many digits."""
+    largest = values.abs().max()
+    decimals = max(digits - 1 - int(np.floor(np.log10(largest))), 0) if largest > 0 else 0
+    return _formatted(values, f"{{:.{decimals}f}}")
+
+
+def as_text(cal: "Calibration", most_findings: int | None = MOST_FINDINGS) -> str:
+    findings, more = _findings(cal, most_findings)
+    blocks = [
+        f"Calibration of {_source(cal)}, {headline(cal)}\n{mapping_line(cal)}",
+        *(table.to_string(index=False) for table in _tables(cal)),
+        "\n".join([*map(repr, findings), *more]),
+        "\n".join(_remarks(cal)),
+    ]
+    return "\n\n".join(filter(None, blocks))
+
+
+def as_html(cal: "Calibration") -> str:
+    findings, more = _findings(cal, MOST_FINDINGS)
+    blocks = [
+        f"<div><b>{inert(_source(cal))}</b> · {inert(headline(cal))}</div>",
+        f"<div>{inert(mapping_line(cal))}</div>",
+        *map(_html_table, _tables(cal)),
+        *(finding._repr_html_() for finding in findings),
+        *(f'<div style="opacity:.75">{inert(line)}</div>' for line in [*more, *_remarks(cal)]),
+    ]
+    return f"<div>{''.join(blocks)}</div>"
+
+
+def _source(cal: "Calibration") -> str:
+    recording = cal.recording
+    return recording.source + (f" ({recording.eye})" if len(recording.eyes) > 1 else "")
+
+
+def _tables(cal: "Calibration") -> list[pd.DataFrame]:
+    return [short_table(cal), *([groups_table(cal).head(10)] if is_one_cloud(cal) else [])]
+
+
+def _findings(cal: "Calibration", most: int | None) -> tuple[list[Finding], list[str]]:
+    """Those that ask for attention, and a line for the rest."""
+    findings = cal.diagnosis.findings
+    shown = list(findings) if most is None else [f for f in findings if f.severity != "info"][:most]
+    rest = len(findings) - len(shown)
+    return shown, [f"cal.diagnosis lists {counted(rest, 'more finding')}."] if rest else []
+
+
+def _remarks(cal: "Calibration") -> list[str]:
+    lines = [f"Your choice. {choice!r}." for choice in cal.choices]
+    if cal.gauge.unit != "deg":
+        lines.append(f"Accuracy and precision are in {cal.gauge.unit} units.")
+    return [*lines, *(f"Reading: {note}" for note in cal.recording.notes)]
+
+
+def _formatted(values: pd.Series, pattern: str) -> pd.Series:
+    return values.map(lambda value: "–" if pd.isna(value) else pattern.format(value))
+
+
+def _html_table(table: pd.DataFrame) -> str:
+    head = "".join(f"<th>{name}</th>" for name in table.columns)
+    rows = "".join(
+        "<tr>"
+        + "".join(f"<td>{(badge if k == 'verdict' else inert)(v)}</td>" for k, v in row.items())
+        + "</tr>"
+        for row in table.to_dict("records")
+    )
+    return (
+        f'<table style="margin:8px 0"><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>'
+    )

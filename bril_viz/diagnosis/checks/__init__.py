@@ -1,0 +1,1 @@
+"""The checks. Each has `check(evidence)`, which yields findings, and a line in `diagnose`."""

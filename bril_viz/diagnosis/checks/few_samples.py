@@ -1,0 +1,25 @@
+"""Too few samples to tell a cluster from chance."""
+
+from collections.abc import Iterator
+
+from bril_viz.diagnosis.evidence import Evidence
+from bril_viz.diagnosis.findings import Finding
+
+SCANT, FEW = 5, 15
+"""Samples in the main group, per dimension."""
+
+
+def check(evidence: Evidence) -> Iterator[Finding]:
+    size, p = evidence.main.size, evidence.points.shape[1]
+    enough = FEW * max(p, 2)
+    if size < enough:
+        yield Finding(
+            "few_samples",
+            "unreliable" if size < SCANT * max(p, 2) else "check",
+            size,
+            "Too few samples",
+            f"The estimate rests on {size} of {len(evidence.complete):,} valid samples. It takes "
+            f"about {enough} to tell a cluster from chance.",
+            "Collect more data, or widen the time window.",
+            rows=evidence.main.rows,
+        )

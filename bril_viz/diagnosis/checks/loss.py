@@ -1,0 +1,27 @@
+"""Much of the signal is missing."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bril_viz.diagnosis.evidence import Evidence
+from bril_viz.diagnosis.findings import Finding
+
+NOTABLE, HEAVY = 0.25, 0.5
+
+
+def check(evidence: Evidence) -> Iterator[Finding]:
+    lost = np.flatnonzero(~evidence.trace.table.complete)
+    share = len(lost) / len(evidence.points)
+    if share >= NOTABLE:
+        yield Finding(
+            "heavy_loss",
+            "check" if share >= HEAVY else "info",
+            share,
+            "Heavy loss",
+            f"{len(lost):,} of {len(evidence.points):,} samples ({share:.0%}) have no usable "
+            "value. If the loss depends on the position, those that remain are biased.",
+            "See when the samples were lost. With a tracker, check eyelids, glasses and range.",
+            "time",
+            rows=lost,
+        )

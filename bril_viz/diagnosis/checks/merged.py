@@ -1,0 +1,53 @@
+"""The main group is two clusters, and the estimate lies between them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bril_viz.core.arrays import Floats, Mask
+from bril_viz.diagnosis.evidence import Evidence
+from bril_viz.diagnosis.findings import Finding
+
+LEAST_ROWS = 30
+GAUSSIAN, CLEAR = 2.65, 3.2
+"""The separation of the two halves of a Gaussian, and one that is clearly more."""
+
+
+def check(evidence: Evidence) -> Iterator[Finding]:
+    rows = evidence.main.rows
+    if len(rows) < LEAST_ROWS or evidence.whitener.shape[1] == 0:
+        return
+    points = evidence.points[rows]
+    white = (points - points.mean(axis=0)) @ evidence.whitener
+    # Two lumps have the lowest kurtosis, so their axis is an eigenvector of E[|z|² z zᵀ].
+    axes = np.linalg.eigh((white * np.sum(white**2, axis=1)[:, None]).T @ white)[1]
+    views = np.column_stack([white @ axes, white[:, -1]])
+    separation, upper = max(map(_best_split, views.T), key=lambda split: split[0])
+    if separation < max(CLEAR, GAUSSIAN + 10 / np.sqrt(len(rows))):
+        return
+    gap = points[upper].mean(axis=0) - points[~upper].mean(axis=0)
+    if evidence.matters(gap, 1.5):
+        smaller = rows[upper if upper.mean() < 0.5 else ~upper]
+        yield Finding(
+            "merged",
+            "check",
+            separation,
+            "Two merged modes",
+            f"The main group splits into parts of {len(rows) - len(smaller):,} and "
+            f"{len(smaller):,} samples, {evidence.words(gap)} apart. The estimate lies between "
+            "them, and may be at neither.",
+            "Select the part that you are after, or raise dip_threshold so that they separate.",
+            rows=smaller,
+        )
+
+
+def _best_split(values: Floats) -> tuple[float, Mask]:
+    """Two means on a line: the gap in standard deviations of the parts, and the upper part."""
+    ordered, n = np.sort(values - values.mean()), len(values)
+    below = np.arange(n // 5, n - n // 5)  # Each part holds at least a fifth.
+    weight = below * (n - below) / n**2
+    gaps = -np.cumsum(ordered)[below - 1] / (n * weight)
+    best = np.argmax(weight * gaps**2)
+    within = ordered.var() - weight[best] * gaps[best] ** 2
+    upper = np.argsort(np.argsort(values)) >= below[best]
+    return float(gaps[best] / np.sqrt(max(within, 1e-12))), upper

@@ -1,0 +1,22 @@
+"""The main group is a small part of the data."""
+
+from collections.abc import Iterator
+
+from bril_viz.diagnosis.evidence import Evidence
+from bril_viz.diagnosis.findings import Finding
+
+SMALL, TINY = 0.2, 0.08
+
+
+def check(evidence: Evidence) -> Iterator[Finding]:
+    if evidence.share < SMALL:
+        yield Finding(
+            "small_share",
+            "unreliable" if evidence.share < TINY else "check",
+            evidence.share,
+            "Small main group",
+            f"The estimate rests on {evidence.share:.0%} of the valid samples. A group this small "
+            "can be an accident, such as one long glance.",
+            "Leave out stretches that cannot hold the mode, or collect more data.",
+            rows=evidence.main.rows,
+        )

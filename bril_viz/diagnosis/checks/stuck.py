@@ -1,0 +1,79 @@
+"""Exact repeats of one value: a frozen signal, a code for loss, or the end of a range."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bril_viz.diagnosis.evidence import Evidence
+from bril_viz.diagnosis.findings import Finding
+
+_PILES = {
+    "zeros": ("stuck", "are exactly (0, 0), which trackers write when they lose the eye"),
+    "frozen": ("stuck", "repeat one point exactly, which an eye never does"),
+    "clipped": ("saturated", "sit exactly on the end of the signal's range"),
+}
+_TITLES = {"stuck": "Stuck signal", "saturated": "Saturated signal"}
+_ADVICE = {
+    "stuck": "If the value is a code for missing data, mark it so: bv.read(..., missing=value).",
+    "saturated": "The mode may lie beyond that end. Lower the gain or centre the signal, and "
+    "record again.",
+}
+LEAST_ROWS = 5
+
+
+def check(evidence: Evidence) -> Iterator[Finding]:
+    yield from _set_aside(evidence)
+    yield from _within_main_group(evidence)
+
+
+def _set_aside(evidence: Evidence) -> Iterator[Finding]:
+    for cause, rows in evidence.piles.items():
+        code, what = _PILES[cause]
+        weight = len(rows) / max(evidence.main.size, 1)
+        # Unlike a code for loss, clipping hides one side of the data, and perhaps the mode.
+        grave = "unreliable" if cause == "clipped" else "check"
+        yield Finding(
+            code,
+            grave if weight >= 1 else "check" if weight >= 0.5 else "info",
+            len(rows) / len(evidence.points),
+            _TITLES[code],
+            f"{len(rows):,} samples {what}. They were left out of the fit.",
+            _ADVICE[code] if cause == "clipped" else "If they are real, pass keep_piles=True.",
+            "time",
+            rows=rows,
+        )
+
+
+def _within_main_group(evidence: Evidence) -> Iterator[Finding]:
+    rows, valid = evidence.main.rows, evidence.points[evidence.complete]
+    if len(rows) < LEAST_ROWS:
+        return
+    points = evidence.points[rows]
+    same = points == np.sort(points, axis=0)[len(points) // 2]  # A majority is also the median.
+    repeated = same.all(axis=1)
+    if repeated.mean() > 0.5:
+        yield Finding(
+            "stuck",
+            "unreliable",
+            float(repeated.mean()),
+            _TITLES["stuck"],
+            f"{repeated.sum():,} of the main group's {len(rows):,} samples are one and the same "
+            "point. That is a frozen signal, a code for missing data or very coarse rounding.",
+            _ADVICE["stuck"],
+            rows=rows[repeated],
+        )
+        return
+    for j in np.flatnonzero(np.ptp(valid, axis=0) > 0):
+        for end in (valid[:, j].min(), valid[:, j].max()):
+            clipped = points[:, j] == end
+            if clipped.sum() >= max(LEAST_ROWS, 0.2 * len(rows)):
+                yield Finding(
+                    "saturated",
+                    "unreliable" if clipped.mean() > 0.5 else "check",
+                    float(clipped.mean()),
+                    _TITLES["saturated"],
+                    f"In {clipped.mean():.0%} of the main group, "
+                    f"{evidence.trace.table.columns[j]} is exactly {end:g}, the end of its range.",
+                    _ADVICE["saturated"],
+                    rows=rows[clipped],
+                )

@@ -1,0 +1,28 @@
+"""Runs on subsamples end in different places."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bril_viz.diagnosis.evidence import Evidence
+from bril_viz.diagnosis.findings import Finding
+
+
+def check(evidence: Evidence) -> Iterator[Finding]:
+    runs = evidence.trace.runs
+    if len(runs) < 2 or evidence.chosen:
+        return
+    agree = evidence.apart(np.array([run.location for run in runs])) <= 1
+    if agree.mean() <= 0.5:
+        strays = [run.iterations[run.winner].group.rows for run in np.array(runs)[~agree]]
+        yield Finding(
+            "subsamples_disagree",
+            "check",
+            float(agree.mean()),
+            "Subsamples disagree",
+            f"Only {agree.sum()} of {len(runs)} runs on subsamples ended at the estimate, so the "
+            "answer depends on which samples are drawn.",
+            "See where the other runs ended. A larger subsample_size steadies the vote.",
+            "vote",
+            rows=np.unique(np.concatenate(strays)),
+        )
