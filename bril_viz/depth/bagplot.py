@@ -1,0 +1,58 @@
+"""The bagplot of Rousseeuw, Ruts and Tukey: a box plot for two variables."""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+
+import numpy as np
+
+from bril_viz.core.arrays import Floats, Mask, Record
+from bril_viz.depth import polygons
+from bril_viz.depth.tukey_regions import TukeyRegions
+
+
+@dataclass(frozen=True, eq=False)
+class Bag(Record):
+    """The parts of a bagplot. Polygons are anticlockwise vertices in the data's units."""
+
+    median: Floats
+    bag: Floats
+    """Holds the deeper half of the data."""
+    fence: Floats
+    """The bag, inflated about the median."""
+    loop: Floats
+    """The hull of the bag and of the points within the fence."""
+    in_bag: Mask
+    outlying: Mask
+
+
+def bag(data: Floats, factor: float = 3.0) -> Bag:
+    """The bag lies between the two Tukey regions that hold just under and just over half the data."""
+    regions = TukeyRegions(data)
+    points, median, half = regions.points, regions.median(), len(data) // 2
+
+    def held(k: int) -> int:
+        return int(polygons.holds(regions.region(k), points).sum())
+
+    k = bisect_left(range(regions.deepest() + 2), True, lo=2, key=lambda k: held(k) <= half)
+    inner, outer = regions.region(k) - median, regions.region(k - 1) - median
+    if polygons.area(outer) < 1e-9 * max(np.ptp(outer, axis=0).max(), 1e-3):
+        raise ValueError(
+            "The deeper half of the points coincide or lie on one line, so the bag has no area. "
+            "Draw a box plot along that line instead."
+        )
+    rays = np.vstack([inner, outer])
+    rays = rays[np.abs(rays).sum(axis=1) > polygons.SLACK]
+    weight = (half - held(k)) / (held(k - 1) - held(k))
+    reach = weight * polygons.reach(outer, rays) + (1 - weight) * polygons.reach(inner, rays)
+    outline = polygons.hull(np.vstack([rays * reach[:, None], inner]))
+    fence = median + factor * outline
+    outlying = ~polygons.holds(fence, points)
+    loop = polygons.hull(np.vstack([median + outline, points[~outlying]]))
+    return Bag(
+        median=regions.restore(median),
+        bag=regions.restore(median + outline),
+        fence=regions.restore(fence),
+        loop=regions.restore(loop),
+        in_bag=polygons.holds(median + outline, points),
+        outlying=outlying,
+    )

@@ -1,0 +1,127 @@
+"""Minimum volume peeling: the mode as the mean of nested subsets with ever smaller convex hulls."""
+
+from dataclasses import dataclass
+from math import ceil, comb, floor
+from typing import Any
+
+import numpy as np
+
+from bril_viz.core.arrays import Floats, Ints, Mask, Record
+from bril_viz.core.options import count, generator, share
+from bril_viz.core.table import Table, as_table
+from bril_viz.depth.values import complete_rows
+from bril_viz.robust.hull_search import Effort, smallest_hull
+from bril_viz.robust.hull_survey import hull_volume
+
+MOST_COLUMNS = 6
+"""A hull of 1,000 Gaussian points has about six times as many facets with each further column."""
+
+
+@dataclass(frozen=True, eq=False)
+class MVCH(Record):
+    """The result of `mvch` and its trace. Rows are positions in the input."""
+
+    location: Floats
+    """The mode: the mean of the last subset."""
+    subsets: tuple[Ints, ...]
+    """The nested subsets, largest first."""
+    volumes: Floats
+    """The volumes of their hulls, in the data's units."""
+    exact: Mask
+    """Per subset, whether it is proven to be the smallest within the one before."""
+    table: Table
+
+    @property
+    def outlier_free(self) -> Ints:
+        """The first subset."""
+        return self.subsets[0]
+
+    @property
+    def outliers(self) -> Ints:
+        """The complete rows outside the first subset, which are the suspected outliers."""
+        return np.setdiff1d(np.flatnonzero(self.table.complete), self.subsets[0])
+
+    def __repr__(self) -> str:
+        return f"MVCH(location={self.location}, sizes={[len(rows) for rows in self.subsets]})"
+
+
+def mvch(
+    X: Any,
+    ps: float = 0.75,
+    pf: float = 0.2,
+    k: int = 1000,
+    a_poi: int = 2,
+    del_poi: int = 1,
+    *,
+    n_starts: int = 50,
+    random_state: Any = 0,
+) -> MVCH:
+    """Estimate the mode by minimum volume peeling (Kirschstein, Liebscher, Porzio and Ragozini).
+
+    Each round keeps the share `ps` of the last subset whose convex hull is smallest. Small
+    problems are solved exactly, and larger ones by a seeded search that may miss the optimum.
+
+    Parameters
+    ----------
+    X : array or DataFrame, n × p
+        At most 6 columns, unless the rows are very few. Rows with NaN or infinity are left out.
+    ps : float
+        The share kept in each round, rounded down. (n + p + 1) // 2 / n is the most robust.
+    pf : float
+        Peeling stops before a subset would have fewer than this share of all rows, or than p + 2.
+    k : int
+        The most rounds.
+    a_poi, del_poi : int
+        The fewest points that the search adds, and deletes, at a time.
+    n_starts : int
+        The most atomic subsets to start from. The search's whole effort is proportional to it.
+    random_state : int, Generator or None
+
+    Returns
+    -------
+    MVCH
+        With ``.location``, ``.subsets``, ``.volumes``, ``.exact``, ``.outlier_free`` and
+        ``.outliers``. Pass it to `explore` to step through the hulls.
+
+    Examples
+    --------
+    >>> import bril_viz as bv
+    >>> result = bv.mvch([[0, 0], [2, 0], [0, 2], [2, 2], [9, 7], [-8, 9]])
+    >>> result.location, result.outliers, result.volumes
+    (array([1., 1.]), array([4, 5]), array([4.]))
+    """
+    table = as_table(X)
+    n, p = complete_rows(table).shape
+    sizes = _sizes(n, p, share("ps", ps), share("pf", pf), count("k", k))
+    effort = Effort(count("n_starts", n_starts), count("a_poi", a_poi), count("del_poi", del_poi))
+    rng = generator(random_state)
+    if p > MOST_COLUMNS and comb(n, p) > 10**6:
+        raise ValueError(
+            f"Convex hulls of {n:,} points in {p} dimensions have too many facets. Keep at most "
+            f"{MOST_COLUMNS} columns, or peel with ellipsoids: locate(X, 'rec-mve')."
+        )
+    rows, subsets, proven = np.flatnonzero(table.complete), [], []
+    for size in sizes:
+        chosen, exact = smallest_hull(table.values[rows], size, effort, rng)
+        rows = rows[chosen]
+        rows.flags.writeable = False
+        subsets.append(rows)
+        proven.append(exact)
+    volumes = np.array([hull_volume(table.values[subset]) for subset in subsets])
+    return MVCH(table.values[rows].mean(axis=0), tuple(subsets), volumes, np.array(proven), table)
+
+
+def _sizes(n: int, p: int, ps: float, pf: float, rounds: int) -> list[int]:
+    def kept(size: int) -> int:
+        return min(floor(ps * size + 1e-9), size - 1)  # ps = h / n must give h.
+
+    sizes = [kept(n)]
+    if sizes[0] <= p:
+        raise ValueError(
+            f"ps={ps:g} keeps {sizes[0]} of the {n} complete rows, but a hull in {p} dimensions "
+            f"needs {p + 1}. Raise ps, or pass more rows."
+        )
+    # Any p + 1 points that happen to be nearly flat have a tiny hull, wherever they lie.
+    while len(sizes) < rounds and kept(sizes[-1]) >= max(ceil(pf * n - 1e-9), p + 2):
+        sizes.append(kept(sizes[-1]))
+    return sizes
