@@ -1,0 +1,62 @@
+"""One run of a study, with its data drawn again."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bril_viz.core.arrays import Floats
+from bril_viz.core.table import default_columns
+from bril_viz.engine.estimator import BRIL
+from bril_viz.simulate.display import Shown
+from bril_viz.simulate.study.dataset import Dataset
+from bril_viz.simulate.study.estimators import Estimator
+from bril_viz.simulate.study.execute import Task
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Case(Shown):
+    """The ``points`` of a run, their true ``mode``, and the ``estimate`` that was recorded."""
+
+    task: Task
+    estimator: Estimator
+    data: Dataset
+    result: dict[str, Any]
+
+    @property
+    def points(self) -> Floats:
+        return self.data.points
+
+    @property
+    def mode(self) -> Floats:
+        return self.data.mode
+
+    @property
+    def estimate(self) -> Floats | None:
+        """None if the estimator failed."""
+        return np.array(self.result["estimate"]) if "estimate" in self.result else None
+
+    @property
+    def is_bril(self) -> bool:
+        return isinstance(self.estimator.method, BRIL) and self.estimate is not None
+
+    def fit(self) -> BRIL:
+        """The run's own BRIL fit; for any other estimator, the default BRIL on the same points."""
+        if self.is_bril:
+            return self.estimator.apply(self.points, self.task.estimator_seed)[1]
+        return BRIL().fit(self.points)
+
+    def _headline(self) -> str:
+        if "failure" in self.result:
+            outcome = f"failed with {self.result['failure']}"
+        else:
+            outcome = (
+                f"{'hit' if self.result['hit'] else 'missed'}, error {self.result['error']:.3g}"
+            )
+        where = f"{self.task.scenario}, repetition {self.task.repetition}"
+        return f"{self.estimator.label} on {where}: {outcome}"
+
+    def _table(self) -> pd.DataFrame:
+        places = {"true mode": self.mode, "estimate": self.estimate}
+        return pd.DataFrame(places, index=default_columns(len(self.mode))).T

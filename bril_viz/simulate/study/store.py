@@ -1,0 +1,98 @@
+"""A study's folder: its settings in study.json, and a line of runs.jsonl per finished data set."""
+
+import json
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+from bril_viz.core.files import write_atomic
+
+FORMAT = "bril-viz study"
+VERSION = 1
+SETTINGS = "study.json"
+RUNS = "runs.jsonl"
+
+
+def read_settings(folder: Path) -> dict[str, Any] | None:
+    """The stored settings, or None if no study has started here."""
+    path = folder / SETTINGS
+    if not path.is_file():
+        if (folder / RUNS).exists():
+            raise ValueError(
+                f"{folder} has runs but no {SETTINGS}. Restore it or use a new folder."
+            )
+        return None
+    try:
+        settings = json.loads(path.read_text("utf-8-sig"))
+        known, newer = settings["format"] == FORMAT, settings["version"] > VERSION
+    except (ValueError, TypeError, KeyError):
+        known = newer = False
+    if not known:
+        raise ValueError(f"{path} is damaged or not a bril-viz study. Use a new folder.")
+    if newer:
+        raise ValueError(
+            f"{path} has format version {settings['version']}, and this bril-viz reads up to "
+            f"{VERSION}. Upgrade bril-viz."
+        )
+    return settings
+
+
+def write_settings(folder: Path, settings: dict[str, Any]) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ValueError(f"Cannot create the folder {folder}: {error.strerror}.") from error
+    stored = {"format": FORMAT, "version": VERSION, **settings}
+    write_atomic(folder / SETTINGS, json.dumps(stored, indent=1) + "\n")
+
+
+def require_same(folder: Path, stored: dict[str, Any], settings: dict[str, Any]) -> None:
+    """Refuse `settings` that differ from the stored ones, and name the first difference."""
+    for key, now in settings.items():
+        then = stored.get(key)
+        if then == now:
+            continue
+        if isinstance(then, list):
+            then, now = next(pair for pair in zip_longest(then, now) if pair[0] != pair[1])
+        raise ValueError(
+            f"The study in {folder} was started with other settings ({key}: {then} there, {now} "
+            "now). Go back to those, or use a new folder."
+        )
+
+
+def read_outcomes(folder: Path, n_scenarios: int, n_estimators: int) -> Iterator[dict[str, Any]]:
+    """The finished data sets. A line that a crash cut short counts as not run."""
+    path = folder / RUNS
+    lines = path.read_bytes().splitlines() if path.is_file() else []
+    for number, line in enumerate(lines, start=1):
+        try:
+            outcome = json.loads(line)
+        except ValueError:
+            continue
+        match outcome:
+            case {
+                "scenario": int(i),
+                "repetition": int(),
+                "checksum": _,
+                "results": [*results],
+            } if 0 <= i < n_scenarios and len(results) == n_estimators:
+                yield outcome
+            case _:
+                raise ValueError(f"Line {number} of {path} is not of this study. Delete the line.")
+
+
+@contextmanager
+def appending(folder: Path | None) -> Iterator[Callable[[dict[str, Any]], object]]:
+    """A function that hands an outcome to the operating system at once, so a kill loses none."""
+    if folder is None:
+        yield lambda outcome: None
+        return
+    with (folder / RUNS).open("a+b", buffering=0) as stream:
+        if stream.seek(0, os.SEEK_END):
+            stream.seek(-1, os.SEEK_END)
+            if stream.read(1) != b"\n":
+                stream.write(b"\n")
+        yield lambda outcome: stream.write(json.dumps(outcome).encode() + b"\n")

@@ -1,0 +1,250 @@
+"""A grid of scenarios × estimators × repetitions, run once and kept."""
+
+import math
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from tqdm.auto import tqdm
+
+from bril_viz import __version__
+from bril_viz.core.options import count
+from bril_viz.simulate.display import Shown
+from bril_viz.simulate.study import store
+from bril_viz.simulate.study.case import Case
+from bril_viz.simulate.study.dataset import Dataset
+from bril_viz.simulate.study.estimators import Estimator, as_estimators
+from bril_viz.simulate.study.execute import Outcome, Task, on_dask, on_joblib
+from bril_viz.simulate.study.scenario import Scenario, as_scenarios
+from bril_viz.simulate.study.summary import RESULTS, summarise
+
+Folder = str | os.PathLike[str]
+
+
+class Study(Shown):
+    """Every estimator on every scenario, many times over.
+
+    All estimators see the same data sets, and each data set follows from the seed, its scenario
+    and its repetition alone. So results do not depend on the workers, nor on interruptions.
+
+    Parameters
+    ----------
+    scenarios : list
+        From `bril_viz.scenarios`. A name or a function stands for its default parameters.
+    estimators : list or dict
+        Each is "bril" (the default `BRIL`), a method of `locate`, an object whose ``fit`` sets
+        ``location_``, or a function from points to a location. A dictionary gives them labels.
+    repetitions : int
+    seed : int
+    folder : path, optional
+        Where results are kept as they come in. A study that finds its folder started goes on
+        from there, also with more repetitions, and refuses if any other setting differs.
+
+    Examples
+    --------
+    >>> import bril_viz as bv
+    >>> study = bv.Study(bv.scenarios("paper", noise_share=[0, 0.25]), ["bril", "mean"], 3)
+    >>> len(study.run(progress=False))
+    12
+    >>> study.summary()[["estimator", "runs"]].values.tolist()
+    [['bril', 6], ['mean', 6]]
+    """
+
+    def __init__(
+        self,
+        scenarios: Any,
+        estimators: Any = "bril",
+        repetitions: int = 100,
+        *,
+        seed: int = 0,
+        folder: Folder | None = None,
+    ) -> None:
+        self.scenarios = as_scenarios(scenarios)
+        self.estimators = as_estimators(estimators)
+        self.repetitions = count("repetitions", repetitions)
+        self.seed = count("seed", seed, 0)
+        self.folder = None if folder is None else Path(folder).expanduser().absolute()
+        self._outcomes: dict[tuple[int, int], Outcome] = {}
+        self._load()
+
+    @classmethod
+    def open(cls, folder: Folder) -> "Study":
+        """The study stored in `folder`, finished or not. No code is loaded from there."""
+        stored = store.read_settings(Path(folder).expanduser())
+        if stored is None:
+            raise ValueError(f"{folder} holds no study: it has no {store.SETTINGS}.")
+        try:
+            places = stored["data_folders"]
+            cells = list(map(Scenario.from_json, stored["scenarios"], places))
+            estimators = list(map(Estimator.from_json, stored["estimators"]))
+            return cls(cells, estimators, stored["repetitions"], seed=stored["seed"], folder=folder)
+        except (KeyError, TypeError) as error:
+            raise ValueError(f"The study in {folder} is damaged ({error!r}).") from error
+
+    @classmethod
+    def preset(cls, name: str, repetitions: int | None = None, **options: Any) -> "Study":
+        """A ready-made study: "hard", "overlap", "figures", "table2", "table3" or "table4".
+
+        The options are `seed`, `folder`, other `estimators`, and for Table 4 `data_folder`.
+        """
+        from bril_viz.simulate.study.presets import preset_arguments
+
+        return cls(**preset_arguments(name, repetitions, **options))
+
+    def run(self, n_jobs: int = 1, client: Any = None, progress: bool = True) -> pd.DataFrame:
+        """Do the runs that are still missing, and return all `runs`.
+
+        Parameters
+        ----------
+        n_jobs : int
+            Processes on this computer; -1 for one per core.
+        client : distributed.Client, optional
+            Run on this Dask cluster instead. Its workers need bril-viz, but not the folder.
+        progress : bool
+            Show a progress bar.
+        """
+        if n_jobs != -1:
+            count("n_jobs (or -1 for all cores)", n_jobs)
+        if client is not None and not hasattr(client, "submit"):
+            raise ValueError(f"client must be a distributed.Client, not {client!r}.")
+        stored = self._load()
+        missing = [
+            self._task(position, repetition)
+            for repetition in range(self.repetitions)  # Outermost: a partial study is balanced.
+            for position in range(len(self.scenarios))
+            if (repetition, position) not in self._outcomes
+        ]
+        if missing:
+            self._prepare(stored)
+            outcomes = on_joblib(missing, n_jobs) if client is None else on_dask(missing, client)
+            total = self.repetitions * len(self.scenarios)
+            done = total - len(missing)
+            bar = tqdm(outcomes, total=total, initial=done, unit=" data sets", disable=not progress)
+            with store.appending(self.folder) as append:
+                for outcome in bar:
+                    append(outcome)
+                    self._keep(outcome)
+        return self.runs
+
+    @property
+    def runs(self) -> pd.DataFrame:
+        """A row per finished run, indexed by its number.
+
+        The columns are ``scenario``, its parameters, ``repetition``, ``estimator``, ``error``,
+        ``hit``, ``seconds`` (CPU time), ``verdict`` (the diagnosis of a consensus BRIL) and
+        ``failure`` (what the estimator raised; such a run is a miss without an error).
+        """
+        names = dict.fromkeys(name for cell in self.scenarios for name in cell.parameters)
+        rows = [
+            {
+                "run": (repetition * len(self.scenarios) + position) * len(self.estimators) + i,
+                "scenario": self.scenarios[position].name,
+                **self.scenarios[position].parameters,
+                "repetition": repetition,
+                "estimator": self.estimators[i].label,
+                "hit": False,
+                **result,
+            }
+            for (repetition, position), outcome in sorted(self._outcomes.items())
+            if repetition < self.repetitions
+            for i, result in enumerate(outcome["results"])
+        ]
+        columns = ["run", "scenario", *names, "repetition", "estimator", *RESULTS]
+        return pd.DataFrame(rows, columns=columns).astype(RESULTS).set_index("run")
+
+    def summary(self, by: str | Sequence[str] = ()) -> pd.DataFrame:
+        """A row per estimator, and per value of the columns `by`.
+
+        It has ``runs``, ``failures``, ``hit_rate``, the mean ``error``, the mean error of the hits
+        (``hit_error``), each with its 95% interval (``_low``, ``_high``), ``error_sd``, and the
+        median ``seconds``.
+        """
+        return summarise(self.runs, [by] if isinstance(by, str) else by)
+
+    def case(self, run: int) -> Case:
+        """One run again, by its number in `runs`: ``points``, true ``mode``, ``estimate``, and
+        ``fit()``. `bril_viz.explore` opens it.
+        """
+        cell, i = divmod(count("run", run, 0), len(self.estimators))
+        repetition, position = divmod(cell, len(self.scenarios))
+        if (repetition, position) not in self._outcomes:
+            raise ValueError(f"There is no run {run}. Take a number from the index of study.runs.")
+        result = self._outcomes[repetition, position]["results"][i]
+        data = self._same_data(repetition, position)
+        return Case(self._task(position, repetition), self.estimators[i], data, result)
+
+    def _task(self, position: int, repetition: int) -> Task:
+        return Task(position, self.scenarios[position], repetition, self.estimators, self.seed)
+
+    def _keep(self, outcome: Outcome) -> None:
+        self._outcomes[outcome["repetition"], outcome["scenario"]] = outcome
+
+    def _settings(self) -> dict[str, Any]:
+        """What must stay the same for a study to go on."""
+        return {
+            "seed": self.seed,
+            "scenarios": [cell.to_json() for cell in self.scenarios],
+            "estimators": [estimator.to_json() for estimator in self.estimators],
+        }
+
+    def _load(self) -> dict[str, Any] | None:
+        """Take over what the folder has, and return its settings."""
+        if self.folder is None or (stored := store.read_settings(self.folder)) is None:
+            return None
+        store.require_same(self.folder, stored, self._settings())
+        for outcome in store.read_outcomes(self.folder, len(self.scenarios), len(self.estimators)):
+            self._keep(outcome)
+        return stored
+
+    def _same_data(self, repetition: int, position: int) -> Dataset:
+        data = self.scenarios[position].draw(self.seed, repetition)
+        if not math.isclose(
+            data.checksum, self._outcomes[repetition, position]["checksum"], rel_tol=1e-7
+        ):
+            raise ValueError(
+                f"Scenario {self.scenarios[position]} no longer gives the data that it gave. "
+                "It must take all its random numbers from the generator that it is passed, and "
+                "its code and files must not change. Start again in a new folder."
+            )
+        return data
+
+    def _prepare(self, stored: dict[str, Any] | None) -> None:
+        """Find what would stop the study or mix two of them, before anything is written."""
+        for estimator in self.estimators:
+            if estimator.method is None:
+                raise ValueError(
+                    f"Estimator {estimator.label!r} is your own code, which a folder does not "
+                    "store. Create the Study again with the same arguments and folder."
+                )
+        finished = {position: repetition for repetition, position in self._outcomes}
+        for position, cell in enumerate(self.scenarios):
+            if position in finished:
+                self._same_data(finished[position], position)
+            else:
+                cell.draw(self.seed)
+        if self.folder is None:
+            return
+        version = {"bril_viz": __version__}
+        if stored is not None:
+            store.require_same(self.folder, stored, version)
+        most = max(self.repetitions, stored["repetitions"] if stored else 0)
+        places = [cell.data_folder for cell in self.scenarios]
+        store.write_settings(
+            self.folder,
+            {**version, "repetitions": most, **self._settings(), "data_folders": places},
+        )
+
+    def _headline(self) -> str:
+        done = sum(repetition < self.repetitions for repetition, _ in self._outcomes)
+        total = self.repetitions * len(self.scenarios)
+        return (
+            f"Study of {len(self.scenarios)} scenarios × {len(self.estimators)} estimators × "
+            f"{self.repetitions} repetitions: {done:,} of {total:,} data sets done"
+        )
+
+    def _table(self) -> pd.DataFrame:
+        table = self.summary().set_index("estimator")
+        table = table.reindex([estimator.label for estimator in self.estimators])
+        return table[["hit_rate", "error", "hit_error", "seconds", "failures"]]

@@ -1,0 +1,82 @@
+"""A study's figures beside those of the paper's tables."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from bril_viz.simulate.study import published
+from bril_viz.simulate.study.summary import summarise
+
+
+def with_interval(row: Any, statistic: str) -> str:
+    """A statistic of a summary's row and its 95% interval, as in "98.5 (97.9–99.0)"."""
+    value, low, high = (row[statistic + end] for end in ("", "_low", "_high"))
+    if pd.isna(value):
+        return "–"
+    factor, digits = (100, 1) if statistic == "hit_rate" else (1, 3 if value < 1 else 2)
+    ours, start, end = (f"{factor * number:.{digits}f}" for number in (value, low, high))
+    return ours if pd.isna(low) else f"{ours} ({start}–{end})"
+
+
+def overview(runs: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
+    """The summary as text, for reading."""
+    summary = summarise(runs, by)
+    table = summary[list(dict.fromkeys([*by, "estimator"]))].astype(str)
+    for statistic, title in _TITLES.items():
+        table[title] = [with_interval(row, statistic) for _, row in summary.iterrows()]
+    table["ms"] = [f"{1000 * seconds:.1f}" if seconds >= 0 else "–" for seconds in summary.seconds]
+    return table.assign(failures=summary.failures)
+
+
+def table2(runs: pd.DataFrame) -> pd.DataFrame:
+    columns = [
+        (f"{noise:.0%} noise", runs[runs.noise_share == noise], "error")
+        for noise in published.TABLE2_NOISE
+    ]
+    return _beside(published.TABLE2, columns)
+
+
+def table3(runs: pd.DataFrame) -> pd.DataFrame:
+    return _beside(published.TABLE3, [(title, runs, name) for name, title in _TITLES.items()])
+
+
+def table4(runs: pd.DataFrame) -> pd.DataFrame:
+    columns = [
+        (f"Set {number}", runs[runs.session == session], "error")
+        for number, session in enumerate(published.TABLE4_SESSIONS, start=1)
+    ]
+    return _beside(published.TABLE4, [("all sets", runs, "error"), *columns])
+
+
+_TITLES = {"hit_rate": "hit rate, %", "error": "mean error", "hit_error": "error of hits"}
+COMPARISONS: dict[str, Callable[[pd.DataFrame], pd.DataFrame]] = {
+    "table2": table2,
+    "table3": table3,
+    "table4": table4,
+}
+
+
+def _beside(
+    theirs: dict[str, Any], columns: Sequence[tuple[str, pd.DataFrame, str]]
+) -> pd.DataFrame:
+    """For each column (title, runs, statistic), our figure and then the published one."""
+    labels = columns[0][1].estimator.unique()
+    parts = [pd.Series(labels, name="estimator")]
+    for i, (title, runs, statistic) in enumerate(columns):
+        summary = summarise(runs).set_index("estimator")
+        ours = [with_interval(summary.loc[label], statistic) for label in labels]
+        paper = [f"{theirs[label][i]:g}" if label in theirs else "–" for label in labels]
+        parts += [pd.Series(ours, name=title), pd.Series(paper, name="paper")]
+    return pd.concat(parts, axis=1)
+
+
+def markdown(table: pd.DataFrame) -> str:
+    """A table that lines up in a terminal and is valid Markdown."""
+    rows = [list(map(str, row)) for row in (table.columns, *table.to_numpy())]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    rows.insert(1, ["-" * width for width in widths])
+    return "\n".join(
+        f"| {' | '.join(cell.ljust(width) for cell, width in zip(row, widths, strict=True))} |"
+        for row in rows
+    )
