@@ -1,0 +1,49 @@
+"""Fetching a published R data file once, with a checksum."""
+
+import os
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+
+class DownloadError(ConnectionError, ValueError):
+    """A data set is neither on this computer nor to be had from its address."""
+
+
+@dataclass(frozen=True)
+class Published:
+    """A file at a fixed address."""
+
+    url: str
+    checksum: str
+
+
+def load_r_data(file: Published) -> dict[str, Any]:
+    """The objects in the file, from the cache if it is there."""
+    import pooch
+    import rdata
+
+    folder = Path(os.environ.get("BRIL_VIZ_DATA") or pooch.os_cache("bril_viz")).expanduser()
+    name = file.url.rpartition("/")[2]
+    by_hand = f"You can also fetch {file.url} elsewhere and put it in {folder}."
+    try:
+        path = pooch.retrieve(
+            file.url, file.checksum, name, folder, downloader=pooch.HTTPDownloader(timeout=20)
+        )
+    except PermissionError as error:
+        raise DownloadError(
+            f"Cannot write to {folder}. Set BRIL_VIZ_DATA to a folder that you can write to."
+        ) from error
+    except OSError as error:
+        raise DownloadError(
+            f"Cannot download {name}: this computer is offline, or the server does not answer "
+            f"with the file. Check the internet connection and try again. {by_hand}"
+        ) from error
+    except ValueError as error:
+        raise DownloadError(
+            f"The download of {name} does not match its checksum and was discarded. A proxy or a "
+            f"login page may be in the way. {by_hand}"
+        ) from error
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # On R's own classes.
+        return rdata.read_rda(path, default_encoding="utf-8")

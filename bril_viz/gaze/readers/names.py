@@ -1,0 +1,126 @@
+"""What a column's name says: its axis, eye, unit and remaining words."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+def _synonyms(table: dict[str, str]) -> dict[str, str]:
+    return {word: meaning for meaning, words in table.items() for word in words.split()}
+
+
+AXES = _synonyms(
+    {"x": "x h hor horz horiz horizontal azimuth", "y": "y v ver vert vertical elevation", "z": "z"}
+)
+EYES = _synonyms(
+    {
+        "left": "left l le os",
+        "right": "right r re od",
+        "combined": "combined both binocular bino average avg mean cyclopean",
+    }
+)
+UNITS = _synonyms(
+    {
+        "px": "px pix pixel pixels",
+        "deg": "deg degree degrees dva",
+        "mm": "mm",
+        "cm": "cm",
+        "V": "volt volts",
+        "mV": "mv",
+        "normalised": "norm normalized normalised",
+        "s": "s sec secs second seconds",
+        "ms": "ms msec millisec millis millisecond milliseconds",
+        "us": "us usec microsec micros microsecond microseconds",
+        "ns": "ns nanosec nanosecond nanoseconds",
+    }
+)
+PLAIN = _words("pos position point coord coords coordinate coordinates loc location of on in")
+GAZE = _words("gaze eye por pog regard raw actual measured sample et eog look display area g e")
+TARGET = _words(
+    "target targ tar tgt stim stimulus dot marker cue gnd ground truth true gt ref reference "
+    "expected cross"
+)
+CALIBRATION = _words("cal calib calibration validation")
+# Pairs with these words are positions of something else, or not positions.
+OTHER = _words(
+    "mouse cursor click head vel velocity speed acc accel acceleration res resolution size width "
+    "height dia diameter origin cam camera error err offset sd std ppd gyro scale fixation saccade"
+)
+TIME = _words("time timestamp stamp t ts clock datetime elapsed onset times timestamps")
+LABEL = _words("id no nr num number n index idx name label code")
+_MORE = _words("trial block pupil valid validity is screen device system recording")
+_VOCABULARY = PLAIN.union(AXES, EYES, UNITS, GAZE, TARGET, CALIBRATION, OTHER, TIME, LABEL, _MORE)
+
+
+@dataclass(frozen=True)
+class Name:
+    """A column's name, taken apart."""
+
+    axis: str | None
+    eye: str | None
+    unit: str | None
+    words: frozenset[str]
+
+
+def _fold(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).replace("μ", "u").replace("Μ", "U")
+
+
+def squash(name: str) -> str:
+    """Lower-case letters and digits alone, so that spacing, case and punctuation do not matter."""
+    return re.sub(r"[\W_]", "", _fold(name).casefold())
+
+
+@lru_cache(maxsize=4096)
+def parse(name: str) -> Name:
+    """Take apart names such as "GazeLeftX (px)", "left_gaze_x_px" and "LEFTGAZEX"."""
+    text = re.sub(r" \(\d+\)$", "", _fold(name))  # The mark of a repeated name.
+    text = re.sub(r"[(\[]V[)\]]", " volt", text).replace("°", " deg")
+    text = re.sub(r"(?i)(milli|micro|nano)[ _]?sec", lambda unit: f"{unit[1].lower()}sec", text)
+    pieces = re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold())
+    words = [word for piece in pieces for word in _split(piece[:40]) or [piece]]
+    found: list[str | None] = []
+    for table in (AXES, EYES, UNITS):
+        hits = [word for word in words if word in table]
+        found.append(table[hits[0]] if len(hits) == 1 else None)
+        if len(hits) == 1:
+            words.remove(hits[0])
+    return Name(found[0], found[1], found[2], frozenset(words))
+
+
+@lru_cache(maxsize=4096)
+def _split(piece: str) -> tuple[str, ...]:
+    """The fewest known words that spell `piece`, or () if none do."""
+    if piece in _VOCABULARY:
+        return (piece,)
+    ways = [
+        (piece[:cut], *rest)
+        for cut in range(len(piece) - 1, 0, -1)
+        if piece[:cut] in _VOCABULARY and (rest := _split(piece[cut:]))
+    ]
+    # Any word can be spelled from enough single letters: "here" is not h + e + re.
+    ways = [way for way in ways if sum(len(word) <= 2 for word in way) <= 2]
+    return min(ways, key=len, default=())
+
+
+def role(name: str) -> str | None:
+    """One of "time", "trial" and "target", if the name is a usual one for that."""
+    parsed = parse(name)
+    words = parsed.words
+    if parsed.axis or parsed.eye:
+        return None
+    if words & TIME and not words & {"reaction", "response", "start", "end", "duration", "total"}:
+        return "time"
+    if not words and parsed.unit in ("s", "ms", "us", "ns") and len(name) > 1:
+        return "time"
+    if words - LABEL in ({"trial"}, {"trials"}, {"this", "trial"}):
+        return "trial"
+    rest = words - LABEL - CALIBRATION
+    if rest and rest <= (TARGET - {"true", "truth", "marker"}) | PLAIN | {"targets"}:
+        return "target" if rest - PLAIN or "point" in rest else None
+    return None

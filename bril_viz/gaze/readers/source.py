@@ -1,0 +1,187 @@
+"""The one place where a user's file is opened, decompressed and decoded."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+SIZE_LIMIT = 4 << 30
+_CHUNK = 1 << 20
+_KEPT_WHILE_COUNTING = 256 << 20
+
+_PACKED: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ\x00": lzma.open,
+}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+@dataclass
+class Source:
+    """A file's bytes, decompressed."""
+
+    name: str
+    data: bytes
+    path: Path | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def check_size(size: float) -> None:
+    """Refuse data of more than `SIZE_LIMIT` bytes."""
+    if size > SIZE_LIMIT:
+        raise ValueError(
+            f"The data exceed the limit of {SIZE_LIMIT / 2**30:g} GiB, which also holds after "
+            "decompression. Export the calibration alone, or fewer columns."
+        )
+
+
+def load(given: Any, name: str | None = None) -> Source:
+    """Read a path, bytes or an open file, and undo gzip, bzip2, xz or a zip of one file."""
+    path = None
+    if isinstance(given, str | os.PathLike):
+        path = Path(given).expanduser()
+        data = _read_path(path)
+    else:
+        data = _read_stream(given) if hasattr(given, "read") else bytes(given)
+    check_size(len(data))
+    source = Source(name or source_name(given), data, path)
+    for _ in range(2):  # Browsers sometimes compress a compressed download again.
+        if opener := _opener(source.data):
+            source.data = _unpack(opener, source.notes)
+    return source
+
+
+def source_name(given: Any) -> str:
+    """What to call a path, an open file or anything else in a message."""
+    name = given if isinstance(given, str | os.PathLike) else getattr(given, "name", None)
+    is_file = name is given or hasattr(given, "read")
+    return Path(name).name if is_file and isinstance(name, str | os.PathLike) else "data"
+
+
+def _read_path(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise ValueError("This is a folder. Pass the file in it that holds the gaze samples.")
+        check_size(path.stat().st_size)
+        with path.open("rb") as stream:
+            return _read_stream(stream)
+    except FileNotFoundError as error:
+        raise ValueError(f"There is no such file in {path.absolute().parent}.") from error
+    except OSError as error:
+        raise ValueError(f"The file cannot be opened: {error.strerror}.") from error
+
+
+def _read_stream(stream: Any) -> bytes:
+    whole = io.BytesIO()
+    while chunk := stream.read(_CHUNK):
+        check_size(whole.tell() + len(chunk))
+        whole.write(chunk.encode() if isinstance(chunk, str) else chunk)
+    return whole.getvalue()
+
+
+def zip_members(data: bytes) -> list[str]:
+    """The files in a zip archive, which is checked against the size limit; [] for other data."""
+    if not data.startswith(b"PK\x03\x04"):
+        return []
+    try:
+        members = zipfile.ZipFile(io.BytesIO(data)).infolist()
+    except zipfile.BadZipFile as error:
+        raise ValueError("The file is damaged or incomplete. Save or copy it again.") from error
+    check_size(sum(member.file_size for member in members))
+    return [m.filename for m in members if not m.is_dir() and "__MACOSX/" not in m.filename]
+
+
+def _opener(data: bytes) -> Callable[[], Any] | None:
+    if unpack := next((_PACKED[magic] for magic in _PACKED if data.startswith(magic)), None):
+        return lambda: unpack(io.BytesIO(data))
+    members = zip_members(data)
+    if len(members) == 1 and not members[0].endswith(".npy"):
+        return lambda: zipfile.ZipFile(io.BytesIO(data)).open(members[0])
+    return None
+
+
+def _unpack(opener: Callable[[], Any], notes: list[str]) -> bytes:
+    """Past a modest size, count before keeping, so that refusing a file takes little memory."""
+    kept, size = [], 0
+    for chunk in _chunks(opener, notes):
+        size += len(chunk)
+        check_size(size)
+        if size <= _KEPT_WHILE_COUNTING:
+            kept.append(chunk)
+    return b"".join(kept if size <= _KEPT_WHILE_COUNTING else _chunks(opener, []))
+
+
+def _chunks(opener: Callable[[], Any], notes: list[str]) -> Iterator[bytes]:
+    try:
+        with opener() as stream:
+            while chunk := stream.read1(_CHUNK):
+                yield chunk
+    except EOFError:
+        notes.append("The compressed file is truncated. What precedes the cut was kept.")
+    except (OSError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+        raise ValueError(f"The file cannot be decompressed ({error}). Copy it again.") from error
+
+
+def as_text(source: Source, encoding: str | None = None) -> bytes:
+    """The file as UTF-8, without a byte-order mark and with every line ending in a line feed."""
+    data = source.data
+    encoding = encoding or _marked_encoding(data)
+    if encoding:
+        try:
+            # An incremental decoder holds back the half character of a truncated file.
+            data = codecs.getincrementaldecoder(encoding)().decode(data).encode()
+        except (LookupError, UnicodeError, TypeError) as error:
+            raise ValueError(
+                f"The file cannot be read as {encoding}. Pass its encoding, as encoding='cp1252'."
+            ) from error
+    # A crash leaves zeros after the last write, and old programs an end-of-file character.
+    data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x00\x1a")
+    if len(re.findall(rb"[\x01-\x08\x0e-\x1a]", data[:4096])) > len(data[:4096]) / 50:
+        raise ValueError("This is a binary file of an unknown kind. Export the samples as text.")
+    if not data.isascii():
+        data = _as_utf8(data, source.notes)
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n")
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")  # CR CR LF is one line end.
+    data = data.replace(b"\x00", b"")
+    if not data or data.isspace():
+        raise ValueError("The file is empty. Export it again.")
+    return data
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:400:2], data[1:400:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > 0.7 * len(high) and not low.count(0):
+            return encoding
+    return None
+
+
+def _as_utf8(data: bytes, notes: list[str]) -> bytes:
+    """Numbers are the same in every code page, so a wrong guess can only misspell a label."""
+    text, strays = re.subn(
+        "[\udc80-\udcff]+",
+        lambda run: run[0].encode(errors="surrogateescape").decode("cp1252", "replace"),
+        data.decode(errors="surrogateescape"),
+    )
+    if strays:
+        notes.append("Text that is not UTF-8 was read as Windows-1252. If wrong, pass encoding=.")
+    return text.encode() if strays else data
