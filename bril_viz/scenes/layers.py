@@ -12,7 +12,7 @@ from typing import ClassVar, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bril_viz.core.arrays import Floats, Ints
+from bril_viz.core.arrays import Floats, Ints, Mask
 from bril_viz.scenes.palette import Colour
 
 Symbol = Literal["circle", "ring", "square", "diamond", "triangle", "cross", "plus", "star", "none"]
@@ -70,6 +70,17 @@ class Points(Layer):
     draggable: bool = False
     cursor: str = ""
     """The key of a `Cursor`: points after its position in `rows` are greyed."""
+
+    @property
+    def diameter(self) -> float:
+        n = len(self.xy)
+        return self.size or (6 if n <= 300 else 4.5 if n <= 2000 else 3.2 if n <= 10_000 else 2.4)
+
+    def by_colour(self) -> list[tuple[Colour, Mask | slice]]:
+        """Each colour, with the drawn points that have it."""
+        if self.groups is None:
+            return [(self.colour, slice(None))]
+        return [(int(group), np.asarray(self.groups) == group) for group in np.unique(self.groups)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,7 +173,7 @@ class Field(Layer):
     kind = "field"
     x: Floats
     y: Floats
-    z: Floats = field(metadata={"coarse": True})
+    z: Floats
     levels: int | Sequence[float] = 7
     """The contours' heights, or how many to space evenly."""
     scale: Scale | None = "wash"

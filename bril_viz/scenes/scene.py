@@ -75,6 +75,8 @@ class Plot(Panel):
     projection: Projection | None = None
     bare: bool = False
     """No axes, tools or legend, which makes small multiples quick."""
+    axes: bool = True
+    """False hides the axes but keeps the tools, as a tour needs."""
     legend: bool = True
     tool: Literal["zoom", "pan", "lasso", "brush"] = "zoom"
     """What dragging the background does at first. "brush" sends "brush" events to the view."""

@@ -1,0 +1,79 @@
+"""A view as one HTML file that needs neither Python nor a network."""
+
+import base64
+import gzip
+import html
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from bril_viz import __version__
+from bril_viz.core.files import write_atomic
+from bril_viz.hosts.packet import pack
+from bril_viz.hosts.runtime import loader, runtime
+from bril_viz.hosts.session import describe
+from bril_viz.scenes.palette import hex_of
+from bril_viz.scenes.summary import summary_html
+from bril_viz.views.view import View
+
+_POLICY = (
+    "default-src 'none'; script-src 'unsafe-inline' blob:; style-src 'unsafe-inline'; "
+    "img-src data: blob:"
+)
+
+_ENTRY = """
+function read(id) {
+  const text = atob(document.getElementById(id).text);
+  return new Uint8Array(text.length).map((_, i) => text.charCodeAt(i));
+}
+const renderer = await load(read("runtime"));
+renderer.mountSaved(document.querySelector("main"), await gunzip(read("views")));
+"""
+
+
+def save_html(view: View, path: str | os.PathLike[str]) -> Path:
+    """Write `view` as it stands, with its tabs, saved children and report, and return the path."""
+    return write_atomic(path, to_html(view))
+
+
+def to_html(view: View) -> str:
+    """The text of that file."""
+    packet, _ = pack({"views": list(_views([view], [])), "report": view.report()})
+    views = gzip.compress(packet, 6, mtime=0)
+    return f"""<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="{_POLICY}">
+<meta name="generator" content="bril_viz {__version__}">
+<link rel="icon" href="data:,">
+<title>{html.escape(view.scene.title or "bril_viz")}</title>
+<style>
+html {{ color-scheme: light dark; }}
+body {{ margin: 0; background: {hex_of("paper")}; font-family: system-ui, sans-serif; }}
+main {{ max-width: 1400px; margin: auto; padding: 12px; }}
+@media (prefers-color-scheme: dark) {{ body {{ background: {hex_of("paper", "dark")}; }} }}
+</style>
+</head>
+<body>
+<main><noscript>{summary_html(view.scene, view.step, view.report())}</noscript></main>
+<script type="application/octet-stream" id="runtime">{_text(runtime(6))}</script>
+<script type="application/octet-stream" id="views">{_text(views)}</script>
+<script type="module">{loader(_ENTRY)}</script>
+</body>
+</html>
+"""
+
+
+def _views(trail: list[View], path: list[str]) -> Iterator[dict[str, Any]]:
+    view = trail[-1]
+    panels = {i: step.panels for i, step in enumerate(view.scene.steps)}
+    yield {**describe(trail, path), "panels": panels}
+    for key in (*view.tabs(), *view.saved_children()):
+        yield from _views([*trail, view.open(key)], [*path, key])
+
+
+def _text(content: bytes) -> str:
+    return base64.b64encode(content).decode("ascii")

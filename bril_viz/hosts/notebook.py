@@ -1,0 +1,153 @@
+"""Any view as a Jupyter widget."""
+
+import base64
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import anywidget
+import ipywidgets
+import traitlets
+
+from bril_viz.hosts.html import save_html
+from bril_viz.hosts.notebook_controls import ControlBar
+from bril_viz.hosts.runtime import loader
+from bril_viz.hosts.session import Session
+from bril_viz.scenes.figure import to_figure
+from bril_viz.scenes.picture import to_png
+from bril_viz.scenes.summary import summary_html, summary_text
+from bril_viz.views.view import View
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+_ENTRY = """
+export default {
+  render({ model, el }) {
+    el.innerHTML = model.get("poster");
+    return start(el, VERSION, {
+      send: (message) => model.send(message),
+      listen(handle) {
+        const relay = (_, buffers) => handle(buffers[0]);
+        model.on("msg:custom", relay);
+        return () => model.off("msg:custom", relay);
+      },
+    });
+  },
+};
+"""
+
+_POSTER_WIDTH = 760
+
+
+class _Screen(anywidget.AnyWidget):
+    """Scenes travel as messages and not as widget state, which a notebook would save."""
+
+    _esm = loader(_ENTRY)
+    poster = traitlets.Unicode().tag(sync=True)
+    """Shown until Python answers, which in an exported notebook it never does."""
+
+
+class Widget(ipywidgets.VBox):
+    """An interactive view in a notebook. `explore`, `tour` and `depth_lab` return one.
+
+    Attributes
+    ----------
+    step : int
+        The step on show. Set it to a position or to a step's key.
+    steps : list of str
+        The steps' keys, in order.
+    selection : list
+        The selected rows, by the labels of your own table. Set it to labels, a mask or None.
+    controls : dict
+        The ipywidgets controls by name; setting one's ``value`` is like using it.
+
+    Examples
+    --------
+    >>> import bril_viz as bv
+    >>> widget = bv.explore(bv.paper_mixture(300, random_state=0).points)
+    >>> widget.step = 0
+    >>> widget.selection = [3, 5]
+    >>> widget.selection
+    [3, 5]
+    >>> widget.close()
+    """
+
+    _FORWARDED = ("step", "selection")
+
+    def __init__(self, view: View) -> None:
+        view.scene  # noqa: B018 (a view that cannot be built raises here, before any widget exists)
+        self._view: View | None = view
+        screen = self._screen = _Screen()
+        self._bar = ControlBar(lambda name, value: self._session.control(name, value))
+        self._session = Session(view, lambda packet: screen.send({}, [packet]), self._bar.show)
+        screen.on_msg(lambda _, message, __: self._session.receive(message))
+        super().__init__([screen, self._bar])
+        self.add_class("bv-widget")
+
+    @property
+    def view(self) -> View:
+        if self._view is None:
+            raise ValueError("This widget is closed. Make a new one.")
+        return self._view
+
+    @property
+    def steps(self) -> list[str]:
+        return [step.key or step.title for step in self.view.scene.steps]
+
+    @property
+    def controls(self) -> dict[str, Any]:
+        return dict(self._bar.by_name)
+
+    def figure(self, step: int | str | None = None, theme: str = "light") -> "Figure":
+        """The plots of a step, by default the one on show, as an ordinary plotly figure."""
+        return to_figure(self.view.scene, self._at(step), theme, self.view.shared.get("basis"))
+
+    def save_html(self, path: str | os.PathLike[str]) -> Path:
+        """Write one file that opens offline. Stepping, hover, tabs and tours work in it."""
+        return save_html(self.view, path)
+
+    def close(self) -> None:
+        """Remove the widget from the page, and free its data there and in Python."""
+        if self.__dict__.get("_view") is not None:
+            self._session.close()
+            self._view = None
+            for part in (self._screen.layout, self._screen, self._bar, self.layout):
+                part.close()
+        super().close()
+
+    def _at(self, step: int | str | None) -> int:
+        return self.view.step if step is None else self.view.scene.position(step)
+
+    def _forwards(self, name: str) -> bool:
+        view = self.__dict__.get("_view")
+        return name in self._FORWARDED or (view is not None and name in view.exposed)
+
+    def __getattr__(self, name: str) -> Any:
+        if self._forwards(name):
+            return getattr(self.view, name)
+        return object.__getattribute__(self, name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if self._forwards(name):
+            setattr(self.view, name, value)
+        else:
+            super().__setattr__(name, value)
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._FORWARDED, *(self._view.exposed if self._view else ())]
+
+    def __repr__(self) -> str:
+        view = self.__dict__.get("_view")
+        return "A closed widget" if view is None else summary_text(view.scene, view.step)
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
+        if self._view is None:
+            return {"text/plain": repr(self)}
+        scene, step = self.view.scene, self.view.step
+        png = to_png(scene, step, _POSTER_WIDTH, self.view.shared.get("basis"))
+        source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
+        picture = f'<img alt="The plots" style="max-width:100%" src="{source}">' if png else ""
+        self._screen.poster = summary_html(scene, step, picture=picture)
+        still = {"text/plain": repr(self), "text/html": self._screen.poster}
+        return {**super()._repr_mimebundle_(**kwargs), **still}

@@ -1,0 +1,184 @@
+"""The conversation between a view and the renderer, which every live host shares."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from bril_viz.hosts.packet import pack
+from bril_viz.hosts.runtime import runtime
+from bril_viz.views.controls import Control
+from bril_viz.views.view import Event, View
+
+_log = logging.getLogger("bril_viz")
+
+
+def describe(views: Sequence[View], path: Sequence[str]) -> dict[str, Any]:
+    """The message that shows the last of the `views` along `path`, without any step's panels."""
+    view = views[-1]
+    in_tab = bool(path) and path[-1] in views[-2].tabs()
+    owner = len(path) - in_tab
+    names = list(views[owner].tabs())
+    tabs = [(views[owner].tab_title, path[:owner]), *((n, [*path[:owner], n]) for n in names)]
+    return {
+        "type": "scene",
+        "path": path,
+        "owner": path[:owner],
+        "back": [(views[i].scene.title or "Back", path[:i]) for i in range(owner)],
+        "tabs": tabs if names else [],
+        "heading": {
+            part: getattr(views[owner].scene, part) for part in ("title", "subtitle", "badge")
+        },
+        "scene": view.scene,
+        "step": view.step,
+        "shared": view.shared,
+    }
+
+
+class Session:
+    """Carries one view to one page.
+
+    The host passes the page's messages to `receive` and its controls' changes to `control`, and
+    provides `send` for packets and `show_controls` for the controls of the view on show. Neither
+    method raises: an error is shown in the page. Both may be called from any thread.
+    """
+
+    def __init__(
+        self,
+        view: View,
+        send: Callable[[bytes], None],
+        show_controls: Callable[[Sequence[Control]], None],
+    ) -> None:
+        self._send, self._show_controls = send, show_controls
+        self._trail: list[View] = []
+        self._path: list[str] = []
+        self._held: set[str] = set()
+        self._version = 0
+        self._lock = threading.RLock()
+        self._answering = self._stale = self._greeted = False
+        self._enter([view], [])
+        show_controls(view.controls())
+
+    @property
+    def current(self) -> View:
+        """The view on show: the root, or one of its tabs or children."""
+        return self._trail[-1]
+
+    def receive(self, message: Mapping[str, Any]) -> None:
+        """Answer one message from the page."""
+        if message.get("type") == "runtime":
+            self._send(runtime())
+            return
+        with self._answer():
+            self._handle(message)
+
+    def control(self, name: str, value: Any) -> None:
+        """Give a control's new value to the view on show."""
+        with self._answer():
+            self._post({"type": "busy"})
+            self.current.on_control(name, value)
+            self.current.refresh()
+
+    def close(self) -> None:
+        """Let go of the views."""
+        with self._lock:
+            self._enter([], [])
+
+    def _handle(self, message: Mapping[str, Any]) -> None:
+        view = self.current
+        match message["type"]:
+            case "hello":
+                self._held.clear()
+                self._greeted = self._stale = True
+            case "open":
+                self._open(message["path"], message.get("step"))
+            case _ if message.get("path") != self._path:
+                pass  # Meant for a view that is no longer on show.
+            case "step" if message["version"] == self._version:
+                view.step = message["step"]
+                if message["need"]:
+                    panels = self._panels(message["need"])
+                    self._post({"type": "panels", "version": self._version, "panels": panels})
+            case "share":
+                value = message["value"]
+                if message["name"] == "selection":
+                    value = np.asarray(value, np.intp)
+                view.shared[message["name"]] = np.array(value) if type(value) is list else value
+            case "event":
+                view.on_event(Event(**message["event"]))
+                self._stale |= bool(message.get("redraw"))
+
+    def _open(self, path: list[str], step: int | str | None) -> None:
+        # The views above the one on show are kept, even if they have been refreshed since.
+        common = 0
+        while common < min(len(path), len(self._path)) and path[common] == self._path[common]:
+            common += 1
+        trail = self._trail[: common + 1]
+        for key in path[common:]:
+            trail.append(trail[-1].open(key))
+        trail[-1].step = trail[-1].step if step is None else step
+        self._enter(trail, path)
+        self._stale = True
+
+    def _enter(self, trail: list[View], path: list[str]) -> None:
+        for view in self._trail:
+            view.listeners.remove(self._changed)
+        self._trail, self._path = trail, path
+        for view in trail:
+            view.listeners.append(self._changed)
+
+    def _changed(self, view: View, change: str) -> None:
+        with self._lock:
+            if change == "scene":
+                if self._answering:
+                    self._stale = True
+                else:
+                    self._show()
+            elif change == "step":
+                if view is self.current and not self._answering:
+                    self._post({"type": "step", "step": view.step})
+            elif view.shared is self.current.shared:
+                name = change.removeprefix("shared:")
+                self._post({"type": "share", "name": name, "value": view.shared[name]})
+
+    @contextmanager
+    def _answer(self) -> Iterator[None]:
+        with self._lock:
+            self._answering, self._stale, error = True, False, None
+            try:
+                yield
+                if self._stale:
+                    self._show()
+            except Exception as failure:
+                _log.debug("A view failed.", exc_info=True)
+                kind = "" if isinstance(failure, ValueError) else f"{type(failure).__name__}: "
+                error = f"{kind}{failure}"
+                if self._trail:
+                    self._show_controls(self.current.controls())
+            finally:
+                self._answering = False
+                self._post({"type": "done", "error": error})
+
+    def _show(self) -> None:
+        if self._greeted:
+            message = describe(self._trail, self._path)
+            steps = self.current.scene.steps
+            ready = {i for i, step in enumerate(steps) if not callable(step.content)}
+            message["panels"] = self._panels(ready | {self.current.step})
+            message["version"] = self._version + 1
+            packet, self._held = pack(message, self._held)
+            self._version += 1
+            self._send(packet)
+        self._show_controls(self.current.controls())
+
+    def _panels(self, positions: Iterable[int]) -> dict[int, Any]:
+        return {i: self.current.scene.steps[i].panels for i in positions}
+
+    def _post(self, message: Mapping[str, Any]) -> None:
+        if self._greeted:
+            packet, used = pack(message, self._held)
+            self._held |= used
+            self._send(packet)

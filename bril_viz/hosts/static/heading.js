@@ -1,0 +1,41 @@
+// The title, the way back from a child view, the selection's count, and the tabs.
+
+import { badge, h, icon, iconButton } from "./dom.js";
+import { savePng } from "./png.js";
+
+export function tabStrip(entries) {
+  const tab = ({ label, current, onclick }) =>
+    h("button.bv-tab", { role: "tab", "aria-selected": current, onclick }, label);
+  return h("div.bv-tabs", { role: "tablist" }, entries.map(tab));
+}
+
+export function heading(app) {
+  const { path, back, tabs, heading: words } = app.view;
+  const selected = app.store.get("selection")?.length;
+  const crumb = ([label, to]) =>
+    h("button.bv-crumb.bv-live", { onclick: () => app.open(to) }, icon("back"), label);
+  const tab = ([label, to]) => ({
+    label,
+    current: JSON.stringify(to) === JSON.stringify(path),
+    onclick: () => app.open(to),
+  });
+  return [
+    back.length > 0 && h("nav", {}, back.map(crumb)),
+    h(
+      "div.bv-heading",
+      {},
+      words.title && h("span.bv-title", {}, words.title),
+      words.badge && badge(words.badge),
+      h("span.bv-subtitle", { title: words.subtitle }, words.subtitle),
+      selected > 0 &&
+        h(
+          "button.bv-chip.bv-live",
+          { title: "Clear the selection (Esc)", onclick: () => app.select([]) },
+          `${selected.toLocaleString("en")} selected`,
+          icon("close"),
+        ),
+      iconButton("save", "Save as PNG", () => savePng(app.root, words.title, app.theme)),
+    ),
+    tabs.length > 0 && tabStrip(tabs.map(tab)),
+  ];
+}

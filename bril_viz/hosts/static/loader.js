@@ -1,0 +1,77 @@
+// The only script that a host ships itself. It fetches the renderer and plotly.js once per page.
+
+export async function gunzip(bytes) {
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  return new Uint8Array(await new Response(stream).arrayBuffer());
+}
+
+/** Unpack hosts/runtime.py's download, and return the renderer's entry points. */
+export async function load(download) {
+  const bytes = await gunzip(download);
+  const end = bytes.indexOf(10);
+  const { modules, css, themes } = JSON.parse(new TextDecoder().decode(bytes.subarray(0, end)));
+  const address = (...parts) => URL.createObjectURL(new Blob(parts, { type: "text/javascript" }));
+  const addresses = new Map();
+  // Blobs have no folders, so each relative import is pointed at the blob of its module.
+  const link = (name) => {
+    if (!addresses.has(name)) {
+      const resolve = (_, path) => `from "${link(new URL(path, `x:/${name}`).pathname.slice(1))}"`;
+      const source = modules[name].replace(/from "(\.\.?\/[^"]+)"/g, resolve);
+      addresses.set(name, address(source, `\n//# sourceURL=bril_viz/${name}`));
+    }
+    return addresses.get(name);
+  };
+  // A local `module` catches plotly's export, and the page's own copy, if any, stays in place.
+  const plotly = import(
+    address(
+      "const module = { exports: {} }, define = undefined, theirs = window.Plotly;\n",
+      bytes.subarray(end),
+      "\nwindow.Plotly = theirs; export default module.exports;",
+    )
+  );
+  const kit = { css, themes, panels: {}, layers: {} };
+  const kinds = Object.keys(modules).map(async (name) => {
+    const [, folder, kind] = name.match(/^(panels|layers)\/(\w+)\.js$/) ?? [];
+    if (folder) kit[folder][kind] = (await import(link(name))).default;
+  });
+  const [main] = await Promise.all([import(link("main.js")), ...kinds]);
+  kit.Plotly = (await plotly).default;
+  return main.renderer(kit);
+}
+
+/**
+ * Show a live view in `el`, and return the function that removes it.
+ * `channel.send(json)` goes to a Session; `channel.listen(handle)` gives its packets to `handle`
+ * and returns the function that stops doing so.
+ */
+export function start(el, version, channel) {
+  globalThis.brilViz ??= {};
+  globalThis.brilViz[version] ??= Promise.withResolvers();
+  const page = globalThis.brilViz[version];
+  let app;
+  let closed = false;
+  const unlisten = channel.listen((packet) => {
+    const bytes = new Uint8Array(packet.buffer ?? packet, packet.byteOffset, packet.byteLength);
+    if (bytes[0] !== 0x1f) app?.receive(bytes);
+    else page.loading ??= load(bytes).then(page.resolve, page.reject);
+  });
+  // The first widget asks at once. The others ask only if it gets no answer, as from a dead kernel.
+  const ask = () => page.loading || channel.send({ type: "runtime" });
+  const timer = setTimeout(ask, page.asked ? 3000 + 3000 * Math.random() : 0);
+  page.asked = true;
+  page.promise.then(
+    (renderer) => {
+      if (!closed) app = renderer.mountLive(el, channel.send);
+    },
+    (error) => {
+      el.prepend(`This browser cannot show the interactive view (${error}).`);
+      console.error(error);
+    },
+  );
+  return () => {
+    closed = true;
+    clearTimeout(timer);
+    unlisten();
+    app?.dispose();
+  };
+}

@@ -1,0 +1,122 @@
+// plotly.js draws the axes and handles zoom and pan; the layers are drawn on a canvas above them.
+// A layer kind is the default export of layers/KIND.js: `draw(layer, frame)`, and optionally
+// `hit(layer, frame, x, y)`, `drag(layer, frame, hit, x, y, done)` and `swatch(layer, frame)`.
+
+import { fill, h } from "../dom.js";
+import { Axes } from "../plot/axes.js";
+import { Frame, fitBox } from "../plot/frame.js";
+import { legend } from "../plot/legend.js";
+import { Pointer } from "../plot/pointer.js";
+import { toolbar } from "../plot/toolbar.js";
+
+export default class Plot {
+  constructor(el, app) {
+    Object.assign(this, { el, app });
+    this.head = h("div.bv-plot-head");
+    this.canvas = h("canvas");
+    this.body = h("div.bv-plot-body", {}, this.canvas);
+    this.legend = h("div.bv-legend");
+    fill(el, this.head, this.body, this.legend);
+    this.axes = new Axes(this);
+    this.pointer = new Pointer(this);
+    this.unlisten = app.store.listen((name) => this.#follows(name) && this.redraw());
+    this.observer = new ResizeObserver(() => {
+      if (this.size !== `${this.body.clientWidth} ${this.body.clientHeight}`) this.layout();
+    });
+    this.observer.observe(this.body);
+  }
+
+  update(spec) {
+    const { memory, view } = this.app;
+    const key = JSON.stringify([view.path, spec.key || [spec.title, spec.x.title, spec.y.title]]);
+    if (!memory.has(key)) memory.set(key, { hidden: new Set() });
+    this.choices = memory.get(key);
+    this.spec = spec;
+    this.el.style.height = `${spec.height}px`;
+    this.el.classList.toggle("bv-bare", spec.bare);
+    this.el.classList.toggle("bv-pressable", this.app.leads(spec.link));
+    this.pointer.hideTip();
+    this.refresh();
+  }
+
+  get tool() {
+    const tool = this.choices.tool ?? this.spec.tool;
+    return tool === "brush" && !(this.app.live && this.spec.tool === tool) ? "zoom" : tool;
+  }
+
+  /** "all", "closeup", or "own" after the reader has zoomed. */
+  get framing() {
+    if (this.choices.box) return "own";
+    return this.spec.closeup && (this.choices.zoomed ?? this.spec.zoomed) ? "closeup" : "all";
+  }
+
+  get layers() {
+    return this.spec.layers.filter((layer) => !this.choices.hidden.has(layer.name));
+  }
+
+  /** Record a choice of the reader's: `tool`, `zoomed`, or the `box` of data to show. */
+  choose(choices) {
+    Object.assign(this.choices, choices);
+    this.refresh();
+  }
+
+  refresh() {
+    fill(this.head, toolbar(this));
+    fill(this.legend, this.spec.legend && !this.spec.bare && legend(this));
+    this.layout();
+  }
+
+  /** Fit the axes and the canvas to the room that there is, and draw. */
+  layout() {
+    const { spec, body, canvas } = this;
+    const [width, height] = [body.clientWidth, body.clientHeight];
+    this.size = `${width} ${height}`;
+    if (!spec || width < 30 || height < 30) return;
+    const wanted = { own: this.choices.box, closeup: spec.closeup, all: spec.ranges }[this.framing];
+    this.area = this.axes.area(width, height);
+    this.box = fitBox(wanted, spec, this.area);
+    for (const side of ["left", "top", "width", "height"]) {
+      canvas.style[side] = `${this.area[side]}px`;
+    }
+    this.axes.show(width, height);
+    this.draw();
+  }
+
+  /** Draw before the next paint, once however often this is called. */
+  redraw() {
+    if (this.due) return;
+    this.due = true;
+    queueMicrotask(() => {
+      this.due = false;
+      if (this.box && this.el.isConnected) this.draw();
+    });
+  }
+
+  draw() {
+    this.frame = new Frame(this);
+    const { ctx } = this.frame;
+    for (const layer of this.layers) {
+      ctx.save();
+      ctx.globalAlpha = layer.opacity;
+      ctx.strokeStyle = ctx.fillStyle = this.app.theme.colour(layer.colour);
+      this.app.kit.layers[layer.kind].draw(layer, this.frame);
+      ctx.restore();
+    }
+    this.frame.writeLabels();
+    this.pointer.drawLasso(this.frame);
+  }
+
+  dispose() {
+    this.unlisten();
+    this.observer.disconnect();
+    this.axes.dispose();
+    this.box = this.frame = null;
+    this.canvas.width = 0;
+  }
+
+  #follows(name) {
+    if (name === "basis" || name === "lens") return this.spec?.projection;
+    if (name === "cursors") return this.spec?.layers.some((l) => l.cursor || l.kind === "cursor");
+    return true;
+  }
+}

@@ -1,0 +1,133 @@
+// What a layer draws with: the canvas, in CSS pixels from the plot area's top left corner, and the
+// ways between data and pixels. Sums are in doubles, so large offsets and tiny scales lose nothing.
+
+export const toAxis = (axis, value) => (axis.log ? Math.log10(value) : value);
+export const fromAxis = (axis, value) => (axis.log ? 10 ** value : value);
+
+/** The ranges `wanted`, one of them widened if the plot has an equal aspect. */
+export function fitBox(wanted, spec, { width, height }) {
+  if (!spec.equal) return wanted;
+  const [[x0, x1], [y0, y1]] = wanted;
+  const half = Math.max((x1 - x0) / width, (y1 - y0) / height) / 2;
+  const around = (middle, pixels) => [middle - half * pixels, middle + half * pixels];
+  return [around((x0 + x1) / 2, width), around((y0 + y1) / 2, height)];
+}
+
+function scale(axis, range, pixels, flip) {
+  const ends = range.map((value) => toAxis(axis, value));
+  const [from, to] = axis.reverse === flip ? ends : ends.reverse();
+  const factor = pixels / (to - from);
+  const forward = axis.log ? (v) => (Math.log10(v) - from) * factor : (v) => (v - from) * factor;
+  return Object.assign(forward, { factor, invert: (px) => fromAxis(axis, from + px / factor) });
+}
+
+const DASHES = { solid: [], dash: [6, 4], dot: [1, 4] };
+
+export class Frame {
+  #pixels = new Map();
+  #labels = [];
+
+  constructor(plot) {
+    const { app, spec, area, box, canvas } = plot;
+    Object.assign(this, { plot, app, spec, theme: app.theme, store: app.store });
+    Object.assign(this, { width: area.width, height: area.height });
+    this.ratio = Math.min(Math.max(devicePixelRatio, 1), 2);
+    /** Data to pixels, each with `.invert` and `.factor`. */
+    this.x = scale(spec.x, box[0], area.width, false);
+    this.y = scale(spec.y, box[1], area.height, true);
+    if (spec.projection) {
+      const shared = app.store.get("basis");
+      const own = spec.projection.basis;
+      /** p × 2, by rows. */
+      this.basis = shared?.length === own.length ? shared : own;
+      this.weights = Float64Array.from(this.basis, (b, i) => b / spec.projection.scale[i >> 1]);
+      // A "lens" is a 2 × 2 matrix, by rows, that follows the basis: ((x − c) / s) · basis · lens.
+      const [a, b, c, d] = app.store.get("lens") ?? [1, 0, 0, 1];
+      for (let i = 0; i < this.weights.length; i += 2) {
+        const [u, v] = this.weights.subarray(i);
+        this.weights.set([u * a + v * c, u * b + v * d], i);
+      }
+    }
+    const size = [area.width, area.height].map((length) => Math.round(length * this.ratio));
+    if (canvas.width !== size[0] || canvas.height !== size[1]) [canvas.width, canvas.height] = size;
+    this.ctx = canvas.getContext("2d");
+    this.ctx.setTransform(this.ratio, 0, 0, this.ratio, 0, 0);
+    this.ctx.clearRect(0, 0, area.width + 1, area.height + 1);
+    this.ctx.lineJoin = this.ctx.lineCap = "round";
+    this.ctx.font = `12px ${app.theme.font}`;
+  }
+
+  /** The pixels x0, y0, x1, y1... of the rows of `xy`, projected if the plot has a projection. */
+  pixels(xy) {
+    if (!this.#pixels.has(xy)) this.#pixels.set(xy, this.#place(xy));
+    return this.#pixels.get(xy);
+  }
+
+  /** Stroke the present path, and fill it first, as a layer's `width`, `dash` and `fill` say. */
+  paint({ width = 1.25, dash = "solid", fill = 0, opacity = 1 }) {
+    const { ctx } = this;
+    ctx.globalAlpha = opacity * fill;
+    if (fill) ctx.fill();
+    ctx.globalAlpha = opacity;
+    ctx.lineWidth = width;
+    ctx.setLineDash(DASHES[dash]);
+    if (width) ctx.stroke();
+    ctx.setLineDash([]);
+  }
+
+  /** Put `text` `gap` pixels from a point, on a side where it meets no other label; 0 centres it. */
+  label(text, x, y, colour, gap = 8) {
+    if (x >= -1 && x <= this.width + 1 && y >= -1 && y <= this.height + 1) {
+      this.#labels.push({ text, x, y, colour, gap });
+    }
+  }
+
+  writeLabels() {
+    const { ctx, theme } = this;
+    const taken = [];
+    ctx.save();
+    Object.assign(ctx, { textBaseline: "middle", lineWidth: 3.5 });
+    ctx.strokeStyle = `${theme.colour("paper")}dd`;
+    for (const { text, x, y, colour, gap } of this.#labels.reverse()) {
+      const w = ctx.measureText(text).width;
+      const [right, left, lift] = [x + gap, x - gap - w, gap / 2 + 5];
+      const sides = [y - lift, y + lift].flatMap((at) => [right, left].map((from) => [from, at]));
+      const within = Math.max(2, Math.min(x - w / 2, this.width - w - 2));
+      const middle = Math.max(7, Math.min(y, this.height - 7));
+      const free = ([a, b]) =>
+        Math.min(a, b - 6, this.width - a - w, this.height - b - 6) >= 0 &&
+        taken.every(([c, d, v]) => a > c + v + 2 || c > a + w + 2 || Math.abs(b - d) > 13);
+      const stacked = [-1, 1, -2, 2].map((line) => [within, y + line * (gap + 7)]);
+      const spot = gap ? [...sides, ...stacked].find(free) : [within, middle];
+      if (!spot) continue;
+      taken.push([...spot, w]);
+      ctx.fillStyle = theme.colour(colour);
+      ctx.strokeText(text, ...spot);
+      ctx.fillText(text, ...spot);
+    }
+    ctx.restore();
+  }
+
+  #place(xy) {
+    const p = xy.shape?.[1] ?? xy.length;
+    const n = p && xy.length / p;
+    const out = new Float32Array(2 * n);
+    const { x, y, weights } = this;
+    const centre = weights && Float64Array.from(this.spec.projection.centre);
+    for (let i = 0, at = 0; i < n; i++, at += p) {
+      let u = xy[at];
+      let v = xy[at + 1];
+      if (weights) {
+        u = v = 0;
+        for (let j = 0; j < p; j++) {
+          const offset = xy[at + j] - centre[j];
+          u += offset * weights[2 * j];
+          v += offset * weights[2 * j + 1];
+        }
+      }
+      out[2 * i] = x(u);
+      out[2 * i + 1] = y(v);
+    }
+    return out;
+  }
+}

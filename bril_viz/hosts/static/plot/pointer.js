@@ -1,0 +1,159 @@
+// Hover, clicks, drags, the brush, the lasso and the wheel.
+// A layer's `hit` returns { distance, index, tip, at, link, grab } or nothing: `tip` is lines of
+// text, `at` the pixel to ring, and `grab` the cursor to show if the thing can be dragged.
+
+import { fill, h } from "../dom.js";
+import { fromAxis, toAxis } from "./frame.js";
+import { enclosed } from "./lasso.js";
+
+const STILL = 4;
+
+export class Pointer {
+  constructor(plot) {
+    this.plot = plot;
+    this.tip = h("div.bv-tip.bv-live", { hidden: true });
+    this.ring = h("div.bv-ring.bv-live", { hidden: true });
+    const { body } = plot;
+    body.append(this.ring, this.tip);
+    const on = (type, handle) =>
+      body.addEventListener(type, (event) => plot.frame && handle.call(this, event), {
+        capture: true,
+        passive: false,
+      });
+    on("pointerdown", this.#down);
+    on("pointermove", this.#move);
+    on("pointerup", this.#up);
+    on("pointercancel", this.#up);
+    on("wheel", this.#wheel);
+    on("dblclick", () => plot.spec.clickable || plot.choose({ box: null }));
+    body.addEventListener("pointerleave", () => this.hideTip());
+  }
+
+  hideTip() {
+    this.tip.hidden = this.ring.hidden = true;
+  }
+
+  drawLasso(frame) {
+    if (!this.gesture?.outline) return;
+    frame.ctx.beginPath();
+    for (const point of this.gesture.outline) frame.ctx.lineTo(...point);
+    frame.ctx.closePath();
+    frame.ctx.strokeStyle = frame.ctx.fillStyle = frame.theme.colour("ink");
+    frame.paint({ width: 1.25, dash: "dash", fill: 0.06 });
+  }
+
+  #at(event) {
+    const { left, top } = this.plot.canvas.getBoundingClientRect();
+    return [event.clientX - left, event.clientY - top];
+  }
+
+  #inside([x, y]) {
+    return x >= 0 && y >= 0 && x <= this.plot.frame.width && y <= this.plot.frame.height;
+  }
+
+  #find(at) {
+    const { app, frame, layers, spec } = this.plot;
+    let best = null;
+    if (!this.#inside(at) || spec.link) return best;
+    for (const layer of layers) {
+      const hit = app.kit.layers[layer.kind].hit?.(layer, frame, ...at);
+      if (!hit) continue;
+      const rank = hit.distance - (hit.grab ? 100 : hit.link ? 20 : 0);
+      if (!best || rank <= best.rank) best = { ...hit, layer, rank };
+    }
+    return best;
+  }
+
+  #down(event) {
+    const at = this.#at(event);
+    if (event.button || !this.#inside(at)) return;
+    const hit = this.#find(at);
+    const tool = hit?.grab ? "drag" : this.plot.tool;
+    this.gesture = { start: at, hit, tool, outline: tool === "lasso" ? [at] : null };
+    if (tool === "zoom" || tool === "pan") return;
+    // This keeps the mouse events, and so the gesture, from plotly.
+    event.preventDefault();
+    this.plot.body.setPointerCapture(event.pointerId);
+  }
+
+  #move(event) {
+    const at = this.#at(event);
+    if (!event.buttons) this.gesture = null;
+    const { gesture } = this;
+    if (!gesture) return this.#hover(at);
+    gesture.moved ||= Math.hypot(at[0] - gesture.start[0], at[1] - gesture.start[1]) > STILL;
+    if (!gesture.moved) return;
+    this.hideTip();
+    this.#continue(gesture, at, false);
+  }
+
+  #up(event) {
+    const { gesture, plot } = this;
+    this.gesture = null;
+    if (!gesture) return;
+    if (!gesture.moved) return event.type === "pointerup" && this.#click(gesture, event);
+    this.#continue(gesture, this.#at(event), true);
+    if (!gesture.outline) return;
+    const before = event.shiftKey ? (plot.app.store.get("selection") ?? []) : [];
+    const rows = new Set([...before, ...enclosed(plot, gesture.outline)]);
+    plot.app.select(Int32Array.from(rows).sort());
+    plot.app.emit({ kind: "lasso", panel: plot.spec.key }, "lasso");
+  }
+
+  #continue({ tool, hit, outline }, at, done) {
+    const { app, frame, spec } = this.plot;
+    if (outline) outline.push(at);
+    else if (tool === "drag")
+      app.kit.layers[hit.layer.kind].drag(hit.layer, frame, hit, ...at, done);
+    else if (tool === "brush") app.emit({ ...this.#event("brush", at), done }, `brush ${spec.key}`);
+    this.plot.redraw();
+  }
+
+  #event(kind, [x, y]) {
+    const { frame, spec } = this.plot;
+    return { kind, panel: spec.key, x: frame.x.invert(x), y: frame.y.invert(y) };
+  }
+
+  #click({ hit, start }, { shiftKey: shift, altKey: alt }) {
+    const { app, spec } = this.plot;
+    const link = hit?.link ?? spec.link;
+    if (app.leads(link)) app.follow(link);
+    else if (spec.clickable) {
+      const under = { key: hit?.layer.key ?? "", index: hit?.index ?? null };
+      app.emit({ ...this.#event("click", start), ...under, data: { shift, alt } });
+    }
+  }
+
+  #hover(at) {
+    const { app, area, body } = this.plot;
+    const hit = this.#find(at);
+    body.dataset.cursor = hit?.grab ?? (app.leads(hit?.link) ? "pointer" : "");
+    this.hideTip();
+    if (!hit?.tip?.length) return;
+    const [x, y] = hit.at ?? at;
+    const lines = hit.tip.map((line) => h("div", {}, line));
+    fill(this.tip, lines).hidden = false;
+    const [left, top] = [x + area.left, y + area.top];
+    const { offsetWidth: width, offsetHeight: height } = this.tip;
+    const beside = left + 14 + width > body.clientWidth ? left - 14 - width : left + 14;
+    const level = Math.max(0, Math.min(top - height / 2, body.clientHeight - height));
+    this.tip.style.translate = `${Math.max(beside, 0)}px ${level}px`;
+    this.ring.style.translate = `${left}px ${top}px`;
+    this.ring.hidden = !hit.at;
+  }
+
+  #wheel(event) {
+    const { plot } = this;
+    if (!(event.ctrlKey || event.metaKey) || plot.spec.link) return;
+    event.preventDefault();
+    const at = this.#at(event);
+    const factor = Math.exp(Math.max(-30, Math.min(30, event.deltaY)) / 100);
+    const box = ["x", "y"].map((name, j) => {
+      const axis = plot.spec[name];
+      const pivot = toAxis(axis, plot.frame[name].invert(at[j]));
+      return plot.box[j].map((end) => fromAxis(axis, pivot + (toAxis(axis, end) - pivot) * factor));
+    });
+    this.hideTip();
+    plot.choose({ box });
+  }
+}

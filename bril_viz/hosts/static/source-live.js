@@ -1,0 +1,81 @@
+// The page's side of hosts/session.py. One message is with Python at a time, and while it is,
+// a newer message replaces a waiting one of the same topic, so stale work never queues.
+
+import { unpack } from "./packet.js";
+
+const SLOW_MS = 250;
+const SILENT_MS = 8000;
+
+export class LiveSource {
+  live = true;
+  #arrays = new Map();
+  #waiting = [];
+  #timers = [];
+  #asked = null;
+
+  constructor(send) {
+    this.transmit = send;
+  }
+
+  connect(app) {
+    this.app = app;
+    this.send({ type: "hello" });
+  }
+
+  has() {
+    return true;
+  }
+
+  open(path, step) {
+    this.send({ type: "open", path, step }, "open");
+  }
+
+  send(message, topic) {
+    if (topic) this.#waiting = this.#waiting.filter((entry) => entry.topic !== topic);
+    this.#waiting.push({ message, topic });
+    this.#next();
+  }
+
+  receive(bytes) {
+    const message = unpack(bytes, this.#arrays);
+    if (message?.type === "done") {
+      this.#settle();
+      // An error stays until the reader does something that could have cured it.
+      if (message.error || this.#asked?.type !== "step") this.app.notify(message.error, "bad");
+      this.#asked = null;
+      this.#next();
+    } else if (message?.type === "busy") this.app.setBusy(true);
+    else if (message) this.app.receive(message);
+  }
+
+  /** Whether Python has answered everything. */
+  get idle() {
+    return !this.#asked;
+  }
+
+  dispose() {
+    this.#settle();
+    this.#arrays.clear();
+  }
+
+  #settle() {
+    for (const timer of this.#timers) clearTimeout(timer);
+    this.app.setBusy(false);
+    if (this.silent) this.app.notify(null);
+    this.silent = false;
+  }
+
+  #next() {
+    if (this.#asked || !this.#waiting.length) return;
+    this.#asked = this.#waiting.shift().message;
+    const complain = () => {
+      this.silent = true;
+      this.app.notify("Waiting for Python. If it has been restarted, run the cell again.", "soft");
+    };
+    this.#timers = [
+      setTimeout(() => this.app.setBusy(true), SLOW_MS),
+      setTimeout(complain, SILENT_MS),
+    ];
+    this.transmit(this.#asked);
+  }
+}

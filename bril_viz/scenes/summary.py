@@ -1,0 +1,51 @@
+"""A scene in words and tables, for places where the renderer cannot run."""
+
+from collections.abc import Iterator, Sequence
+from html import escape
+
+from bril_viz.scenes.scene import Cards, Cell, Listing, Panel, Scene, Text, flatten
+
+_MOST_ROWS = 30
+
+
+def summary_text(scene: Scene, step: int) -> str:
+    """The title, verdict and caption."""
+    badge = f" [{scene.badge.text}]" if scene.badge else ""
+    lines = (scene.title + badge, scene.subtitle, scene.steps[step].caption)
+    return "\n".join(line for line in lines if line)
+
+
+def summary_html(scene: Scene, step: int, more: Sequence[Panel] = (), picture: str = "") -> str:
+    """That text, then the markup of a `picture`, the step's tables and findings, and `more`."""
+    first, *rest = map(escape, summary_text(scene, step).split("\n"))
+    parts = [f"<p><strong>{first}</strong></p>", *(f"<p>{line}</p>" for line in rest), picture]
+    for panel in flatten([*scene.steps[step].panels, *scene.footer, *more]):
+        if body := "".join(_markup(panel)):
+            parts += [f"<p><strong>{escape(panel.title)}</strong></p>" if panel.title else "", body]
+    return f"<div>{''.join(parts)}</div>"
+
+
+def _markup(panel: Panel) -> Iterator[str]:
+    match panel:
+        case Text():
+            yield from (f"<p>{escape(part)}</p>" for part in panel.text.split("\n\n"))
+        case Cards():
+            for card in panel.cards[:_MOST_ROWS]:
+                words = escape(f"{card.text} {card.advice}")
+                yield f"<p><strong>{escape(card.title)}</strong> {words}</p>"
+        case Listing():
+            yield "<table>" + _row("th", panel.columns)
+            yield from (_row("td", row) for row in panel.rows[:_MOST_ROWS])
+            yield "</table>"
+            if len(panel.rows) > _MOST_ROWS:
+                yield f"<p>and {len(panel.rows) - _MOST_ROWS:,} more rows</p>"
+
+
+def _row(tag: str, cells: Sequence[str | float | Cell | None]) -> str:
+    return f"<tr>{''.join(f'<{tag}>{escape(_cell(cell))}</{tag}>' for cell in cells)}</tr>"
+
+
+def _cell(cell: str | float | Cell | None) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.6g}"
+    return cell.text if isinstance(cell, Cell) else "" if cell is None else str(cell)

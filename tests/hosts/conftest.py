@@ -1,0 +1,19 @@
+import pytest
+
+from tests.hosts.browser import Stage, chromium
+
+
+# Playwright keeps an event loop running, so it must not outlive the tests that use it.
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as running:
+        yield running
+
+
+@pytest.fixture
+def stage(browser):
+    """Shows views in Chromium: `stage.live(view)`, `stage.saved(path)` or `stage.page()`."""
+    opened = Stage(browser)
+    yield opened
+    opened.close()
+    assert opened.problems == []
