@@ -94,7 +94,10 @@ def check_grid(targets: Sequence[Contender], tolerance: float) -> GridCheck:
 def check_screen(targets: Sequence[Contender], tolerance: float) -> GridCheck:
     """Where the samples are in screen units, a target's own position judges it without a grid."""
     scaled = np.eye(2) / tolerance
-    placements = {t.name: _place(t, scaled, t.position / tolerance, SCREEN_LIMIT) for t in targets}
+    placements = {}
+    for target in targets:
+        placement = _place(target, scaled, target.position / tolerance, SCREEN_LIMIT)
+        placements[target.name] = replace(placement, basis="the target's position")
     return GridCheck(np.eye(2), placements)
 
 

@@ -9,7 +9,7 @@ from bril_viz.calibration.choices import Choice, chosen_group, in_force
 from bril_viz.calibration.confidence import confidence_region
 from bril_viz.calibration.grid import Contender, GridCheck, check_grid, check_screen, spacing
 from bril_viz.calibration.options import Options
-from bril_viz.calibration.samples import Samples
+from bril_viz.calibration.samples import WHOLE, Samples
 from bril_viz.calibration.target import Target
 from bril_viz.diagnosis.diagnose import examine
 from bril_viz.diagnosis.evidence import Evidence, Yardstick
@@ -37,6 +37,7 @@ def judge(
     fits: Sequence[BRIL | None],
     choices: Sequence[Choice],
     options: Options,
+    raw_unit: str | None,
 ) -> Judgement:
     latest = in_force(choices)
     targets = [_estimate(s, fit, latest.get(s.name)) for s, fit in zip(samples, fits, strict=True)]
@@ -49,8 +50,8 @@ def judge(
         if on_screen and not grid.placements:
             grid = check_screen(contenders, tolerance)
         if grid.matrix is not None and grid.coherent:
-            degrees = 1 / options.pixels_per_degree if options.pixels_per_degree else None
-            yardstick = Yardstick(grid.matrix, tolerance, degrees)
+            unit = (raw_unit if on_screen else None) or "screen units"
+            yardstick = Yardstick(grid.matrix, tolerance, options.pixels_per_degree, unit)
     return Judgement(tuple(_diagnose(t, grid, yardstick) for t in targets), tolerance, on_screen)
 
 
@@ -107,7 +108,8 @@ def _diagnose(target: Target, grid: GridCheck, yardstick: Yardstick | None) -> T
             findings.append(_NO_GRID)
     elif not target.dropped:
         findings.append(_no_samples(target.samples))
-    named = tuple(replace(finding, target=target.name) for finding in findings)
+    name = None if target.name == WHOLE else target.name
+    named = tuple(replace(finding, target=name) for finding in findings)
     return replace(target, diagnosis=Diagnosis(named))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bril_viz.calibration.mapping import ScreenMapping
+from bril_viz.calibration.mapping import IDENTITY, ScreenMapping
 from bril_viz.calibration.target import Target
 from bril_viz.core.arrays import Floats
 from bril_viz.gaze.quality import precision, to_degrees
@@ -27,10 +27,7 @@ class Gauge:
     pixels_per_degree: float | None
     ahead: Floats
     """The spot of the screen that the eye faces."""
-
-    @property
-    def unit(self) -> str:
-        return "raw" if self.mapping is None else "deg" if self.pixels_per_degree else "screen"
+    unit: str
 
     def of_screen(self, points: Floats) -> Floats:
         scale = self.pixels_per_degree
@@ -45,13 +42,24 @@ class Gauge:
 
 
 def gauge_for(
-    targets: Sequence[Target], mapping: ScreenMapping | None, pixels_per_degree: float | None
+    targets: Sequence[Target],
+    mapping: ScreenMapping | None,
+    pixels_per_degree: float | None,
+    kept_unit: str | None,
 ) -> Gauge:
-    """The eye is taken to face the middle of the targets, or without any, of the gaze."""
+    """`kept_unit` is the recording's own, unless the mapping changes it.
+
+    The eye is taken to face the middle of the targets, or without any, of the gaze.
+    """
+    if mapping is None and kept_unit == "px":
+        mapping = IDENTITY
+    unit = kept_unit or ("screen units" if mapping else "raw units")
+    unit = "deg" if mapping and pixels_per_degree else unit
     places = np.array([target.samples.position for target in targets])
     if np.isnan(places).all():
         places = np.array([target.location for target in targets])
-    return Gauge(mapping, pixels_per_degree, (np.fmin.reduce(places) + np.fmax.reduce(places)) / 2)
+    ahead = (np.fmin.reduce(places) + np.fmax.reduce(places)) / 2
+    return Gauge(mapping, pixels_per_degree, ahead, unit)
 
 
 def tabulate(targets: Sequence[Target], gauge: Gauge, on_screen: bool) -> pd.DataFrame:

@@ -48,7 +48,7 @@ def counted(n: int, noun: str) -> str:
 
 
 def length(value: float, unit: str) -> str:
-    return f"{value:.2f}°" if unit == "deg" else f"{value:.3g} {unit} units"
+    return f"{value:.2f}°" if unit == "deg" else f"{float(f'{value:.3g}'):g} {unit}"
 
 
 def _data(cal: "Calibration") -> str:

@@ -69,12 +69,13 @@ class Calibration:
         self._samples = samples
         gone = [choice.subject for choice in choices if choice.action == "drop_trial"]
         kept = [each.without(gone) for each in samples]
-        judgement = judge(kept, _fits(kept, earlier, options), choices, options)
+        judgement = judge(kept, _fits(kept, earlier, options), choices, options, recording.units)
         solution = solve(judgement, options.mapping)
         self.tolerance, self.on_screen = judgement.tolerance, judgement.on_screen
         self.targets, self.remark = solution.targets, solution.remark
         self.mapping: ScreenMapping | None = solution.mapping
-        self.gauge = gauge_for(self.targets, self.mapping, options.pixels_per_degree)
+        kept_unit = recording.units if self.on_screen or self.mapping is None else None
+        self.gauge = gauge_for(self.targets, self.mapping, options.pixels_per_degree, kept_unit)
         self.diagnosis = Diagnosis(tuple(f for t in self.targets for f in t.diagnosis.findings))
 
     @property

@@ -52,9 +52,10 @@ def split(
     points = table[["x", "y"]].to_numpy(float, copy=True)
     points[~np.isfinite(points).all(axis=1)] = np.nan
     labelled = "target" in table and table["target"].notna().any()
-    codes, names = pd.factorize(
-        table["target"] if labelled else pd.Series(WHOLE, table.index), sort=True
-    )
+    codes, names = np.zeros(len(table), np.intp), [WHOLE]
+    if labelled:
+        codes, labels = pd.factorize(table["target"], sort=True)
+        names = labels.tolist()
     if len(names) > MOST_TARGETS:
         raise ValueError(
             f"{recording.source} has {len(names):,} targets, and the limit is {MOST_TARGETS}. If "
@@ -70,7 +71,7 @@ def split(
         for cause, piled in find_piles(points[rows]).items():
             piles[rows[piled]], points[rows[piled]] = cause, np.nan
     targets = []
-    for name, shown in zip(names.tolist(), members, strict=True):
+    for name, shown in zip(names, members, strict=True):
         rows, position = shown[wanted[shown]], _position(table.iloc[shown], name)
         targets.append(
             Samples(name, position, rows, points[rows], visits[rows], trials[rows], piles[rows])

@@ -1,4 +1,4 @@
-"""The JSON file of a calibration. docs/calibration.md describes it."""
+"""The JSON file of a calibration, and its table as CSV. docs/calibration.md describes both."""
 
 import hashlib
 import json
@@ -44,6 +44,16 @@ def to_json(cal: "Calibration") -> str:
         "targets": table.where(table.notna(), None).to_dict("records"),
     }
     return json.dumps(content, indent=1, allow_nan=False, default=_plain) + "\n"
+
+
+def to_csv(table: pd.DataFrame) -> str:
+    """Text that a spreadsheet would take for a formula gets an apostrophe before it."""
+
+    def inert(cell: Any) -> Any:
+        formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+        return f"'{cell}" if formula else cell
+
+    return table.astype(object).map(inert).to_csv(index=False, lineterminator="\n")
 
 
 def load_mapping(path: str | os.PathLike[str]) -> ScreenMapping:

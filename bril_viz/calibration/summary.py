@@ -1,18 +1,22 @@
 """A calibration in a few readable lines, as text and as HTML."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from bril_viz.calibration.provenance import counted, length
+from bril_viz.calibration.samples import WHOLE
+from bril_viz.calibration.target import Target
 from bril_viz.diagnosis.findings import Finding
 from bril_viz.diagnosis.markup import badge, inert
 
 if TYPE_CHECKING:
     from bril_viz.calibration.result import Calibration
 
-MOST_FINDINGS = 12
+MOST_FINDINGS, MOST_ALIKE = 12, 3
 _SHARES = {"loss": "lost", "share": "share", "runner_up": "runner-up"}
 _LENGTHS = {
     "accuracy": "accuracy",
@@ -27,7 +31,7 @@ def headline(cal: "Calibration") -> str:
     """The count of each verdict."""
     verdicts = [target.verdict for target in cal.targets]
     if is_one_cloud(cal):
-        return f"no targets: one cloud with {counted(len(groups_table(cal)), 'group')}"
+        return f"no targets: one cloud with {counted(len(groups_table(cal.targets[0])), 'group')}"
     tally = ", ".join(
         f"{verdicts.count(word)} {word}"
         for word in ("ok", "check", "unreliable", "dropped")
@@ -45,8 +49,7 @@ def mapping_line(cal: "Calibration") -> str:
 
 
 def is_one_cloud(cal: "Calibration") -> bool:
-    samples = cal.recording.samples
-    return "target" not in samples or bool(samples["target"].isna().all())
+    return [target.name for target in cal.targets] == [WHOLE]
 
 
 def short_table(cal: "Calibration") -> pd.DataFrame:
@@ -69,9 +72,8 @@ def short_table(cal: "Calibration") -> pd.DataFrame:
     return pd.DataFrame(short)
 
 
-def groups_table(cal: "Calibration") -> pd.DataFrame:
-    """The groups of the first target, largest first, as text."""
-    target = cal.targets[0]
+def groups_table(target: Target) -> pd.DataFrame:
+    """The groups of a target's fit, largest first, as text."""
     groups = () if target.fit is None else target.fit.trace_.groups
     rows = [(number, *group.location, group.size) for number, group in enumerate(groups)]
     table = pd.DataFrame(rows, columns=["group", "x", "y", "size"])
@@ -94,10 +96,25 @@ def figures(values: pd.Series, digits: int) -> pd.Series:
     return _formatted(values, f"{{:.{decimals}f}}")
 
 
+def condensed(findings: Sequence[Finding]) -> list[Finding]:
+    """A finding that many targets have in common is given once, and names the others."""
+    kinds: dict[object, list[Finding]] = {}
+    for finding in findings:
+        kinds.setdefault((finding.title, finding.severity), []).append(finding)
+    short = []
+    for first, *rest in kinds.values():
+        if len(rest) < MOST_ALIKE or first.code == "off_grid":
+            short += [first, *rest]
+        else:
+            others = ", ".join(str(finding.target) for finding in rest)
+            short.append(replace(first, message=f"{first.message} Likewise targets {others}."))
+    return short
+
+
 def as_text(cal: "Calibration", most_findings: int | None = MOST_FINDINGS) -> str:
     findings, more = _findings(cal, most_findings)
     blocks = [
-        f"Calibration of {_source(cal)}, {headline(cal)}\n{mapping_line(cal)}",
+        f"Calibration of {source_of(cal)}, {headline(cal)}\n{mapping_line(cal)}",
         *(table.to_string(index=False) for table in _tables(cal)),
         "\n".join([*map(repr, findings), *more]),
         "\n".join(_remarks(cal)),
@@ -108,7 +125,7 @@ def as_text(cal: "Calibration", most_findings: int | None = MOST_FINDINGS) -> st
 def as_html(cal: "Calibration") -> str:
     findings, more = _findings(cal, MOST_FINDINGS)
     blocks = [
-        f"<div><b>{inert(_source(cal))}</b> · {inert(headline(cal))}</div>",
+        f"<div><b>{inert(source_of(cal))}</b> · {inert(headline(cal))}</div>",
         f"<div>{inert(mapping_line(cal))}</div>",
         *map(_html_table, _tables(cal)),
         *(finding._repr_html_() for finding in findings),
@@ -117,19 +134,22 @@ def as_html(cal: "Calibration") -> str:
     return f"<div>{''.join(blocks)}</div>"
 
 
-def _source(cal: "Calibration") -> str:
+def source_of(cal: "Calibration") -> str:
     recording = cal.recording
     return recording.source + (f" ({recording.eye})" if len(recording.eyes) > 1 else "")
 
 
 def _tables(cal: "Calibration") -> list[pd.DataFrame]:
-    return [short_table(cal), *([groups_table(cal).head(10)] if is_one_cloud(cal) else [])]
+    return [
+        short_table(cal),
+        *([groups_table(cal.targets[0]).head(10)] if is_one_cloud(cal) else []),
+    ]
 
 
 def _findings(cal: "Calibration", most: int | None) -> tuple[list[Finding], list[str]]:
     """Those that ask for attention, and a line for the rest."""
-    findings = cal.diagnosis.findings
-    shown = list(findings) if most is None else [f for f in findings if f.severity != "info"][:most]
+    findings = condensed(cal.diagnosis.findings)
+    shown = findings if most is None else [f for f in findings if f.severity != "info"][:most]
     rest = len(findings) - len(shown)
     return shown, [f"cal.diagnosis lists {counted(rest, 'more finding')}."] if rest else []
 
@@ -137,7 +157,7 @@ def _findings(cal: "Calibration", most: int | None) -> tuple[list[Finding], list
 def _remarks(cal: "Calibration") -> list[str]:
     lines = [f"Your choice. {choice!r}." for choice in cal.choices]
     if cal.gauge.unit != "deg":
-        lines.append(f"Accuracy and precision are in {cal.gauge.unit} units.")
+        lines.append(f"Accuracy and precision are in {cal.gauge.unit}.")
     return [*lines, *(f"Reading: {note}" for note in cal.recording.notes)]
 
 

@@ -93,7 +93,7 @@ def examine(evidence: Evidence) -> Iterator[Finding]:
     for module, doubts_the_winner in CHECKS:
         for finding in module.check(evidence):
             if doubts_the_winner and confirmed:
-                message = f"{finding.message} The other targets do confirm the estimate."
+                message = f"{finding.message} The grid does confirm the estimate."
                 yield replace(finding, severity=_MILDER[finding.severity], message=message)
             else:
                 yield finding

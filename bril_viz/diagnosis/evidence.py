@@ -19,7 +19,8 @@ class Yardstick:
     matrix: Floats
     tolerance: float
     """Two places closer than this, in screen units, are the same answer."""
-    degrees_per_unit: float | None = None
+    pixels_per_degree: float | None = None
+    unit: str = "screen units"
 
     def lengths(self, differences: Floats) -> Floats:
         """In tolerances."""
@@ -27,9 +28,9 @@ class Yardstick:
 
     def words(self, tolerances: float) -> str:
         length = tolerances * self.tolerance
-        if self.degrees_per_unit:
-            return f"{length * self.degrees_per_unit:.1f}°"
-        return f"{float(f'{length:.3g}'):g} screen units"
+        if self.pixels_per_degree:
+            return f"{length / self.pixels_per_degree:.1f}°"
+        return f"{float(f'{length:.3g}'):g} {self.unit}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,7 @@ class Placement:
     """Another group of the fit, which does lie there."""
     rivals: tuple[Hashable, ...] = ()
     """Targets that could as well be the misplaced one."""
+    basis: str = "where the other targets put it"
 
     @property
     def off(self) -> bool:

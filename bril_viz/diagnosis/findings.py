@@ -84,8 +84,7 @@ class Diagnosis:
         """A row per finding."""
         names = ["target", "code", "severity", "value", "message", "advice", "step"]
         rows = [[getattr(finding, name) for name in names] for finding in self.findings]
-        table = pd.DataFrame(rows, columns=names)
-        return table if table["target"].notna().any() else table.drop(columns="target")
+        return pd.DataFrame(rows, columns=names)
 
     def __repr__(self) -> str:
         return "\n".join([f"Verdict: {self.verdict}", *map(repr, self.findings)])

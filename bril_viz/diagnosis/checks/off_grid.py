@@ -12,7 +12,7 @@ def check(evidence: Evidence) -> Iterator[Finding]:
         return
     rows, severity = evidence.main.rows, "check"
     message = (
-        f"The estimate lies {yardstick.words(place.miss)} from where the other targets put it; "
+        f"The estimate lies {yardstick.words(place.miss)} from {place.basis}; "
         f"up to {yardstick.words(place.limit)} would be ordinary."
     )
     advice = "No other group lies there. Select the right samples, or drop the target."
@@ -21,7 +21,7 @@ def check(evidence: Evidence) -> Iterator[Finding]:
         rows = group.rows
         message += (
             f" Group {place.proposal}, with {group.size / len(evidence.complete):.0%} of the "
-            f"samples against {evidence.share:.0%}, does lie there: the subject probably looked "
+            f"samples against {evidence.share:.0%}, does lie there: the subject may have looked "
             "elsewhere for longer than at the target."
         )
         advice = f"Look at group {place.proposal}, and accept it if you agree."

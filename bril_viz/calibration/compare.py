@@ -1,0 +1,32 @@
+"""Other estimators of location on one target's samples, beside the calibration's own."""
+
+import numpy as np
+
+from bril_viz.calibration.target import Target
+from bril_viz.core.arrays import Floats
+from bril_viz.engine.locate import locate
+
+METHODS = {
+    "Mean": "mean",
+    "Median of x and y": "cw-median",
+    "Mode of x and y": "cw-mode",
+    "Tukey median": "med-tukey",
+    "Largest DBSCAN cluster": "dbscan",
+    "Largest PAM cluster": "pam",
+    "BRIL as published": "bril-projection",
+}
+MOST_ROWS = 600
+
+
+def other_estimates(target: Target) -> dict[str, Floats]:
+    """By name, each from at most `MOST_ROWS` evenly spaced samples. NaN where one cannot run."""
+    points = target.samples.points
+    points = points[np.isfinite(points[:, 0])]
+    points = points[np.linspace(0, len(points) - 1, min(len(points), MOST_ROWS)).astype(int)]
+    estimates = {}
+    for name, method in METHODS.items():
+        try:
+            estimates[name] = np.asarray(locate(points, method))
+        except ValueError:
+            estimates[name] = np.full(2, np.nan)
+    return estimates
