@@ -10,6 +10,9 @@ from bril_viz.core.linalg import squared_distances, whitener
 from bril_viz.core.table import as_table
 from bril_viz.simulate.parameters import finite
 
+HIT_RADIUS = 3.0
+"""An estimate this many standard deviations from the true mode is a miss, as in the paper."""
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset(Record):
@@ -21,7 +24,7 @@ class Dataset(Record):
     """The p × p matrix in whose Mahalanobis distance errors are measured."""
     labels: Ints | None = None
     """Where known: 0 for the main cluster, then the others; -1 for noise."""
-    hit_radius: float = 3.0
+    hit_radius: float = HIT_RADIUS
 
     def error(self, estimate: Floats) -> float:
         return float(np.sqrt(squared_distances(estimate[None], self.mode, self.scatter)[0]))

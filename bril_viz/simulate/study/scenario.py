@@ -4,8 +4,10 @@ import hashlib
 import inspect
 import itertools
 import json
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -58,6 +60,17 @@ class Scenario:
         except ValueError as error:
             raise ValueError(f"Scenario {self} cannot be drawn: {error}") from error
 
+    def redraw(self, seed: int, repetition: int, checksum: float) -> Dataset:
+        """The data of a repetition that was drawn before, if they are still the same."""
+        data = self.draw(seed, repetition)
+        if not math.isclose(data.checksum, checksum, rel_tol=1e-7):
+            raise ValueError(
+                f"Scenario {self} does not give the same data again. It must take all its random "
+                "numbers from the generator that it is passed; and if its code or files have "
+                "changed, start in a new folder."
+            )
+        return data
+
     def to_json(self) -> dict[str, Any]:
         return {"name": self.name, "parameters": self.parameters, "code": self.code}
 
@@ -94,7 +107,8 @@ def scenarios(family: str | Callable[..., Any], /, **grid: Any) -> list[Scenario
         name, function, code = name_of(family), family, fingerprint(family)
     else:
         name, function, code = family, FAMILIES[one_of("A scenario", family, FAMILIES)], None
-    place = grid.pop(_PLACE, None)
+    folder = grid.pop(_PLACE, None)
+    place = None if folder is None else str(Path(folder).expanduser().absolute())
     defaults = _defaults(name, function, grid)
     values = [_values(parameter, value) for parameter, value in grid.items()]
     return [
@@ -103,7 +117,7 @@ def scenarios(family: str | Callable[..., Any], /, **grid: Any) -> list[Scenario
             defaults | dict(zip(grid, cell, strict=True)),
             function,
             code,
-            place and str(place),
+            place,
         )
         for cell in itertools.product(*values)
     ]

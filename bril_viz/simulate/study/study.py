@@ -1,6 +1,5 @@
 """A grid of scenarios × estimators × repetitions, run once and kept."""
 
-import math
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,7 +13,6 @@ from bril_viz.core.options import count
 from bril_viz.simulate.display import Shown
 from bril_viz.simulate.study import store
 from bril_viz.simulate.study.case import Case
-from bril_viz.simulate.study.dataset import Dataset
 from bril_viz.simulate.study.estimators import Estimator, as_estimators
 from bril_viz.simulate.study.execute import Outcome, Task, on_dask, on_joblib
 from bril_viz.simulate.study.scenario import Scenario, as_scenarios
@@ -171,9 +169,11 @@ class Study(Shown):
         repetition, position = divmod(cell, len(self.scenarios))
         if (repetition, position) not in self._outcomes:
             raise ValueError(f"There is no run {run}. Take a number from the index of study.runs.")
-        result = self._outcomes[repetition, position]["results"][i]
-        data = self._same_data(repetition, position)
-        return Case(self._task(position, repetition), self.estimators[i], data, result)
+        outcome = self._outcomes[repetition, position]
+        data = self.scenarios[position].redraw(self.seed, repetition, outcome["checksum"])
+        return Case(
+            self._task(position, repetition), self.estimators[i], data, outcome["results"][i]
+        )
 
     def _task(self, position: int, repetition: int) -> Task:
         return Task(position, self.scenarios[position], repetition, self.estimators, self.seed)
@@ -198,18 +198,6 @@ class Study(Shown):
             self._keep(outcome)
         return stored
 
-    def _same_data(self, repetition: int, position: int) -> Dataset:
-        data = self.scenarios[position].draw(self.seed, repetition)
-        if not math.isclose(
-            data.checksum, self._outcomes[repetition, position]["checksum"], rel_tol=1e-7
-        ):
-            raise ValueError(
-                f"Scenario {self.scenarios[position]} no longer gives the data that it gave. "
-                "It must take all its random numbers from the generator that it is passed, and "
-                "its code and files must not change. Start again in a new folder."
-            )
-        return data
-
     def _prepare(self, stored: dict[str, Any] | None) -> None:
         """Find what would stop the study or mix two of them, before anything is written."""
         for estimator in self.estimators:
@@ -218,12 +206,12 @@ class Study(Shown):
                     f"Estimator {estimator.label!r} is your own code, which a folder does not "
                     "store. Create the Study again with the same arguments and folder."
                 )
-        finished = {position: repetition for repetition, position in self._outcomes}
+        finished = {outcome["scenario"]: outcome for outcome in self._outcomes.values()}
         for position, cell in enumerate(self.scenarios):
-            if position in finished:
-                self._same_data(finished[position], position)
+            if outcome := finished.get(position):
+                cell.redraw(self.seed, outcome["repetition"], outcome["checksum"])
             else:
-                cell.draw(self.seed)
+                cell.redraw(self.seed, 0, cell.draw(self.seed).checksum)
         if self.folder is None:
             return
         version = {"bril_viz": __version__}

@@ -1,0 +1,47 @@
+"""A study's parameters and scenarios in plain words."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from bril_viz.simulate.study.factors import Sweep
+from bril_viz.simulate.study.scenario import Scenario
+
+_TITLES = {
+    "n": "Sample size",
+    "p": "Dimension",
+    "n_clusters": "Clusters",
+    "inlier_share": "Inlier share",
+    "noise_share": "Noise",
+    "tail_df": "Tail degrees of freedom",
+    **{name: name.capitalize() for name in ("overlap", "skew", "elongation", "session", "target")},
+}
+
+
+def parameter_title(name: str) -> str:
+    return _TITLES.get(name, name)
+
+
+def level_text(name: str, value: Any) -> str:
+    if name in ("inlier_share", "noise_share") and isinstance(value, int | float):
+        return f"{100 * value:g}%"
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def scenario_text(cell: Scenario, study: Sequence[Scenario]) -> str:
+    """The name, and the settings that tell this scenario from the others of that name."""
+    return _described(cell.name, cell.parameters.items(), study)
+
+
+def sweep_text(sweep: Sweep, study: Sequence[Scenario]) -> str:
+    pooled = " and ".join(parameter_title(name).lower() for name in sweep.pooled)
+    text = f"Scenario {_described(sweep.family, sweep.fixed.items(), study)}"
+    return f"{text}, averaged over {pooled}" if pooled else text
+
+
+def _described(family: str, settings: Iterable[tuple[str, Any]], study: Sequence[Scenario]) -> str:
+    telling = [
+        f"{parameter_title(name).lower()} {level_text(name, value)}"
+        for name, value in settings
+        if any(cell.name == family and cell.parameters.get(name) != value for cell in study)
+    ]
+    return ", ".join([family, *telling])
