@@ -71,7 +71,8 @@ def _views(trail: list[View], path: list[str]) -> Iterator[dict[str, Any]]:
     view = trail[-1]
     panels = {i: step.panels for i, step in enumerate(view.scene.steps)}
     yield {**describe(trail, path), "panels": panels}
-    for key in (*view.tabs(), *view.saved_children()):
+    in_tab = bool(path) and path[-1] in trail[-2].tabs()
+    for key in (*(() if in_tab else view.tabs()), *view.saved_children()):
         yield from _views([*trail, view.open(key)], [*path, key])
 
 

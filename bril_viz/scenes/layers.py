@@ -68,16 +68,19 @@ class Points(Layer):
     linked: bool = True
     """Whether row i of `xy` is row i of the view, for hover and selection."""
     draggable: bool = False
+    cut: int | None = None
+    """How many of the drawn points, from the first, have their colour. The rest are grey."""
     cursor: str = ""
-    """The key of a `Cursor`: points after its position in `rows` are greyed."""
+    """The key of a `Cursor` that moves the cut."""
 
     @property
     def diameter(self) -> float:
-        n = len(self.xy)
-        return self.size or (6 if n <= 300 else 4.5 if n <= 2000 else 3.2 if n <= 10_000 else 2.4)
+        return self.size or diameter_for(len(self.xy))
 
     def by_colour(self) -> list[tuple[Colour, Mask | slice]]:
         """Each colour, with the drawn points that have it."""
+        if self.cut is not None:
+            return [(self.colour, slice(self.cut)), ("muted", slice(self.cut, None))]
         if self.groups is None:
             return [(self.colour, slice(None))]
         return [(int(group), np.asarray(self.groups) == group) for group in np.unique(self.groups)]
@@ -162,6 +165,8 @@ class Cursor(Layer):
     kind = "cursor"
     positions: Floats
     index: int
+    cuts: Ints | None = None
+    """The `Points.cut` at each position; by default 1, 2, 3 and so on."""
     readout: Mapping[str, Floats] = field(default_factory=dict)
     """Values to print beside it, one per position."""
 
@@ -199,6 +204,11 @@ class Heatmap(Layer):
     """Whether cells that have room print their value."""
     rows: Ints | None = None
     """The view's row for each row of `z`: a click selects it, and the selection is outlined."""
+
+
+def diameter_for(n: int) -> float:
+    """The size of point, in pixels, that suits a cloud of `n`."""
+    return 6 if n <= 300 else 4.5 if n <= 2000 else 3.2 if n <= 10_000 else 2.4
 
 
 def value_limits(values: ArrayLike) -> tuple[float, float]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bril_viz.scenes.extent import ranges
+from bril_viz.scenes.extent import in_plane, ranges
 from bril_viz.scenes.scene import Grid, Panel, Plot, Range, flatten
 
 
@@ -62,6 +62,9 @@ def _fit(plot: Plot, left: float, top: float, room: float, basis: ArrayLike | No
     before, below = (4, 4) if plot.bare or not plot.axes else (64, 44)
     width, height = max(room - before - 12, 8), max(plot.height - below - 24, 8)
     x, y = plot.closeup if plot.closeup and plot.zoomed else ranges(plot)
+    if plot.zoomed and plot.anchor is not None:
+        u, v = in_plane(plot.anchor, plot.projection)[0]
+        x, y = (x[0] + u, x[1] + u), (y[0] + v, y[1] + v)
     if plot.equal:
         half = max((x[1] - x[0]) / width, (y[1] - y[0]) / height) / 2
         x, y = (

@@ -4,10 +4,15 @@ The hues follow Okabe and Ito's set for colour-blind readers, with three of Paul
 """
 
 from numbers import Integral
-from typing import Any
+from typing import Any, Literal
 
 Colour = str | int
 """A name from `THEMES`, or the number of a group (-1 for none)."""
+
+Tone = Literal["good", "warn", "bad", "soft"]
+
+TONES: dict[str, Tone] = {"ok": "good", "info": "soft", "check": "warn", "unreliable": "bad"}
+"""The tone of each verdict and severity."""
 
 GROUPS = ("blue", "orange", "green", "pink", "sky", "red", "indigo", "olive", "wine")
 

@@ -11,10 +11,9 @@ from typing import Any, ClassVar, Literal
 
 from bril_viz.core.arrays import Floats
 from bril_viz.scenes.layers import Layer, Link
-from bril_viz.scenes.palette import Colour
+from bril_viz.scenes.palette import Colour, Tone
 
 Range = tuple[float, float]
-Tone = Literal["good", "warn", "bad", "soft"]
 
 
 @dataclass(frozen=True)
@@ -70,6 +69,8 @@ class Plot(Panel):
     """Whether a unit is as long on both axes, as any spatial plot needs."""
     closeup: tuple[Range, Range] | None = None
     """The x and y ranges of the interesting part, offered by a button."""
+    anchor: Floats | None = None
+    """Under a projection, the point from whose shadow the close-up's ranges count."""
     zoomed: bool = False
     """Whether to start in the close-up."""
     projection: Projection | None = None

@@ -151,6 +151,17 @@ class View:
             listener(self, change)
 
 
+class StillView(View):
+    """A scene that needs no Python once it is built."""
+
+    def __init__(self, scene: Scene, index: pd.Index | None = None) -> None:
+        super().__init__(index)
+        self._still = scene
+
+    def build(self) -> Scene:
+        return self._still
+
+
 def _positions(index: pd.Index | None, labels: Any) -> Ints:
     if labels is None:
         return np.empty(0, np.intp)

@@ -113,7 +113,7 @@ class Gallery(View):
     def _charts(self):
         order = np.argsort(self.plain[:, 0])
         x, size = np.arange(1.0, 6), {"width": 4, "height": 240}
-        cut = Cursor(self.plain[order, 0], len(order) - 1, {"p": self.plain[order, 1]}, key="cut")
+        cut = Cursor(self.plain[order, 0], len(order) - 1, readout={"p": order}, key="cut")
         curves = [
             shapes.band(x, 10**-x / 3, 10**-x * 3, colour=0),
             shapes.curve(x, 10**-x, colour=0, name="Curve"),

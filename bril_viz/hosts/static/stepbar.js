@@ -97,9 +97,14 @@ export class StepBar {
       ),
     );
     fill(this.chapters, chapters.length > 1 && pills);
+    // A chapter of one step has nothing to show of its own, so it shows the whole way instead.
+    const stages =
+      current.positions.length > 1
+        ? runs(steps, current.positions, "stage")
+        : [{ name: "", positions: [...steps.keys()] }];
     fill(
       this.stages,
-      runs(steps, current.positions, "stage").map((stage) => this.#stage(stage)),
+      stages.map((stage) => this.#stage(stage)),
     );
     this.count.textContent = `${step + 1} / ${steps.length}`;
     this.back.ariaDisabled = step === 0;
@@ -123,7 +128,11 @@ export class StepBar {
     return h(
       "div.bv-stage",
       { "aria-current": positions.includes(step), style: { flexGrow: positions.length + 1 } },
-      h("div.bv-ticks", { style: { gap: positions.length > 60 ? 0 : "2px" } }, positions.map(tick)),
+      h(
+        "div.bv-ticks",
+        { style: { gap: positions.length > 130 ? 0 : "2px" } },
+        positions.map(tick),
+      ),
       scene.steps.some(({ stage }) => stage) && h("button", label, name || "\u00a0"),
     );
   }

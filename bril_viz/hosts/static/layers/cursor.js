@@ -2,7 +2,7 @@
 
 import { number } from "../dom.js";
 
-const indexOf = (layer, { store }) => store.get("cursors")?.[layer.key] ?? layer.index;
+const indexOf = (layer, { store }) => store.get("cursors")?.[layer.key]?.index ?? layer.index;
 
 function closest(positions, value) {
   let [low, high] = [0, positions.length - 1];
@@ -43,6 +43,7 @@ export default {
 
   drag(layer, frame, _, x) {
     const index = closest(layer.positions, frame.x.invert(x));
-    frame.store.set("cursors", { ...frame.store.get("cursors"), [layer.key]: index });
+    const cut = layer.cuts?.[index] ?? index + 1;
+    frame.store.set("cursors", { ...frame.store.get("cursors"), [layer.key]: { index, cut } });
   },
 };

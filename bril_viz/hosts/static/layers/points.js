@@ -31,8 +31,7 @@ function colouring(layer, { theme, store }, count) {
     palette = [...theme.groups, "muted"].map((name) => theme.rgb(name));
     for (let i = 0; i < count; i++) shades[i] = layer.groups[i] < 0 ? k : layer.groups[i] % k;
   }
-  const cut = layer.cursor ? store.get("cursors")?.[layer.cursor] : undefined;
-  if (cut !== undefined) shades.fill(palette.length, cut + 1);
+  shades.fill(palette.length, store.get("cursors")?.[layer.cursor]?.cut ?? layer.cut ?? count);
   return { shades, palette: [...palette, theme.rgb("muted")] };
 }
 

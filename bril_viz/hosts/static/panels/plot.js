@@ -4,7 +4,7 @@
 
 import { fill, h } from "../dom.js";
 import { Axes } from "../plot/axes.js";
-import { Frame, fitBox } from "../plot/frame.js";
+import { Frame, fitBox, projector } from "../plot/frame.js";
 import { legend } from "../plot/legend.js";
 import { Pointer } from "../plot/pointer.js";
 import { toolbar } from "../plot/toolbar.js";
@@ -72,7 +72,9 @@ export default class Plot {
     const [width, height] = [body.clientWidth, body.clientHeight];
     this.size = `${width} ${height}`;
     if (!spec || width < 30 || height < 30) return;
-    const wanted = { own: this.choices.box, closeup: spec.closeup, all: spec.ranges }[this.framing];
+    const wanted = { own: this.choices.box, closeup: this.#closeup(), all: spec.ranges }[
+      this.framing
+    ];
     this.area = this.axes.area(width, height);
     this.box = fitBox(wanted, spec, this.area);
     for (const side of ["left", "top", "width", "height"]) {
@@ -88,7 +90,9 @@ export default class Plot {
     this.due = true;
     queueMicrotask(() => {
       this.due = false;
-      if (this.box && this.el.isConnected) this.draw();
+      if (!this.box || !this.el.isConnected) return;
+      if (this.spec.anchor && this.framing === "closeup" && !this.pointer.gesture) this.layout();
+      else this.draw();
     });
   }
 
@@ -112,6 +116,15 @@ export default class Plot {
     this.axes.dispose();
     this.box = this.frame = null;
     this.canvas.width = 0;
+  }
+
+  #closeup() {
+    const { closeup, anchor, projection } = this.spec;
+    if (!anchor) return closeup;
+    const { weights } = projector(projection, this.app.store);
+    const offsets = Array.from(anchor, (value, j) => value - projection.centre[j]);
+    const shadow = (k) => offsets.reduce((sum, offset, j) => sum + offset * weights[2 * j + k], 0);
+    return closeup.map((range, k) => range.map((end) => end + shadow(k)));
   }
 
   #follows(name) {

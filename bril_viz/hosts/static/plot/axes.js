@@ -97,6 +97,7 @@ export class Axes {
       nticks: Math.max(3, Math.round(room) + 1),
       ticksuffix: literal(axis.suffix),
       exponentformat: "e",
+      separatethousands: true,
       minexponent: axis.log ? 3 : 4,
     };
     if (axis.log && range[1] - range[0] < 3.5) layout.dtick = range[1] - range[0] > 2 ? 1 : "D2";

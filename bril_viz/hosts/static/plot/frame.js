@@ -21,6 +21,22 @@ function scale(axis, range, pixels, flip) {
   return Object.assign(forward, { factor, invert: (px) => fromAxis(axis, from + px / factor) });
 }
 
+/**
+ * The present `basis`, and the `weights` W that put a row x at (x − centre) W; both p × 2, by rows.
+ * A "lens" in the store is a 2 × 2 matrix that follows the basis.
+ */
+export function projector({ basis: own, scale }, store) {
+  const shared = store.get("basis");
+  const basis = shared?.length === own.length ? shared : own;
+  const [a, b, c, d] = store.get("lens") ?? [1, 0, 0, 1];
+  const weights = new Float64Array(basis.length);
+  for (let j = 0; j < scale.length; j++) {
+    const [u, v] = [basis[2 * j] / scale[j], basis[2 * j + 1] / scale[j]];
+    weights.set([u * a + v * c, u * b + v * d], 2 * j);
+  }
+  return { basis, weights };
+}
+
 const DASHES = { solid: [], dash: [6, 4], dot: [1, 4] };
 
 export class Frame {
@@ -35,19 +51,7 @@ export class Frame {
     /** Data to pixels, each with `.invert` and `.factor`. */
     this.x = scale(spec.x, box[0], area.width, false);
     this.y = scale(spec.y, box[1], area.height, true);
-    if (spec.projection) {
-      const shared = app.store.get("basis");
-      const own = spec.projection.basis;
-      /** p × 2, by rows. */
-      this.basis = shared?.length === own.length ? shared : own;
-      this.weights = Float64Array.from(this.basis, (b, i) => b / spec.projection.scale[i >> 1]);
-      // A "lens" is a 2 × 2 matrix, by rows, that follows the basis: ((x − c) / s) · basis · lens.
-      const [a, b, c, d] = app.store.get("lens") ?? [1, 0, 0, 1];
-      for (let i = 0; i < this.weights.length; i += 2) {
-        const [u, v] = this.weights.subarray(i);
-        this.weights.set([u * a + v * c, u * b + v * d], i);
-      }
-    }
+    Object.assign(this, spec.projection && projector(spec.projection, app.store));
     const size = [area.width, area.height].map((length) => Math.round(length * this.ratio));
     if (canvas.width !== size[0] || canvas.height !== size[1]) [canvas.width, canvas.height] = size;
     this.ctx = canvas.getContext("2d");

@@ -1,0 +1,1 @@
+"""The steps of a BRIL fit, drawn from its trace."""
