@@ -43,7 +43,7 @@ def anomaly_index(X: Any, reference: Reference, basis: Any, rows: Any = None) ->
     """
     placed = Placed(X, check_reference(reference))
     matrix = as_basis(basis, len(reference.mean), reference.names)
-    frame = orthonormal(np.linalg.solve(placed.whitener, matrix))
+    frame = orthonormal(placed.whitener.T @ reference.covariance @ matrix)  # WᵀΣ = W⁻¹
     return float(((placed.white[_chosen(placed, rows)] @ frame) ** 2).sum())
 
 

@@ -27,7 +27,7 @@ class Placed:
         self.whitener = whitener(reference.covariance)
         self.sd = sd = np.sqrt(np.diag(reference.covariance))
         self.observed = np.isfinite(self.table.values)
-        self.present = self.observed.any(axis=1)
+        self.present: Mask = self.observed.sum(axis=1) > 0
         """The rows that hold at least one value."""
         offsets = np.clip(self.table.values - reference.mean, -_FAR * sd, _FAR * sd) / sd
         self.scores = complete(offsets, self.observed, reference.covariance / np.outer(sd, sd)).rows
@@ -50,10 +50,10 @@ class Placed:
     def farthest(self, k: int) -> Mask:
         return (np.argsort(np.argsort(-self.distances, kind="stable")) < k) & self.present
 
-    def clusters(self, k: int | None, rng: np.random.Generator) -> Ints:
+    def clusters(self, rows: Mask, k: int | None, rng: np.random.Generator) -> Ints:
         from bril_viz.projections.directions import direction_clusters  # scikit-learn loads slowly.
 
         labels = np.full(len(self.scores), -1, dtype=np.intp)
-        if self.outside.any():
-            labels[self.outside] = direction_clusters(self.scores[self.outside], k, rng)
+        if rows.any():
+            labels[rows] = direction_clusters(self.scores[rows], k, rng)
         return labels

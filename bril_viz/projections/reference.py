@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from html import escape
 from numbers import Real
@@ -14,6 +15,7 @@ from scipy.special import chdtr, chdtri, ndtr
 from bril_viz.core.arrays import Floats, Ints, Mask, Record
 from bril_viz.core.options import count, generator, one_of, share
 from bril_viz.core.table import as_table, default_columns
+from bril_viz.engine.trace import Trace
 from bril_viz.projections import sources
 from bril_viz.projections.frames import as_basis
 from bril_viz.projections.placed import Placed
@@ -117,9 +119,7 @@ class Reference(Record):
     @classmethod
     def from_fit(cls, fit: Any, group: int | None = None, **options: Any) -> "Reference":
         """One group of a fitted `BRIL`, by default the main one."""
-        trace = getattr(fit, "trace_", None)
-        if trace is None:
-            raise ValueError("This needs a fitted estimator, such as bv.BRIL().fit(X).")
+        trace = fitted_trace(fit)
         group = trace.main_group if group is None else count("group", group, 0)
         if group >= len(trace.groups):
             raise ValueError(f"The fit has groups 0 to {len(trace.groups) - 1}, and no {group}.")
@@ -144,6 +144,14 @@ class Reference(Record):
         """The probability inside the ellipsoid."""
         return float(chdtr(len(self.mean), self.c2))
 
+    def with_cut_off(
+        self, c2: float | None = None, level: float = 0.95, *, sigmas: float | None = None
+    ) -> "Reference":
+        """The same law with a larger or smaller ellipsoid."""
+        other = copy(self)
+        vars(other)["c2"] = _cut_off(len(self.mean), c2, level, sigmas)
+        return other
+
     def squared_distances(self, X: Any) -> Floats:
         """Each row's squared Mahalanobis distance; NaN for a row without any value."""
         return Placed(X, self).distances
@@ -161,7 +169,10 @@ class Reference(Record):
 
         k-means on the unit directions of the standardised rows; by default the Dunn index picks k.
         """
-        return Placed(X, self).clusters(k if k is None else count("k", k), generator(random_state))
+        placed = Placed(X, self)
+        return placed.clusters(
+            placed.outside, k if k is None else count("k", k), generator(random_state)
+        )
 
     def shapley(self, X: Any) -> pd.DataFrame:
         """Each variable's Shapley share of each row's squared distance. A row sums to its d²."""
@@ -211,6 +222,13 @@ def check_reference(reference: Any) -> Reference:
             "with bv.Reference(mean, covariance) or bv.Reference.from_data(X)."
         )
     return reference
+
+
+def fitted_trace(fit: Any) -> Trace:
+    """The record of a fitted BRIL."""
+    if not hasattr(fit, "trace_"):
+        raise ValueError("This needs a fitted estimator, such as bv.BRIL().fit(X).")
+    return fit.trace_
 
 
 def _cut_off(p: int, c2: Any, level: Any, sigmas: Any) -> float:

@@ -51,6 +51,7 @@ def checked_moments(
 
 def from_ranges(ranges: Any, correlation: Any, coverage: float) -> tuple[Floats, Floats, Names]:
     """The normal law that puts `coverage` of each variable between its limits."""
+    names: Names = None
     if isinstance(ranges, Mapping):
         names, ranges = tuple(map(str, ranges)), list(ranges.values())
     elif isinstance(ranges, pd.DataFrame):
@@ -58,8 +59,6 @@ def from_ranges(ranges: Any, correlation: Any, coverage: float) -> tuple[Floats,
         if ranges.shape[1] != 2 or {str(label).lower() for label in ranges.index} <= limit_words:
             ranges = ranges.T
         names = _names(ranges.index)
-    else:
-        names = None
     limits = as_table(ranges, "The ranges").values
     if limits.shape[1] != 2:
         raise ValueError("Give a (low, high) pair for each variable, as in {'ALT': (5, 40)}.")
@@ -81,7 +80,7 @@ def from_ranges(ranges: Any, correlation: Any, coverage: float) -> tuple[Floats,
 def estimate(table: Table, method: str, rng: np.random.Generator) -> Estimate:
     """Mean and covariance by one of `METHODS`."""
     values = np.where(np.isfinite(table.values), table.values, np.nan)
-    centre, scale = np.array([_middle_and_spread(column) for column in values.T]).T
+    centre, scale = np.array([middle_and_spread(column) for column in values.T]).T
     if flat := [name for name, spread in zip(table.columns, scale, strict=True) if spread == 0]:
         raise ValueError(f"There is no variation in {listing(flat)}. Leave such columns out.")
     if method == "diagonal":
@@ -111,9 +110,7 @@ def estimate(table: Table, method: str, rng: np.random.Generator) -> Estimate:
             f"The reference leaves out {left_out:,} of {len(values):,} rows for missing cells.",
         )
     if n < 5 * p:
-        notes += (
-            f"With {n} rows for {p} variables the reference is rough; 5 each would be safer.",
-        )
+        notes += (f"With {n} rows for {p} variables the reference is rough: aim for {5 * p}.",)
     raw = found.log_determinant
     return Estimate(
         centre + scale * found.mean,
@@ -151,7 +148,7 @@ def _standard_estimate(points: Floats, method: str, rng: np.random.Generator) ->
     return Estimate(found.location, found.covariance, notes, found.raw.log_determinant, stable)
 
 
-def _middle_and_spread(column: Floats) -> tuple[float, float]:
+def middle_and_spread(column: Floats) -> tuple[float, float]:
     """Median and MAD; where most values are equal, the mean absolute deviation stands in."""
     present = column[~np.isnan(column)]
     if not len(present):
@@ -202,5 +199,5 @@ def _definite(given: Any, p: int, names: Names, what: str) -> Floats:
 def _dependent(scatter: Floats, labels: Sequence[str]) -> str:
     """ "'a', 'b' are": the variables that make up the flattest direction."""
     weights = np.abs(np.linalg.eigh(scatter)[1][:, 0])
-    involved = [labels[j] for j in np.flatnonzero(weights > 0.1 * weights.max())]
+    involved = [labels[int(j)] for j in np.flatnonzero(weights > 0.1 * weights.max())]
     return listing(involved) + (" is" if len(involved) == 1 else " are")

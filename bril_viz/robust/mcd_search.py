@@ -121,7 +121,7 @@ def _root(members: Floats) -> Floats | None:
     """The Cholesky factor of the rows' covariance, or None if they are flat."""
     scatter = covariance(members)
     try:
-        lower = np.linalg.cholesky(scatter)
+        lower = np.asarray(np.linalg.cholesky(scatter), float)
     except np.linalg.LinAlgError:
         return None
     return lower if (np.diag(lower) ** 2 > FLAT * np.diag(scatter)).all() else None
