@@ -26,7 +26,7 @@ class Bag(Record):
 
 
 def bag(data: Floats, factor: float = 3.0) -> Bag:
-    """The bag lies between the two Tukey regions that hold just under and just over half the data."""
+    """The bag lies between the Tukey regions that hold just under and just over half the data."""
     regions = TukeyRegions(data)
     points, median, half = regions.points, regions.median(), len(data) // 2
 

@@ -36,7 +36,8 @@ def depth_contours(
     """The outlines of nested depth regions of two-column data.
 
     Peeling regions, and Tukey regions of up to 3,000 rows, are exact polygons; with more rows
-    Tukey regions are cut along 720 directions. The others are traced on a grid fitted to each.
+    Tukey regions are cut along 720 directions, as zonoid regions are. The others are traced on a
+    grid fitted to each region.
 
     Parameters
     ----------
@@ -77,9 +78,11 @@ def depth_contours(
     elif method == "peeling":
         hulls = [polygons.hull(data[layer]) for layer in layers(data)]
         found = [hulls[_count(h, len(hulls)) - 1 :][:1] for h in heights]
+    elif whitened(data, data).data.shape[1] < 2:
+        raise ValueError("The points lie on one line, so their depth regions have no area.")
+    elif method == "zonoid":
+        found = _zonoid_regions(data, heights)
     else:
-        if whitened(data, data).data.shape[1] < 2:
-            raise ValueError("The points lie on one line, so their depth regions have no area.")
         depths = depth(rows)
         found = [_traced(depth, rows, depths, h) for h in heights]
     return [
@@ -119,6 +122,16 @@ def _levels(levels: Any) -> list[float]:
 
 def _count(level: float, total: int) -> int:
     return max(1, ceil(level * total - 1e-9))
+
+
+def _zonoid_regions(data: Floats, levels: list[float]) -> list[list[Floats]]:
+    """The corner of a region in any direction is the mean of its share of the extreme rows."""
+    sizes = np.maximum(np.array(levels) * len(data), 1)[:, None]
+    weights = np.clip(sizes - np.arange(len(data)), 0, 1) / sizes
+    white = whitened(data, data).data
+    directions = polygons.unit_vectors(np.arange(720) * np.pi / 360)
+    corners = np.array([weights @ data[np.argsort(white @ u)] for u in directions])
+    return [[polygons.hull(corners[:, j])] if h <= 1 else [] for j, h in enumerate(levels)]
 
 
 def _traced(depth: Any, rows: Floats, depths: Floats, level: float) -> list[Floats]:

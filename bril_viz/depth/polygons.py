@@ -1,4 +1,4 @@
-"""Convex polygons as anticlockwise vertices. One may have shrunk to a segment, a point or nothing."""
+"""Convex polygons as anticlockwise vertices. One may have shrunk to a segment, point or nothing."""
 
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError

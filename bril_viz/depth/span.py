@@ -39,7 +39,7 @@ def balanced(data: Floats, queries: Floats) -> Span:
     One remote point makes a covariance look singular. The directions from a central row to the
     others span the same flat, and there each row weighs the same.
     """
-    scale = column_scale(data)
+    scale = _spread(data)
     anchor = data[np.argmin(np.abs((data - np.median(data, axis=0)) / scale).sum(axis=1))]
     data, queries = (data - anchor) / scale, (queries - anchor) / scale
     rays = data / np.maximum(np.linalg.norm(data, axis=1, keepdims=True), 1.0)
@@ -48,9 +48,15 @@ def balanced(data: Floats, queries: Floats) -> Span:
 
 def column_scale(data: Floats) -> Floats:
     """A robust spread per column, as a power of two so that dividing by it rounds nothing."""
+    return np.ldexp(1.0, np.frexp(_spread(data))[1])
+
+
+def _spread(data: Floats) -> Floats:
+    """Per column, the median of the nonzero distances from the median; 1 for a constant."""
     gaps = np.sort(np.abs(data - np.median(data, axis=0)), axis=0)
     middle_of_nonzero = (len(data) - 1 + (gaps == 0).sum(axis=0)) // 2
-    return np.ldexp(1.0, np.frexp(gaps[middle_of_nonzero, np.arange(data.shape[1])])[1])
+    spread = gaps[middle_of_nonzero, np.arange(data.shape[1])]
+    return np.where(spread > 0, spread, 1.0)
 
 
 def _span(data: Floats, queries: Floats, axes: Floats) -> Span:

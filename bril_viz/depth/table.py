@@ -71,7 +71,7 @@ def _sweep_cost(n: int, m: int) -> float:
 
 
 def _turns_cost(n: int, p: int, m: int) -> int:
-    return comb(n, min(p - 2, n // 2)) * (150_000 + 100 * m * n)
+    return comb(n, min(p - 2, n // 2)) * (50_000 + 80 * m * n)
 
 
 def _liu_cost(n: int, p: int, m: int) -> float:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from bril_viz.core.arrays import Floats
+from bril_viz.core.jit import jit
 from bril_viz.depth.batches import slices
 from bril_viz.depth.fan import fan, fewest_around_origin
 from bril_viz.depth.span import balanced
@@ -66,24 +67,31 @@ def _fewest(clouds: Floats, first: int) -> Floats:
     if p == 2:
         return fewest_around_origin(clouds, SLACK)
     fewest = np.full(count, float(n))
+    across, shed = np.empty((count, n, p - 1)), np.empty(count)
     for row in range(first, n):
-        lengths = np.linalg.norm(clouds[:, row], axis=1)
-        usable = lengths > SLACK
-        if not usable.any():
-            continue
-        turned = clouds[usable] @ _frames(clouds[usable, row] / lengths[usable, None])
-        along, across = turned[..., 0], turned[..., 1:]
-        in_line = np.einsum("ijk,ijk->ij", across, across) <= SLACK**2
-        shed = np.maximum(
-            (in_line & (along > SLACK)).sum(axis=1), (in_line & (along < -SLACK)).sum(axis=1)
-        )
-        fewest[usable] = np.minimum(fewest[usable], _fewest(across, row + 1) - shed)
+        _look_along(clouds, row, across, shed)
+        np.minimum(fewest, _fewest(across, row + 1) - shed, out=fewest)
     return fewest
 
 
-def _frames(axes: Floats) -> Floats:
-    """Per unit vector, the Householder reflection whose first column is ± that vector."""
-    normals = axes.copy()
-    normals[:, 0] += np.copysign(1.0, axes[:, 0])
-    outer = normals[:, :, None] * normals[:, None, :]
-    return np.eye(axes.shape[1]) - outer / np.abs(normals[:, :1, None])
+@jit
+def _look_along(clouds: Floats, row: int, across: Floats, shed: Floats) -> None:
+    """Project each cloud along one of its points, and count the fuller side of that line."""
+    count, n, p = clouds.shape
+    for j in range(count):
+        cloud, axis, pivot = clouds[j], clouds[j, row], 0
+        for k in range(p):
+            pivot = k if abs(axis[k]) > abs(axis[pivot]) else pivot
+        if abs(axis[pivot]) <= SLACK:  # No line of sight: leave nothing that could be the fewest.
+            across[j], shed[j] = 0.0, 0.0
+            continue
+        ahead, behind, per_step = 0, 0, 1 / axis[pivot]
+        for i in range(n):
+            along, aside = cloud[i, pivot] * per_step, 0.0
+            for k in range(p - 1):  # Gaussian elimination: depth needs no orthogonal projection.
+                column = k + (k >= pivot)
+                across[j, i, k] = cloud[i, column] - along * axis[column]
+                aside = max(aside, abs(across[j, i, k]))
+            if aside <= SLACK and abs(cloud[i, pivot]) > SLACK:
+                ahead, behind = ahead + (along > 0), behind + (along < 0)
+        shed[j] = max(ahead, behind)

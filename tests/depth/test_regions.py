@@ -34,7 +34,7 @@ def test_regions_of_many_rows_are_close_to_the_exact_ones(monkeypatch):
 def test_traced_contours_run_along_their_level(method):
     for contour in depth_contours(SKEWED, method=method)[::3]:
         depths = bv.depth_values(SKEWED, contour.outlines[0], method)
-        np.testing.assert_allclose(depths, contour.level, atol=0.01)
+        assert np.quantile(np.abs(depths - contour.level), 0.95) < 0.005  # It jumps at a datum.
 
 
 def test_peeling_contours_are_the_hulls():
