@@ -146,6 +146,11 @@ class Screen:
     def caption(self):
         return self.root.locator(".bv-caption").inner_text()
 
+    @property
+    def notice(self):
+        """The error or warning on show, or ""."""
+        return self.root.locator(".bv-notice").text_content()
+
     def panel(self, key):
         return self.root.locator(f'.bv-panel[data-key="{key}"]')
 

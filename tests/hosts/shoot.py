@@ -9,6 +9,7 @@ joined into one picture. For more, use `Stage.live` and `screen.root.screenshot`
 import argparse
 import ast
 import io
+import logging
 from pathlib import Path
 
 import numpy as np
@@ -35,6 +36,8 @@ def main():
     parser.add_argument("--width", type=int, default=900)
     parser.add_argument("--dark", action="store_true")
     options = parser.parse_args()
+    logging.basicConfig()
+    logging.getLogger("bril_viz").setLevel(logging.DEBUG)  # The traceback of a view that fails.
     view, pictures = evaluate(options.source), []
     with chromium() as browser:
         stage = Stage(browser)

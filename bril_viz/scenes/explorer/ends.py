@@ -68,7 +68,7 @@ def estimates(backdrop: Backdrop) -> list[Layer]:
     return [
         backdrop.labelled(mean, "Mean", "square"),
         backdrop.labelled(median, "Median", "triangle"),
-        backdrop.grouped(backdrop.trace.location, "BRIL", "star"),
+        backdrop.labelled(backdrop.trace.location, "BRIL", "star"),
     ]
 
 
