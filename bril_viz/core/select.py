@@ -12,8 +12,14 @@ from bril_viz.core.jit import jit
 def select(values: Floats, k: int) -> float:
     """The k-th smallest value, from 0. Reorders `values` so that none before k is larger."""
     low, high = 0, len(values)
+    state = 1
     while high - low > 1:
-        a, b, c = values[low], values[(low + high) // 2], values[high - 1]
+        # Fixed places would make sorted or V-shaped input quadratic, so they are pseudo-random.
+        state = (state * 48_271 + 11) & 0x3FFFFFFF
+        span = high - low
+        a = values[low + (span * (state & 1023) >> 10)]
+        b = values[low + (span * (state >> 10 & 1023) >> 10)]
+        c = values[low + (span * (state >> 20) >> 10)]
         pivot = max(min(a, b), min(max(a, b), c))
         split = low
         for i in range(low, high):

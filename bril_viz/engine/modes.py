@@ -1,5 +1,7 @@
 """Tells which components of a mixture are pieces of one mode, and which are only background."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 
 from bril_viz.core.arrays import Floats, Ints, Mask
@@ -7,19 +9,34 @@ from bril_viz.core.linalg import squared_distances
 from bril_viz.engine.mixture import Mixture
 from bril_viz.robust.scatter import chi2_quantile
 
-VALLEY = 0.6
-"""Two peaks are one mode unless the density between them falls below this share of the lower."""
+RESOLUTION = 0.01
+"""Before valleys are sought, the density is blurred by this share of the extent of the data."""
 
 
-def find_modes(mixture: Mixture, extent: float, piles: Mask) -> Ints:
-    """Per component, its mode, numbered from the heaviest; -1 for background."""
+@dataclass(frozen=True)
+class Joining:
+    """How readily two peaks count as one mode."""
+
+    valley: float
+    """They do unless the density between them falls below this share of the lower one."""
+    most_blur: float
+    """The limit of the blur, in widths of a typical component."""
+
+
+INDEPENDENT = Joining(valley=0.8, most_blur=1.0)
+SERIAL = Joining(valley=0.5, most_blur=3.0)
+"""In a time series each visit to a place leaves a lump of its own, so valleys prove less."""
+
+
+def find_modes(mixture: Mixture, extent: float, piles: Mask, joining: Joining) -> Ints:
+    """Per component, its mode, numbered from 0 in no particular order; -1 for background."""
     modes = np.where(_background(mixture, extent, piles), -1, np.arange(len(piles)))
-    joinable = np.flatnonzero((modes >= 0) & ~piles)
-    if len(joinable) > 1:
-        modes[joinable] = joinable[_join(mixture.only((modes >= 0) & ~piles))]
-    weights = np.bincount(modes[modes >= 0], mixture.weights[modes >= 0], len(modes))
-    ranks = (-weights).argsort(kind="stable").argsort()
-    return np.where(modes >= 0, ranks[modes], -1)
+    joinable = (modes >= 0) & ~piles
+    if joinable.sum() > 1:
+        blurred = _blurred(mixture.only(joinable), joining.most_blur)
+        modes[joinable] = modes[joinable][_join(blurred, joining.valley)]
+    modes[modes >= 0] = np.unique(modes[modes >= 0], return_inverse=True)[1]
+    return modes
 
 
 def _background(mixture: Mixture, extent: float, piles: Mask) -> Mask:
@@ -38,7 +55,14 @@ def _background(mixture: Mixture, extent: float, piles: Mask) -> Mask:
     return background
 
 
-def _join(mixture: Mixture) -> Ints:
+def _blurred(mixture: Mixture, most: float) -> Mixture:
+    typical = mixture.typical
+    widths_across = np.exp((mixture.log_volume - np.linalg.slogdet(typical)[1] / 2) / len(typical))
+    blur = min(RESOLUTION * widths_across, most)
+    return replace(mixture, covariances=mixture.covariances + blur**2 * typical)
+
+
+def _join(mixture: Mixture, valley: float) -> Ints:
     """Join across the highest saddles first, so that a small bridge cannot chain two peaks."""
     first, second = np.triu_indices(len(mixture.weights), 1)
     along = np.linspace(0, 1, 21)[:, None, None]
@@ -48,7 +72,7 @@ def _join(mixture: Mixture) -> Ints:
     modes = np.arange(len(peaks))
     for pair in (-saddles).argsort(kind="stable"):
         low, high = sorted((modes[first[pair]], modes[second[pair]]), key=lambda k: peaks[k])
-        if saddles[pair] >= peaks[low] + np.log(VALLEY):
+        if saddles[pair] >= peaks[low] + np.log(valley):
             modes[modes == low] = high
     return modes
 

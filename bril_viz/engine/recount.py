@@ -7,15 +7,16 @@ import numpy as np
 from bril_viz.core.arrays import Floats, Ints
 from bril_viz.core.linalg import covariance, whitener
 from bril_viz.engine.mixture import Mixture
-from bril_viz.engine.modes import find_modes
+from bril_viz.engine.modes import INDEPENDENT, SERIAL, find_modes
 from bril_viz.engine.search import best_mixture
 from bril_viz.engine.space import Space
 from bril_viz.engine.trace import Group, Recount
 
 MOST_CANDIDATES = 12
-SEARCH_ROWS = 2000
+SEARCH_ROWS = 1000
 """The number of components is chosen on this many rows: on more, any lump would count as one."""
-FIT_ROWS = 20_000
+FIT_ROWS = 10_000
+FIT_STEPS = 8
 BLOCK = 50_000
 
 
@@ -24,27 +25,32 @@ def recount(
 ) -> tuple[Recount, Floats]:
     """The record, and for each complete row the probability that it is from the heaviest mode."""
     candidates = tuple(sorted(candidates, key=lambda group: -group.size))
-    rows = space.rows
-    if len(rows) > SEARCH_ROWS:
-        rows = rng.choice(rows, min(len(rows), FIT_ROWS), replace=False)
-    points = space.free[rows]
+    complete = space.free[space.rows]
+    drawn = rng.choice(len(complete), min(len(complete), FIT_ROWS), replace=False)
+    points = complete[drawn]
     sides = _box(points)
     start = _start(space, candidates[:MOST_CANDIDATES], float(np.log(sides).sum()))
-    mixture = best_mixture(start, points[:SEARCH_ROWS])
-    if len(points) > SEARCH_ROWS:
-        mixture = mixture.fitted(points, 10)[0]
-    shares = mixture.memberships(points)[:-1]
-    piles = shares @ space.piled[rows] > shares.sum(axis=1) / 2
-    modes = find_modes(mixture, float(sides.max()), piles)
+    mixture = best_mixture(start, points[:SEARCH_ROWS]).fitted(points, FIT_STEPS)[0]
 
-    totals = sum(block.sum(axis=1) for block in _blocks(mixture, modes, space.free[space.rows]))
-    ranks = (-totals[:-1]).argsort(kind="stable")
-    modes = np.where(modes >= 0, ranks.argsort()[modes], -1)
-    main = np.concatenate([block[0] for block in _blocks(mixture, modes, space.free[space.rows])])
+    shares = mixture.memberships(points)
+    piles = shares[:-1] @ space.piled[space.rows[drawn]] > shares[:-1].sum(axis=1) / 2
+    serial = _is_serial(points, complete[(drawn + 1) % len(complete)], shares.argmax(axis=0))
+    modes = find_modes(mixture, float(sides.max()), piles, SERIAL if serial else INDEPENDENT)
+
+    totals = np.sum([block.sum(axis=1) for block in _blocks(mixture, modes, complete)], axis=0)
+    order = (-totals[:-1]).argsort(kind="stable")
+    modes = np.where(modes >= 0, order.argsort()[modes], -1)
     centres = np.array([group.location for group in candidates])[:, space.columns]
-    totals = totals / len(space.rows)
-    merged_into = classify(mixture, modes, centres)
-    return Recount(candidates, merged_into, totals[ranks], float(totals[-1]), mixture, modes), main
+    record = Recount(
+        candidates=candidates,
+        merged_into=classify(mixture, modes, centres),
+        shares=totals[order] / len(complete),
+        noise_share=float(totals[-1] / len(complete)),
+        mixture=mixture,
+        modes=modes,
+        serial=serial,
+    )
+    return record, np.concatenate([block[0].copy() for block in _blocks(mixture, modes, complete)])
 
 
 def classify(mixture: Mixture, modes: Ints, points: Floats) -> Ints:
@@ -58,6 +64,20 @@ def _blocks(mixture: Mixture, modes: Ints, points: Floats) -> Iterator[Floats]:
     gather = np.r_[modes, -1] == np.r_[np.arange(modes.max() + 1), -1][:, None]
     for start in range(0, max(len(points), 1), BLOCK):
         yield gather @ mixture.memberships(points[start : start + BLOCK])
+
+
+def _is_serial(points: Floats, following: Floats, components: Ints) -> bool:
+    """Whether the next row is usually nearer than a random row of the same component.
+
+    For independent rows that is so half of the time at most, even if they are listed cluster by
+    cluster. `points` are in random order.
+    """
+    order = components.argsort(kind="stable")
+    points, following = points[order], following[order]
+    nearer = np.linalg.norm(following - points, axis=1) < np.linalg.norm(
+        np.roll(points, 1, axis=0) - points, axis=1
+    )
+    return bool(nearer.mean() > 0.55 + 1.5 / np.sqrt(len(points)))
 
 
 def _box(points: Floats) -> Floats:

@@ -1,10 +1,12 @@
-"""Adds, splits and removes a mixture's components while the Bayesian information criterion gains.
+"""Adds, splits and removes a mixture's components while the penalised likelihood gains.
 
 The dip test has little power on few points, in many dimensions and between overlapping clusters,
-so the paper's groups can hold two clusters, or miss one. Both are tried here.
+so the paper's groups can hold two clusters, or miss one. Both are tried here, for the components
+that are heavy enough to change the winner.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -13,37 +15,41 @@ from bril_viz.core.arrays import Floats
 from bril_viz.core.linalg import covariance
 from bril_viz.engine.mixture import Mixture
 
-MOVES = 8
-TRIAL_STEPS = 15
-FULL_STEPS = 60
+MOVES = 5
+STEPS = 12
 
 
 def best_mixture(start: Mixture, points: Floats) -> Mixture:
     """Greedy search from `start`."""
     n, p = points.shape
-    cost = (p + 1) * (p + 2) / 4 * np.log(n)  # Half of log n for each of a component's parameters.
-    mixture, score = _pruned(start, points, cost)
+    # A weight and a mean cost what the BIC asks. Covariances, which are drawn towards a common
+    # one, cost what the AIC asks; at the BIC's price no small cluster survives in 10 dimensions.
+    cost = (p + 1) / 2 * np.log(n) + p * (p + 1) / 2
+    mixture, score = _pruned(*_fitted(start, points), points, cost)
     for _ in range(MOVES):
-        for proposal in _proposals(mixture, points):
-            if proposal.fitted(points, TRIAL_STEPS)[1] > score + cost / 2:
-                trial, trial_score = _pruned(proposal, points, cost)
-                if trial_score - score > cost * (len(trial.weights) - len(mixture.weights)) + 1:
-                    mixture, score = trial, trial_score
-                    break
-        else:
+        trials = (_fitted(proposal, points) for proposal in _proposals(mixture, points))
+        better = next((trial for trial in trials if trial[1] > score + cost), None)
+        if better is None:
             break
-    return mixture
+        mixture, score = better
+    return _pruned(mixture, score, points, cost)[0]
 
 
-def _pruned(mixture: Mixture, points: Floats, cost: float) -> tuple[Mixture, float]:
-    """Fit, and remove one by one the components that do not pay for their parameters."""
-    mixture, score = mixture.fitted(points, FULL_STEPS)
+def _fitted(mixture: Mixture, points: Floats) -> tuple[Mixture, float]:
+    """In three parts, so that the typical covariance can follow the components."""
+    for steps in (2, 3):
+        mixture, _ = mixture.fitted(points, steps)
+    return mixture.fitted(points, STEPS)
+
+
+def _pruned(mixture: Mixture, score: float, points: Floats, cost: float) -> tuple[Mixture, float]:
+    """Remove one by one the components that do not pay for their parameters."""
     while len(mixture.weights) > 1:
         shares = mixture.memberships(points)[:-1]
-        # The loss without any refit is an upper bound, and only picks the one to try.
+        # The loss without any refit is too high, and only picks the component to try.
         losses = -np.log1p(-np.minimum(shares, 1 - 1e-9)).sum(axis=1) - shares.sum(axis=1)
         rest = mixture.only(np.arange(len(losses)) != losses.argmin())
-        trial, trial_score = rest.fitted(points, FULL_STEPS)
+        trial, trial_score = rest.fitted(points, STEPS)
         if score - trial_score > cost:
             break
         mixture, score = trial, trial_score
@@ -52,11 +58,13 @@ def _pruned(mixture: Mixture, points: Floats, cost: float) -> tuple[Mixture, flo
 
 def _proposals(mixture: Mixture, points: Floats) -> Iterator[Mixture]:
     shares = mixture.memberships(points)
-    heaviest = mixture.weights.argsort()[::-1][:3]
-    for k in heaviest[mixture.weights[heaviest] > mixture.weights.max() / 2]:
+    rivals = mixture.weights.max() / 2
+    heavy = [k for k in mixture.weights.argsort()[::-1][:3] if mixture.weights[k] > rivals]
+    for k in heavy:
         yield _split(mixture, k)
-    yield from _born(mixture, points[shares[-1] > 0.5], len(points))
-    for k in heaviest[:2]:
+    if 1 - mixture.weights.sum() > rivals:
+        yield from _born(mixture, points[shares[-1] > 0.5], len(points))
+    for k in heavy[:2]:
         yield from _born(mixture, points[shares[k] > 0.5], len(points), k)
 
 
@@ -64,6 +72,7 @@ def _split(mixture: Mixture, k: int) -> Mixture:
     """Component k cut in two across its long axis, each half with the moments of a half-normal."""
     variances, axes = np.linalg.eigh(mixture.covariances[k])
     step = axes[:, -1] * np.sqrt(variances[-1] * 2 / np.pi)
+    step *= np.sign(step[np.abs(step).argmax()])  # The solver's choice of sign must not matter.
     narrower = mixture.covariances[k] - np.outer(step, step)
     return mixture.only(np.arange(len(mixture.weights)) != k).plus(
         np.full(2, mixture.weights[k] / 2),
@@ -78,13 +87,15 @@ def _born(mixture: Mixture, points: Floats, n: int, parent: int | None = None) -
     size = max(p + 2, len(points) // 6)
     if len(points) < size:
         return
-    distances = cdist(points[:: len(points) // 100 + 1], points)
-    densest = np.partition(distances, size - 1, axis=1)[:, size - 1].argmin()
-    near = points[distances[densest].argsort(kind="stable")[:size]]
+    distances = cdist(points[:: len(points) // 60 + 1], points)
+    radii = np.partition(distances, size - 1, axis=1)[:, size - 1]
+    densest = (radii <= radii.min() * (1 + 1e-6)).argmax()
+    near = points[distances[densest] <= radii[densest]]
     scatter = covariance(near)
     scatter = (scatter + np.eye(p) * np.trace(scatter) / p) / 2
-    weights = mixture.weights.copy()
+    weight, weights = size / n / 4, mixture.weights.copy()
     if parent is not None:
-        weights[parent] -= size / n / 2
-    mixture = Mixture(weights, mixture.means, mixture.covariances, mixture.log_volume)
-    yield mixture.plus(np.array([size / n / 2]), near.mean(axis=0)[None], scatter[None])
+        weights[parent] -= weight
+    yield replace(mixture, weights=weights).plus(
+        np.array([weight]), near.mean(axis=0)[None], scatter[None]
+    )

@@ -166,6 +166,8 @@ class Recount(Record):
     """The fitted components, in `Trace.free_columns`."""
     modes: Ints
     """Per component, the final group that it is a piece of, or -1 if it is background."""
+    serial: bool
+    """Whether neighbouring rows are near copies, as in a recording; pieces then merge sooner."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,7 +41,7 @@ def mardia_test(points: Floats) -> Mardia:
 
 
 def normality_curves(points: Floats, sizes: Ints, test: str) -> dict[str, Floats]:
-    """The p-values of the prefixes whose ascending lengths are `sizes`, by the name of each part."""
+    """The p-values of the prefixes of ascending lengths `sizes`, by the name of each part."""
     if test == "chisq":
         return {"chi-squared": np.array([chisq_p_value(points[:n]) for n in sizes])}
     skewness, kurtosis = _MOMENT_TESTS[test](
