@@ -10,6 +10,13 @@ from bril_viz.simulate.contamination import Sample
 from bril_viz.simulate.mixture import Mixture
 from bril_viz.simulate.study.dataset import HIT_RADIUS
 
+# The title and the axes of the sample's plot, by its dimension.
+_LABELS = {
+    1: ("The sample", "x", "Spread out for visibility"),
+    2: ("The sample, with 95% ellipses", "x", "y"),
+    3: ("The sample, in the plane that parts the means", "First axis", "Second axis"),
+}
+
 
 def mixsim_scene(mixture: Mixture, sample: Sample, estimate: Floats, verdict: Cell) -> Scene:
     k, p = mixture.means.shape
@@ -51,24 +58,24 @@ def _sizes(mixture: Mixture, sample: Sample) -> np.ndarray:
 def _cloud(mixture: Mixture, sample: Sample, estimate: Floats) -> Plot:
     k, p = mixture.means.shape
     points, means, covariances = sample.points, mixture.means, mixture.covariances
-    if p == 1:  # Against the row number; ellipses would mean nothing.
-        points = np.column_stack([points, np.arange(len(points))])
-        estimate = np.append(estimate, len(points) / 2)
+    if p == 1:  # Steps of the golden ratio spread the points evenly over a strip.
+        points = np.column_stack([points, np.arange(len(points)) * (5**0.5 - 1) / 2 % 1])
+        estimate = np.append(estimate, 0.5)
     layers: list[Layer] = [
         Points(points, rows=np.flatnonzero(sample.labels < 0), colour="muted", name="Outliers"),
         *(Points(points, rows=np.flatnonzero(sample.labels == i), colour=i) for i in range(k)),
         *(Ellipse(means[i], covariances[i], colour=i) for i in range(k) if p > 1),
         Markers([estimate], "cross", size=15, name="BRIL's answer"),
     ]
-    names = ("x", "row") if p == 1 else ("x", "y") if p == 2 else ("Axis 1", "Axis 2")
+    title, x, y = _LABELS[min(p, 3)]
     return Plot(
         layers,
-        Axis(names[0]),
-        Axis(names[1]),
+        Axis(x),
+        Axis(y),
         height=430,
         equal=p > 1,
         projection=_plane_of_means(mixture) if p > 2 else None,
-        title="The sample, with 95% ellipses" + (", in the means' widest plane" if p > 2 else ""),
+        title=title,
         key="cloud",
         width=7,
     )
@@ -81,11 +88,11 @@ def _plane_of_means(mixture: Mixture) -> Projection:
 
 def _map(mixture: Mixture) -> Plot:
     k = len(mixture.weights)
-    names = [str(i) for i in range(k)]
-    percent = np.where(np.eye(k, dtype=bool), np.nan, (100 * mixture.overlap.matrix).round(1))
+    names, digits = [str(i) for i in range(k)], 2 if k < 6 else 1
+    percent = np.where(np.eye(k, dtype=bool), np.nan, (100 * mixture.overlap.matrix).round(digits))
     limits = (0.0, max(float(np.nanmax(percent)), 0.1))
     return Plot(
-        [Heatmap(percent, limits=limits, annotate=True)],
+        [Heatmap(percent, "wash", limits=limits, annotate=True)],
         Axis("Taken for component", categories=names),
         Axis("True component", categories=names, reverse=True),
         height=430,

@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bril_viz.scenes.calibration.stage import verdict_cell
 from bril_viz.scenes.layers import Layer, Line, Link, Markers, Symbol
-from bril_viz.scenes.palette import GROUPS, Colour
-from bril_viz.scenes.scene import Axis, Cell, Listing, Panel, Plot, Scene, Step, Text
+from bril_viz.scenes.palette import GROUPS, TONES, Colour
+from bril_viz.scenes.scene import Axis, Cell, Listing, Panel, Plot, Scene, Step
 from bril_viz.scenes.shapes import error_bars
-from bril_viz.scenes.study_words import level_text, parameter_title, scenario_text, sweep_text
+from bril_viz.scenes.study_words import level_text, parameter_title, scenario_text, sweep_titles
 from bril_viz.simulate.study.factors import Sweep, sweeps
 from bril_viz.simulate.study.scenario import Scenario
 from bril_viz.simulate.study.summary import summarise
@@ -22,7 +21,7 @@ MISSES_EACH = 20
 """How many of an estimator's misses are offered."""
 
 _SYMBOLS: tuple[Symbol, ...] = ("circle", "square", "diamond", "triangle")
-_HIT_AXIS = Axis("Hit rate", suffix="%")
+_NAMES = {"hit_rate": "Hit rate", "error": "Mean error", "hit_error": "Mean error of hits"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +39,6 @@ class Results:
     @property
     def unit(self) -> str:
         return " (px)" if all(cell.name == "capuchin" for cell in self.scenarios) else " (σ)"
-
-    @property
-    def error_title(self) -> str:
-        return ("Mean error" if self.measure == "error" else "Mean error of hits") + self.unit
 
     def misses(self) -> pd.DataFrame:
         """The first misses of each estimator on show. Failures come before the others."""
@@ -93,7 +88,9 @@ def _overview(results: Results) -> Step:
             ],
             time_axis,
             axis,
-            height=330,
+            height=300,
+            legend=False,
+            title=f"{_NAMES[statistic]} against time",
             key=f"time-{statistic}",
             width=6,
         )
@@ -127,11 +124,11 @@ def _sweep_step(results: Results, found: Sequence[Sweep]) -> Step:
             range=(-0.5, len(sweep.levels) - 0.5),
             categories=[level_text(name, level) for level in sweep.levels],
         )
-        panels.append(Text(sweep_text(sweep, results.scenarios)))
-        for statistic, y in _axes(results, summary):
+        titles = sweep_titles(sweep, results.scenarios, set(runs["_cell"]))
+        for title, (statistic, y) in zip(titles, _axes(results, summary), strict=True):
             layers = _curves(results, summary, statistic)
             key = f"{name}-{number}-{statistic}"
-            panels.append(Plot(layers, x, y, height=330, key=key, width=6))
+            panels.append(Plot(layers, x, y, height=350, title=title, key=key, width=6))
         own = summary[summary["estimator"] == results.shown[0]]
         levels = [sweep.levels[int(i)] for i in own["_level"]]
         lowest += zip(own["hit_rate"], levels, strict=True)
@@ -145,7 +142,10 @@ def _sweep_step(results: Results, found: Sequence[Sweep]) -> Step:
 def _axes(results: Results, summary: pd.DataFrame) -> list[tuple[str, Axis]]:
     errors = summary[results.measure].dropna()
     wide = bool(len(errors) and 0 < 8 * errors.min() < errors.max())
-    return [("hit_rate", _HIT_AXIS), (results.measure, Axis(results.error_title, log=wide))]
+    return [
+        ("hit_rate", Axis(_NAMES["hit_rate"], suffix="%")),
+        (results.measure, Axis(_NAMES[results.measure] + results.unit, log=wide)),
+    ]
 
 
 def _curves(results: Results, summary: pd.DataFrame, statistic: str) -> list[Layer]:
@@ -172,11 +172,11 @@ def _series(
         f"{label}\n{with_interval(row, statistic)}{suffix}\n{row.runs:,} runs"
         for _, row in summary.iterrows()
     ]
-    whole = statistic == "hit_rate"
+    whole = statistic == "hit_rate" or not (low < y / 3).any()  # Or it would flatten the curves.
     return [
-        error_bars(x, low, high, name=label, colour=colour, width=1, opacity=0.7, bounds=whole),
+        Markers(xy, symbol, size=8, tips=tips, name=label, colour=colour),
         Line(xy, name=label, colour=colour, width=1.5),
-        Markers(xy, symbol, size=7, tips=tips, name=label, colour=colour),
+        error_bars(x, low, high, name=label, colour=colour, width=1, opacity=0.6, bounds=whole),
     ]
 
 
@@ -207,6 +207,8 @@ def _misses(results: Results) -> Step:
         for _, row in listed.iterrows()
     ]
     columns = ["Estimator", "Scenario", "Repetition", f"Error{results.unit}", "Verdict or failure"]
+    if not any(row[-1] for row in rows):
+        columns, rows = columns[:-1], [row[:-1] for row in rows]
     listing = Listing(columns, rows, list(map(run_link, listed.index)), height=320, key="misses")
     measured = listed.dropna(subset="error")
     plots = [] if measured.empty else [_miss_plot(results, measured)]
@@ -216,7 +218,7 @@ def _misses(results: Results) -> Step:
 def _remark(row: pd.Series) -> Cell | str:
     if pd.notna(row.failure):
         return row.failure
-    return "" if pd.isna(row.verdict) else verdict_cell(row.verdict)
+    return "" if pd.isna(row.verdict) else Cell(row.verdict, TONES[row.verdict])
 
 
 def _miss_plot(results: Results, missed: pd.DataFrame) -> Plot:

@@ -12,7 +12,7 @@ _TITLES = {
     "n_clusters": "Clusters",
     "inlier_share": "Inlier share",
     "noise_share": "Noise",
-    "tail_df": "Tail degrees of freedom",
+    "tail_df": "Tail df",
     **{name: name.capitalize() for name in ("overlap", "skew", "elongation", "session", "target")},
 }
 
@@ -32,10 +32,17 @@ def scenario_text(cell: Scenario, study: Sequence[Scenario]) -> str:
     return _described(cell.name, cell.parameters.items(), study)
 
 
-def sweep_text(sweep: Sweep, study: Sequence[Scenario]) -> str:
-    pooled = " and ".join(parameter_title(name).lower() for name in sweep.pooled)
-    text = f"Scenario {_described(sweep.family, sweep.fixed.items(), study)}"
-    return f"{text}, averaged over {pooled}" if pooled else text
+def sweep_titles(sweep: Sweep, study: Sequence[Scenario], shown: set[int]) -> tuple[str, str]:
+    """What the scenarios on show have in common, and what they are averaged over."""
+    fixed, pooled = dict(sweep.fixed), []
+    for name in sweep.pooled:
+        levels = {study[position].parameters.get(name) for position in shown}
+        if len(levels) == 1:
+            fixed[name] = levels.pop()
+        else:
+            pooled.append(parameter_title(name).lower())
+    averaged = f"Averaged over {' and '.join(pooled)}" if pooled else ""
+    return f"Scenario: {_described(sweep.family, fixed.items(), study)}", averaged
 
 
 def _described(family: str, settings: Iterable[tuple[str, Any]], study: Sequence[Scenario]) -> str:

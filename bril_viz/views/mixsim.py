@@ -9,9 +9,9 @@ import numpy as np
 from bril_viz.core.options import count
 from bril_viz.diagnosis.diagnose import diagnose
 from bril_viz.engine.estimator import BRIL
-from bril_viz.scenes.calibration.stage import verdict_cell
 from bril_viz.scenes.mixsim import mixsim_scene
-from bril_viz.scenes.scene import Scene
+from bril_viz.scenes.palette import TONES
+from bril_viz.scenes.scene import Cell, Scene
 from bril_viz.simulate.mixsim import mixsim
 from bril_viz.simulate.mixture import Mixture
 from bril_viz.views.controls import Button, Choice, Control, Slider
@@ -60,7 +60,8 @@ class MixSimView(View):
         self._apply(Settings(**settings))
 
     def build(self) -> Scene:
-        badge = verdict_cell(self._diagnosis.verdict)
+        verdict = self._diagnosis.verdict
+        badge = Cell(f"BRIL: {verdict}", TONES[verdict])
         return mixsim_scene(self.mixture, self.sample, self.fit.location_, badge)
 
     def controls(self) -> Sequence[Control]:

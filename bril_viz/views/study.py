@@ -7,9 +7,10 @@ import numpy as np
 
 from bril_viz.scenes.scene import Scene
 from bril_viz.scenes.study import MOST_CURVES, Results, study_scene
-from bril_viz.scenes.study_words import level_text, parameter_title
+from bril_viz.scenes.study_words import level_text, parameter_title, scenario_text
 from bril_viz.simulate.study.case import Case
 from bril_viz.simulate.study.factors import sweeps
+from bril_viz.simulate.study.scenario import Scenario
 from bril_viz.simulate.study.study import Study
 from bril_viz.views.controls import Choice, Control
 from bril_viz.views.explorer import ExplorerView
@@ -73,7 +74,7 @@ class StudyView(View):
         self._only = only
 
     def child(self, key: str) -> View:
-        return case_view(self.study.case(int(key.removeprefix("run-"))))
+        return case_view(self.study.case(int(key.removeprefix("run-"))), self.study.scenarios)
 
     def saved_children(self) -> Iterable[str]:
         missed = self._results(self._only).misses()
@@ -106,10 +107,12 @@ class StudyView(View):
         return groups if self._shown in pages else {**groups, "your choice": self._shown}
 
 
-def case_view(case: Case) -> View:
+def case_view(case: Case, among: Sequence[Scenario] = ()) -> View:
     """The explorer on a run's data, with the true mode and the recorded estimate marked."""
     marks = {"True mode": case.mode}
     if not case.is_bril and case.estimate is not None:
         marks[case.estimator.label] = case.estimate
-    title = case._headline() + ("" if case.is_bril else ". Below: BRIL on the same data")
+    where = f"{scenario_text(case.task.scenario, among)}, repetition {case.task.repetition}"
+    title = f"{case.estimator.label} on {where}: {case.outcome}"
+    title += "" if case.is_bril else ". Below is BRIL's fit"
     return ExplorerView(case.fit(), title=title, marks=marks)

@@ -11,7 +11,7 @@ from bril_viz.core.table import default_columns
 from bril_viz.engine.estimator import BRIL
 from bril_viz.simulate.display import Shown
 from bril_viz.simulate.study.dataset import Dataset
-from bril_viz.simulate.study.estimators import Estimator
+from bril_viz.simulate.study.estimators import Estimator, fitted, paper_variant
 from bril_viz.simulate.study.execute import Task
 
 
@@ -39,23 +39,28 @@ class Case(Shown):
 
     @property
     def is_bril(self) -> bool:
-        return isinstance(self.estimator.method, BRIL) and self.estimate is not None
+        return isinstance(self._method, BRIL) and self.estimate is not None
+
+    @property
+    def outcome(self) -> str:
+        if "failure" in self.result:
+            return f"failed with {self.result['failure']}"
+        return f"{'hit' if self.result['hit'] else 'missed'}, error {self.result['error']:.3g}"
 
     def fit(self) -> BRIL:
         """The run's own BRIL fit; for any other estimator, the default BRIL on the same points."""
-        if self.is_bril:
-            return self.estimator.apply(self.points, self.task.estimator_seed)[1]
-        return BRIL().fit(self.points)
+        return fitted(
+            self._method if self.is_bril else BRIL(), self.points, self.task.estimator_seed
+        )
+
+    @property
+    def _method(self) -> Any:
+        method = self.estimator.method
+        return paper_variant(method) if isinstance(method, str) else method
 
     def _headline(self) -> str:
-        if "failure" in self.result:
-            outcome = f"failed with {self.result['failure']}"
-        else:
-            outcome = (
-                f"{'hit' if self.result['hit'] else 'missed'}, error {self.result['error']:.3g}"
-            )
         where = f"{self.task.scenario}, repetition {self.task.repetition}"
-        return f"{self.estimator.label} on {where}: {outcome}"
+        return f"{self.estimator.label} on {where}: {self.outcome}"
 
     def _table(self) -> pd.DataFrame:
         places = {"true mode": self.mode, "estimate": self.estimate}

@@ -32,11 +32,8 @@ class Estimator:
         if isinstance(self.method, str):
             return locate(points, method=self.method), None
         if hasattr(self.method, "fit"):
-            fitted = clone(self.method, safe=False)
-            if getattr(fitted, "random_state", 0) is None:
-                fitted.random_state = seed
-            fitted.fit(points)
-            return fitted.location_, fitted
+            fit = fitted(self.method, points, seed)
+            return fit.location_, fit
         seeded = {"random_state": seed} if _wants_seed(self.method) else {}
         return self.method(points, **seeded), None
 
@@ -48,6 +45,24 @@ class Estimator:
         stored = {key: value for key, value in entry.items() if key != "label"}
         method = BRIL(**stored["bril"]) if "bril" in stored else stored.get("name")
         return cls(entry["label"], method, stored)
+
+
+def fitted(estimator: Any, points: Floats, seed: int) -> Any:
+    """A fitted copy, which takes `seed` if it has been left to chance."""
+    copy = clone(estimator, safe=False)
+    if getattr(copy, "random_state", 0) is None:
+        copy.random_state = seed
+    copy.fit(points)
+    return copy
+
+
+def paper_variant(name: str, **settings: Any) -> BRIL | str:
+    """The `BRIL` behind a name such as "bril-tukey" or "brl-mcd"; any other name as it is."""
+    stage, _, depth = name.partition("-")
+    if stage not in ("brl", "bril") or not depth:
+        return name
+    once = {"max_iterations": 1} if stage == "brl" else {}
+    return BRIL(variant="paper", depth=depth, **(settings | once))
 
 
 def as_estimators(given: Any) -> tuple[Estimator, ...]:

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from bril_viz.core.options import one_of
-from bril_viz.engine.estimator import BRIL
 from bril_viz.simulate.study import published
-from bril_viz.simulate.study.estimators import DEFAULT
+from bril_viz.simulate.study.estimators import DEFAULT, paper_variant
 from bril_viz.simulate.study.scenario import Scenario, scenarios
 
 BASELINES = ("bril-projection", "gmm", "pam", "dbscan", "rec-projection", "cw-mode", "cw-median")
@@ -90,13 +89,7 @@ def _named(*names: str) -> dict[str, Any]:
 
 def _as_the_authors(rows: Any, **settings: Any) -> dict[str, Any]:
     """The default BRIL and a table's rows, its BRL and BRIL with the settings of their script."""
-    estimators = _named(DEFAULT, *rows)
-    for row in rows:
-        stage, _, depth = row.partition("-")
-        if stage in ("brl", "bril"):
-            once = {"max_iterations": 1} if stage == "brl" else {}
-            estimators[row] = BRIL(variant="paper", depth=depth, **(settings | once))
-    return estimators
+    return {name: paper_variant(name, **settings) for name in (DEFAULT, *rows)}
 
 
 PRESETS = {

@@ -96,15 +96,15 @@ def test_a_dask_cluster_gives_the_same_and_fills_the_folder(tmp_path, monkeypatc
 
 def test_a_case_repeats_the_fit_that_was_scored():
     unseeded = bv.BRIL("paper", random_state=None)
-    study = Study(scenarios("paper", n=200), ["bril", unseeded, "mean"], 1)
+    study = Study(scenarios("paper", n=200), ["bril", unseeded, "mean", "bril-mcd", "brl-l2"], 1)
     runs = study.run(progress=False)
-    assert runs.verdict.notna().tolist() == [True, False, False]
-    for run in (0, 1):
+    assert runs.verdict.notna().tolist() == [True] + [False] * 4
+    for run in (0, 1, 3, 4):
         np.testing.assert_array_equal(study.case(run).fit().location_, study.case(run).estimate)
     assert runs.verdict[0] == bv.diagnose(study.case(2).fit()).verdict
     assert not hasattr(unseeded, "location_")
-    with pytest.raises(ValueError, match="no run 3"):
-        study.case(3)
+    with pytest.raises(ValueError, match="no run 5"):
+        study.case(5)
 
 
 @pytest.mark.parametrize(
