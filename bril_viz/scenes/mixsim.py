@@ -6,8 +6,8 @@ from bril_viz.core.arrays import Floats
 from bril_viz.core.linalg import squared_distances
 from bril_viz.scenes.layers import Ellipse, Heatmap, Layer, Markers, Points
 from bril_viz.scenes.scene import Axis, Cell, Listing, Plot, Projection, Rows, Scene, Step
-from bril_viz.simulate.contamination import Sample
 from bril_viz.simulate.mixture import Mixture
+from bril_viz.simulate.outliers import Sample
 from bril_viz.simulate.study.dataset import HIT_RADIUS
 
 # The title and the axes of the sample's plot, by its dimension.

@@ -10,8 +10,8 @@ import pandas as pd
 from bril_viz.core.arrays import Floats, Record
 from bril_viz.core.options import count, generator
 from bril_viz.core.table import as_table, default_columns
-from bril_viz.simulate.contamination import Amounts, Sample, add_contamination
 from bril_viz.simulate.display import Shown
+from bril_viz.simulate.outliers import Amounts, Sample, add_contamination
 from bril_viz.simulate.overlap import Overlap, overlap
 from bril_viz.simulate.parameters import checked_parameters, within
 

@@ -69,7 +69,7 @@ def test_a_click_on_a_miss_opens_its_data_in_the_explorer(stage, study):
     assert screen.panel("misses").get_by_text(ODD).count() > 0
     assert screen.panel("misses").get_by_text("RuntimeError: not today").count() > 0
     misses = markers(view, "misses", 0)
-    screen.click("missed", (np.log10(misses.xy[0, 0]), misses.xy[0, 1]))
+    screen.click("missed", misses.xy[0])
     case = study.case(int(misses.links[0].child.removeprefix("run-")))
     opened = screen.session.current
     np.testing.assert_array_equal(opened.fit.trace_.table.values, case.points)

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from bril_viz.simulate.contamination import contaminate
 from bril_viz.simulate.mixture import Mixture
+from bril_viz.simulate.outliers import contaminate
 
 M5 = Mixture.m5()
 KINDS = ["uniform", "normal", "t20", "chisquare5", "pointmass", "componentwise"]
