@@ -36,6 +36,8 @@ _HOMES = {
     "Mixture": "simulate.mixture",
     "Study": "simulate.study.study",
     "scenarios": "simulate.study.scenario",
+    "contaminate": "simulate.contamination",
+    "mixsim_lab": "hosts.mixsim_lab",
     "explore": "hosts.explore",
     "tour": "hosts.tour",
     "depth_lab": "hosts.depth_lab",

@@ -3,8 +3,10 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bril_viz.core.arrays import Floats, Ints
+from bril_viz.core.jit import jit
 from bril_viz.core.linalg import covariance, squared_distances
 from bril_viz.depth.projection import projection_ranking
 from bril_viz.depth.table import DEPTHS, Method, depth_function
@@ -36,18 +38,21 @@ def bootstrap(
     """Keep the deepest share `keep` of `rows`, again and again, until p + 1 are left."""
     least = len(space.columns) + 1
     rounds: list[Round] = []
+    rows = rows.view()
+    rows.setflags(False)  # Like the rows of later rounds, or numba would compile twice.
     while len(rows) > least:
         n_kept = max(least, int(len(rows) * keep))
         depths = rank(space.free.take(rows, axis=0), n_kept, rng)
-        # Rounding keeps depths that tie in theory in their present order, whatever the units.
-        order = (-depths).astype(np.float32).argsort(kind="stable")
-        ranked, depths = rows.take(order), depths.take(order)
+        keys = _sort_keys(depths)
+        keys.sort()
+        ranked, depths, estimate = _deepest_first(keys, rows, depths, space.tested, n_kept)
         if not rounds and depths[0] == depths[-1] and len(rows) > 4 * least:
             notes.tally("depth_failed")
             break
-        rows = ranked[:n_kept]
-        estimate = np.add.reduce(space.tested.take(rows, axis=0)) / n_kept
+        for array in (ranked, depths, estimate):
+            array.setflags(False)
         rounds.append(Round(ranked, depths, n_kept, estimate))
+        rows = ranked[:n_kept]
     location = rounds[-1].estimate if rounds else space.tested[rows].mean(axis=0)
     return Bootstrap(tuple(rounds), location)
 
@@ -59,3 +64,38 @@ def _body_depth(name: str, points: Floats, n_kept: int, rng: np.random.Generator
     distances = squared_distances(points, subset.mean(axis=0), covariance(subset))
     distances[~support] = np.maximum(distances[~support], 1.001 * distances[support].max() + 1e-6)
     return 1 / (1 + distances)
+
+
+@jit
+def _sort_keys(depths: Floats) -> NDArray[np.int64]:
+    """The shortfall from the greatest depth in the high half of each key, the position in the low.
+
+    Sorting such keys is stable, and several times quicker than a stable argsort. The rounding
+    keeps depths that tie in theory in their present order, whatever the units of the data.
+    """
+    highest = lowest = depths[0]
+    for depth in depths:
+        highest, lowest = max(highest, depth), min(lowest, depth)
+    scale = 2.0**30 / (highest - lowest) if highest - lowest > 1e-12 * abs(highest) else 0.0
+    keys = np.empty(len(depths), dtype=np.int64)
+    for i in range(len(depths)):
+        keys[i] = int((highest - depths[i]) * scale + 0.5) << 32 | i
+    return keys
+
+
+@jit
+def _deepest_first(
+    keys: NDArray[np.int64], rows: Ints, depths: Floats, points: Floats, n_kept: int
+) -> tuple[Ints, Floats, Floats]:
+    """The rows and depths in the order of the sorted keys, and the mean of the first `n_kept`."""
+    ranked, ordered = np.empty(len(keys), dtype=np.intp), np.empty(len(keys))
+    for i in range(len(keys)):
+        position = keys[i] & 0xFFFFFFFF
+        ranked[i], ordered[i] = rows[position], depths[position]
+    mean = np.empty(points.shape[1])
+    for j in range(len(mean)):
+        origin, total = points[ranked[0], j], 0.0
+        for i in range(n_kept):
+            total += points[ranked[i], j] - origin
+        mean[j] = origin + total / n_kept
+    return ranked, ordered, mean

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from bril_viz.core.arrays import Floats, Ints
-from bril_viz.core.linalg import whitener
+from bril_viz.core.cholesky import invert_root
 from bril_viz.engine.notes import Notes
 from bril_viz.engine.space import Space
 from bril_viz.engine.trace import Filter, Settings
@@ -40,9 +40,9 @@ def normality_filter(
     steps, scatter = space.free.take(rows, axis=0) - free_centre, None
     if settings.scatter != "euclidean":
         robust = _SCATTERS[settings.scatter](steps, rng).covariance
-        white = whitener(robust)
-        if white.shape == robust.shape:
-            steps, scatter = steps @ white, space.lift.T @ robust @ space.lift
+        root = np.empty_like(robust)
+        if invert_root(robust.copy(), root) > -np.inf:
+            steps, scatter = steps @ root.T, space.lift.T @ robust @ space.lift
         else:
             notes.tally("singular_scatter")
     rows, distances = _nearest_first(rows, steps @ space.lift if scatter is None else steps)
@@ -55,5 +55,5 @@ def normality_filter(
 
 def _nearest_first(rows: Ints, steps: Floats) -> tuple[Ints, Floats]:
     distances = np.sqrt(np.einsum("ij,ij->i", steps, steps))
-    order = distances.argsort(kind="stable")
+    order = distances.argsort()
     return rows.take(order), distances.take(order)

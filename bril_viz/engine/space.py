@@ -50,6 +50,7 @@ def prepare(table: Table, tested_at_once: int, rng: np.random.Generator, notes: 
         if piled.any() or steps.any():
             tested = values.copy()
             tested[rows] += noise @ lift
+            tested.setflags(write=False)
             _note_ties(np.count_nonzero(piled), steps, [table.columns[j] for j in columns], notes)
     free = tested if len(columns) == values.shape[1] else tested.take(columns, axis=1)
     return Space(values, rows, tested, columns, free, lift, piled)

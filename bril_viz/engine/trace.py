@@ -6,7 +6,7 @@ included), and all locations and covariances are in the user's units.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,9 +47,11 @@ class Note:
     """How many rows, columns or steps it concerns."""
 
 
-@dataclass(frozen=True, eq=False)
-class Round(Record):
-    """One round of the bootstrap: rank the rows by depth and keep the deepest."""
+class Round(NamedTuple):
+    """One round of the bootstrap: rank the rows by depth and keep the deepest.
+
+    A fit makes hundreds of these, and a tuple is several times cheaper to make than a `Record`.
+    """
 
     rows: Ints
     """The rows that entered the round, deepest first."""
