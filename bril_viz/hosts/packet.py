@@ -95,7 +95,7 @@ def _buffer(values: Any) -> tuple[dict[str, Any], bytes]:
     if values.dtype.kind not in "biuf":
         return {"type": "text"}, json.dumps([str(item) for item in values]).encode()
     if not isinstance(values, np.ndarray):
-        values = values.to_numpy(dtype=float, na_value=np.nan)
+        values = values.to_numpy(float, na_value=np.nan) if values.hasnans else values.to_numpy()
     if values.dtype.kind in "iu" and np.abs(values).max(initial=0) > 2**53:
         return _buffer(values.astype(str))
     for code in ("i1", "i2", "u2", "i4", "f4", "f8"):

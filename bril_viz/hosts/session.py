@@ -69,8 +69,8 @@ class Session:
 
     def receive(self, message: Mapping[str, Any]) -> None:
         """Answer one message from the page."""
-        if message.get("type") == "runtime":
-            self._send(runtime())
+        if message.get("type") in ("knock", "runtime"):  # See `start` in static/loader.js.
+            self._send(runtime() if message["type"] == "runtime" else b"!")
             return
         with self._answer():
             self._handle(message)

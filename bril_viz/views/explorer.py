@@ -12,6 +12,7 @@ from bril_viz.diagnosis.findings import Diagnosis
 from bril_viz.engine.bootstrap import RANKINGS
 from bril_viz.engine.estimator import BRIL, VARIANTS
 from bril_viz.engine.refine import DISTANCES
+from bril_viz.gaze.channels import CHANNELS
 from bril_viz.robust.normality import NORMALITY_TESTS
 from bril_viz.scenes.explorer.backdrop import Backdrop
 from bril_viz.scenes.explorer.cuts import TESTS
@@ -112,7 +113,8 @@ class ExplorerView(View):
             self._take(BRIL(**parameters).fit(self._backdrop.trace.table), None)
 
     def tabs(self) -> Mapping[str, Callable[[], View]]:
-        if self._backdrop.p <= 2 and self._extra is None:
+        channels = self._extra is not None and any(name in self._extra for name in CHANNELS)
+        if self._backdrop.p <= 2 and not channels:
             return {}
         from bril_viz.views.tour import fit_tour
 

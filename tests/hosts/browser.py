@@ -28,8 +28,8 @@ BRIDGE = """
 const el = document.body.appendChild(document.createElement("div"))
   .attachShadow({ mode: "open" }).appendChild(document.createElement("div"));
 let handle;
-const bytes = (text) => Uint8Array.from(atob(text), (c) => c.charCodeAt(0));
-window.pull = async (message) => { for (const p of await toPython(message)) handle(bytes(p)); };
+const bytes = (text) => new Uint8Array(text.length).map((_, i) => text.charCodeAt(i));
+window.pull = async (message) => (await toPython(message)).forEach((p) => handle(bytes(atob(p))));
 window.unmount = start(el, VERSION, { send: pull, listen(h) { handle = h; return () => {}; } });
 """
 

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.hosts.browser import Stage, chromium
+from tests.hosts.jupyter import jupyter_server
 
 
 # Playwright keeps an event loop running, so it must not outlive the tests that use it.
@@ -17,3 +18,9 @@ def stage(browser):
     yield opened
     opened.close()
     assert opened.problems == []
+
+
+@pytest.fixture(scope="module")
+def jupyter(tmp_path_factory):
+    with jupyter_server(tmp_path_factory.mktemp("jupyter")) as server:
+        yield server

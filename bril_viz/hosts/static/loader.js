@@ -1,5 +1,7 @@
 // The only script that a host ships itself. It fetches the renderer and plotly.js once per page.
 
+const GZIP = 0x1f;
+
 export async function gunzip(bytes) {
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
   return new Uint8Array(await new Response(stream).arrayBuffer());
@@ -46,19 +48,21 @@ export async function load(download) {
  */
 export function start(el, version, channel) {
   globalThis.brilViz ??= {};
-  globalThis.brilViz[version] ??= Promise.withResolvers();
+  globalThis.brilViz[version] ??= { ...Promise.withResolvers(), answered: [] };
   const page = globalThis.brilViz[version];
   let app;
   let closed = false;
+  // Some of a page's widgets may have lost their Python. Of those that answer a knock with a
+  // single byte, the first fetches the renderer for all.
+  const download = () => page.loading || page.answered[0]?.send({ type: "runtime" });
   const unlisten = channel.listen((packet) => {
     const bytes = new Uint8Array(packet.buffer ?? packet, packet.byteOffset, packet.byteLength);
-    if (bytes[0] !== 0x1f) app?.receive(bytes);
-    else page.loading ??= load(bytes).then(page.resolve, page.reject);
+    if (bytes.length === 1) {
+      if (page.answered.push(channel) === 1) download();
+    } else if (bytes[0] === GZIP) page.loading ??= load(bytes).then(page.resolve, page.reject);
+    else app?.receive(bytes);
   });
-  // The first widget asks at once. The others ask only if it gets no answer, as from a dead kernel.
-  const ask = () => page.loading || channel.send({ type: "runtime" });
-  const timer = setTimeout(ask, page.asked ? 3000 + 3000 * Math.random() : 0);
-  page.asked = true;
+  if (!page.loading) channel.send({ type: "knock" });
   page.promise.then(
     (renderer) => {
       if (!closed) app = renderer.mountLive(el, channel.send);
@@ -70,7 +74,9 @@ export function start(el, version, channel) {
   );
   return () => {
     closed = true;
-    clearTimeout(timer);
+    const fetching = page.answered[0] === channel;
+    page.answered = page.answered.filter((other) => other !== channel);
+    if (fetching) download();
     unlisten();
     app?.dispose();
   };

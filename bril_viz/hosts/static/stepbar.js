@@ -16,10 +16,21 @@ function runs(steps, positions, field) {
   return found;
 }
 
-/** "Iteration 2" after "Iteration 1" is just "2". */
-function shorten(name, previous = "") {
-  const [, stem, count] = name.match(/^(.+ )(\d+)$/) ?? [];
-  return stem && previous.startsWith(stem) ? count : name;
+/**
+ * The chapters to offer, as [label, chapter]. "Iteration 2" after "Iteration 1" is just "2", and
+ * of a long series only the ends and those near the `current` one are named.
+ */
+function labels(chapters, current) {
+  const counts = chapters.map(({ name }, i) => {
+    const [, stem, count] = name.match(/^(.+ )(\d+)$/) ?? [];
+    return stem && chapters[i - 1]?.name.startsWith(stem) ? count : null;
+  });
+  const [first, last] = [counts.findIndex(Boolean), counts.findLastIndex(Boolean)];
+  const middle = Math.min(Math.max(current, first + 3), last - 4);
+  return chapters.flatMap((chapter, i) => {
+    const away = counts[i] && i < last && last - first > 9 ? Math.abs(i - middle) : 0;
+    return away > 4 ? [] : [[away === 4 ? "…" : (counts[i] ?? chapter.name), chapter]];
+  });
 }
 
 export class StepBar {
@@ -85,7 +96,7 @@ export class StepBar {
     if (this.el.firstChild !== this.steps) fill(this.el, this.steps);
     const chapters = runs(steps, steps.keys(), "chapter");
     const current = chapters.find(({ positions }) => positions.includes(step));
-    const pills = chapters.map((chapter, i) =>
+    const pills = labels(chapters, chapters.indexOf(current)).map(([label, chapter]) =>
       h(
         "button.bv-chapter",
         {
@@ -93,7 +104,7 @@ export class StepBar {
           "aria-current": chapter === current,
           onclick: () => this.jump(chapter.positions[0]),
         },
-        shorten(chapter.name, chapters[i - 1]?.name),
+        label,
       ),
     );
     fill(this.chapters, chapters.length > 1 && pills);
@@ -109,10 +120,6 @@ export class StepBar {
     this.count.textContent = `${step + 1} / ${steps.length}`;
     this.back.ariaDisabled = step === 0;
     this.forward.ariaDisabled = step === steps.length - 1;
-    if (chapters.length > 10) {
-      const pill = pills[chapters.indexOf(current)];
-      this.chapters.scrollLeft = pill.offsetLeft - this.chapters.clientWidth / 2;
-    }
   }
 
   #stage({ name, positions }) {

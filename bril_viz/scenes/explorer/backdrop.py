@@ -11,13 +11,24 @@ from bril_viz.core.arrays import Floats, Ints
 from bril_viz.engine.trace import Group, Trace
 from bril_viz.scenes import shapes
 from bril_viz.scenes.extent import ranges, vertices
-from bril_viz.scenes.layers import Ellipse, Layer, Line, Markers, Points, Rule, Symbol, diameter_for
+from bril_viz.scenes.layers import (
+    Dash,
+    Ellipse,
+    Layer,
+    Line,
+    Markers,
+    Points,
+    Rule,
+    Symbol,
+    diameter_for,
+)
 from bril_viz.scenes.palette import Colour
 from bril_viz.scenes.scene import Axis, Grid, Panel, Plot, Projection, Range
 
 HEIGHT = 440
 HALF = HEIGHT // 2 - 4
-_MARKS: tuple[Symbol, ...] = ("plus", "cross", "ring")
+_MARKS: tuple[Symbol, ...] = ("plus", "cross", "diamond")
+_DASHES: dict[Symbol, Dash] = {"star": "solid", "ring": "solid", "square": "dot"}
 
 Box = tuple[Range, Range]
 
@@ -81,9 +92,9 @@ class Backdrop:
     def mark(self, point: Floats, name: str, symbol: Symbol, colour: Colour = "ink") -> Layer:
         """One named location."""
         if self.p == 1:
-            dash: Any = "solid" if symbol == "star" else "dot" if symbol == "square" else "dash"
+            dash = _DASHES.get(symbol, "dash")
             return Rule(x=float(point[0]), name=name, colour=colour, dash=dash)
-        size = 14 if symbol == "star" else 10
+        size = {"star": 14, "ring": 22}.get(symbol, 9)
         return Markers(point, symbol, size, name=name, colour=colour)
 
     def labelled(self, point: Floats, name: str, symbol: Symbol) -> Layer:

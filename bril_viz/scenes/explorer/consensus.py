@@ -67,7 +67,7 @@ def _vote(backdrop: Backdrop, vote: Vote) -> list[Panel]:
         links.append(Link(rows=won.rows))
     focus = np.vstack([backdrop.surroundings(main), *(run.location for run in trace.runs)])
     columns = ["Run", "Estimate", "Size", ""]
-    title = "The runs (you stepped through the bold one)"
+    title = "The runs; the steps follow the bold one"
     return [
         backdrop.plot(layers, focus, title="Where each run ended"),
         beside(Listing(columns, table, links, trace.lead, HEIGHT - 30, title=title, key="runs")),

@@ -9,7 +9,7 @@ from bril_viz.scenes import shapes
 from bril_viz.scenes.explorer import cuts, words
 from bril_viz.scenes.explorer.backdrop import HALF, HEIGHT, Backdrop, beside
 from bril_viz.scenes.explorer.words import counted
-from bril_viz.scenes.layers import Layer
+from bril_viz.scenes.layers import Layer, Symbol
 from bril_viz.scenes.scene import Axis, Listing, Panel, Plot, Step
 
 
@@ -42,8 +42,8 @@ def result_step(backdrop: Backdrop) -> Step:
     )
     caption = (
         f"The main mode is at {words.place(main.location, main.covariance)}, in a group of "
-        f"{counted(main.size)} ({main.size / len(backdrop.rows):.0%}). The mean misses it by "
-        f"{mean} and the median by {median}."
+        f"{counted(main.size)} ({main.size / len(backdrop.rows):.0%}). The mean is {mean} "
+        f"away, and the median {median}."
     )
     return Step(caption, partial(_result, backdrop), "Result", "Result", key="result")
 
@@ -63,12 +63,12 @@ def grouped(backdrop: Backdrop) -> list[Layer]:
     return [layer for layer in layers if layer.rows is not None and len(layer.rows)]
 
 
-def estimates(backdrop: Backdrop) -> list[Layer]:
+def estimates(backdrop: Backdrop, symbol: Symbol = "star") -> list[Layer]:
     mean, median = backdrop.averages
     return [
         backdrop.labelled(mean, "Mean", "square"),
         backdrop.labelled(median, "Median", "triangle"),
-        backdrop.labelled(backdrop.trace.location, "BRIL", "star"),
+        backdrop.labelled(backdrop.trace.location, "BRIL", symbol),
     ]
 
 
@@ -105,7 +105,9 @@ def _result(backdrop: Backdrop) -> list[Panel]:
     trace = backdrop.trace
     main = trace.groups[trace.main_group]
     cloud, marks = grouped(backdrop), estimates(backdrop)
-    whole = backdrop.plot([*cloud, *marks], backdrop.surroundings(main), False, title="Groups")
+    # From afar, a solid symbol would hide the whole group.
+    layers = [*cloud, *estimates(backdrop, "ring")]
+    whole = backdrop.plot(layers, backdrop.surroundings(main), False, title="Groups")
     table = min(34 + 27 * backdrop.p, 150)
     close = replace(
         whole,

@@ -61,9 +61,12 @@ class IterationSteps:
         it = self.iteration
         moved = np.linalg.norm(it.recentre.location - it.bootstrap.location)
         shift = words.number(moved, words.spread(it.group.covariance))
+        effect = (
+            f"moves the estimate by {shift} to" if shift.strip("0.") else "leaves the estimate at"
+        )
         return (
             f"The bootstrap runs again on the {counted(it.unimodality.n_kept, 'unimodal sample')} "
-            f"alone, and moves the estimate by {shift} to "
+            f"alone, and {effect} "
             f"{words.place(it.recentre.location, it.group.covariance)}."
         )
 

@@ -27,7 +27,7 @@ def steps(backdrop: Backdrop) -> Iterator[Step]:
         some = f" The {_MOST_THUMBNAILS} largest are shown." * (n > _MOST_THUMBNAILS)
         caption = (
             f"The {n} iterations took {sum(sized):,} of the {counted(len(run.rows))}, each from "
-            f"what the ones before had left.{some} Click one to see it."
+            f"what was left.{some} Click one to see it."
         )
         title = "All iterations"
         yield Step(caption, partial(_grid, backdrop), title, "Winner", title, "iterations")

@@ -21,6 +21,7 @@ export default {
       const [x, y] = pixels.subarray(2 * i, 2 * i + 2);
       const colour = layer.colours?.[i] ?? layer.colour;
       mark(frame, layer.symbol, x, y, layer.size, colour);
+      if (!bare) frame.avoid(x, y, layer.size / 2);
       const text = layer.labels?.[i];
       if (text) frame.label(text, x, y, bare ? colour : "ink", bare ? 0 : layer.size / 2 + 3);
     }

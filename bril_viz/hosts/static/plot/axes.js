@@ -38,7 +38,8 @@ export class Axes {
     const names = y.categories?.length ? longest(y.categories) * CHARACTER + 10 : 44;
     const left = Math.round(Math.min(names + (y.title ? 18 : 0), width / 2));
     const across = x.categories?.length ? longest(x.categories) * CHARACTER : 0;
-    this.slanted = across > 0 && across + 4 > (width - left) / Math.min(x.categories.length, 40);
+    this.slanted =
+      across > 3 * CHARACTER && across + 4 > (width - left) / Math.min(x.categories.length, 40);
     const bottom = Math.round((this.slanted ? across * 0.72 + 18 : 22) + (x.title ? 18 : 0));
     return { left, top: 4, width: width - left - 10, height: Math.max(height - bottom - 4, 10) };
   }
@@ -103,7 +104,7 @@ export class Axes {
     if (axis.log && range[1] - range[0] < 3.5) layout.dtick = range[1] - range[0] > 2 ? 1 : "D2";
     if (axis.log && layout.dtick === "D2") layout.minorloglabels = "complete";
     if (axis.categories) {
-      const every = Math.ceil((range[1] - range[0]) / (room * (j ? 3.2 : 5)));
+      const every = Math.ceil((range[1] - range[0]) / (room * (j ? 3.2 : this.slanted ? 5 : 3)));
       layout.tickvals = [...axis.categories.keys()].filter((i) => i % every === 0);
       layout.ticktext = layout.tickvals.map((i) => literal(clip(`${axis.categories[i]}`, 22)));
     }

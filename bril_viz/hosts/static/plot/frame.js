@@ -42,6 +42,7 @@ const DASHES = { solid: [], dash: [6, 4], dot: [1, 4] };
 export class Frame {
   #pixels = new Map();
   #labels = [];
+  #taken = [];
 
   constructor(plot) {
     const { app, spec, area, box, canvas } = plot;
@@ -86,9 +87,14 @@ export class Frame {
     }
   }
 
+  /** Keep labels off a symbol of radius `r`. */
+  avoid(x, y, r) {
+    if (this.#taken.length < 200) this.#taken.push([x - r, y, 2 * r, r]);
+  }
+
   writeLabels() {
     const { ctx, theme } = this;
-    const taken = [];
+    const taken = this.#taken;
     ctx.save();
     Object.assign(ctx, { textBaseline: "middle", lineWidth: 3.5 });
     ctx.strokeStyle = `${theme.colour("paper")}dd`;
@@ -100,11 +106,11 @@ export class Frame {
       const middle = Math.max(7, Math.min(y, this.height - 7));
       const free = ([a, b]) =>
         Math.min(a, b - 6, this.width - a - w, this.height - b - 6) >= 0 &&
-        taken.every(([c, d, v]) => a > c + v + 2 || c > a + w + 2 || Math.abs(b - d) > 13);
+        taken.every(([c, d, v, r]) => a > c + v + 2 || c > a + w + 2 || Math.abs(b - d) > 6 + r);
       const stacked = [-1, 1, -2, 2].map((line) => [within, y + line * (gap + 7)]);
       const spot = gap ? [...sides, ...stacked].find(free) : [within, middle];
       if (!spot) continue;
-      taken.push([...spot, w]);
+      taken.push([...spot, w, 7]);
       ctx.fillStyle = theme.colour(colour);
       ctx.strokeText(text, ...spot);
       ctx.fillText(text, ...spot);
