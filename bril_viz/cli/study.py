@@ -15,7 +15,7 @@ from bril_viz.simulate.study.families import FAMILIES
 from bril_viz.simulate.study.presets import BASELINES, PRESETS
 from bril_viz.simulate.study.scenario import scenarios
 from bril_viz.simulate.study.study import Study
-from bril_viz.simulate.study.tables import COMPARISONS, markdown, overview
+from bril_viz.simulate.study.tables import beside_the_paper, markdown, overview
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,10 +52,8 @@ def run(arguments: argparse.Namespace) -> int:
     runs = study.runs
     if runs.empty:
         raise ValueError(f"No run has finished in {study.folder}. Leave out --no-run.")
-    whole_round = runs["repetition"].eq(0).sum() == len(study.scenarios) * len(study.estimators)
-    if arguments.what in COMPARISONS and not arguments.by and whole_round:
-        table = COMPARISONS[arguments.what](runs)
-    else:
+    table = None if arguments.by else beside_the_paper(study)
+    if table is None:
         table = overview(runs, arguments.by or ["scenario"])
     lines = [f"{study._headline()}, in {study.folder}", "", markdown(table)]
     for label, failures in runs.dropna(subset="failure").groupby("estimator")["failure"]:

@@ -114,7 +114,7 @@ def _overview(results: Results) -> Step:
 def _sweep_step(results: Results, found: Sequence[Sweep]) -> Step:
     name = found[0].parameter
     panels: list[Panel] = []
-    lowest = []
+    lowest: list[tuple[float, object]] = []
     for number, sweep in enumerate(found):
         runs = results.runs[results.runs["estimator"].isin(results.shown)]
         runs = runs.assign(_level=runs["_cell"].map(sweep.cells)).dropna(subset="_level")

@@ -127,7 +127,7 @@ def contaminate(
     if mixture is None:
         groups = [table.values[table.complete & (codes == i)] for i in range(len(names))]
         components = list(map(_component, names, groups)) if outliers else []
-    elif np.shape(getattr(mixture, "means", None))[1:] != (p,):
+    elif np.shape(getattr(mixture, "means", ()))[1:] != (p,):
         raise ValueError(f"mixture must be a Mixture with the data's {p} dimensions.")
     else:
         components = list(zip(mixture.means, mixture.covariances, strict=True))

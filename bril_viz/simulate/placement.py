@@ -72,7 +72,7 @@ def _move(pairs: Pairs, means: Floats, targets: Targets) -> Floats:
     basis = np.linalg.svd(means - means.mean(axis=0), full_matrices=False)[2][: min(p, k - 1)]
     overlaps = pairs.overlap(differences(means)).pairs
     residuals, by_pair = _residuals(overlaps, targets)
-    damping, history = 1e-2, [residuals @ residuals]
+    damping, history = 1e-2, [float(residuals @ residuals)]
     while np.abs(residuals).max() > TOLERANCE / 2 and not _stalled(history):
         jacobian = _jacobian(pairs, means, basis, overlaps, by_pair)
         gram = jacobian @ jacobian.T
@@ -88,7 +88,7 @@ def _move(pairs: Pairs, means: Floats, targets: Targets) -> Floats:
             break
         means, overlaps, damping = moved, tried, max(damping / 5, 1e-10)
         residuals, by_pair = _residuals(overlaps, targets)
-        history.append(residuals @ residuals)
+        history.append(float(residuals @ residuals))
     return means
 
 
@@ -107,7 +107,7 @@ def _residuals(overlaps: Floats, targets: Targets) -> tuple[Floats, Floats]:
         rows.append((std, targets["std"], (overlaps - overlaps.mean()) / ((m - 1) * std)))
     if "max" in targets:  # All pairs above the maximum come down together.
         for i in np.flatnonzero(overlaps >= min(targets["max"], overlaps.max())):
-            rows.append((overlaps[i], targets["max"], np.eye(1, m, i)[0]))
+            rows.append((overlaps[i], targets["max"], np.eye(1, m, int(i))[0]))
     return (
         np.array([_log_ratio(value, target) for value, target, _ in rows]),
         np.array([slope / max(value, _TINY) for value, _, slope in rows]),

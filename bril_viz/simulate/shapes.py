@@ -55,7 +55,7 @@ def restrict(values: Floats, weights: Floats, factor: float) -> Floats:
         low, high = d <= middle, d > factor * middle
         m = (w[low] @ d[low] + w[high] @ d[high] / factor) / w[low | high].sum()
         clipped = np.clip(d, m, factor * m)
-        loss = w @ (np.log(clipped) + d / clipped)
+        loss = float(w @ (np.log(clipped) + d / clipped))
         if loss < least:
             best, least = clipped.reshape(values.shape), loss
     return best

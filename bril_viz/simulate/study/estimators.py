@@ -61,8 +61,9 @@ def paper_variant(name: str, **settings: Any) -> BRIL | str:
     stage, _, depth = name.partition("-")
     if stage not in ("brl", "bril") or not depth:
         return name
-    once = {"max_iterations": 1} if stage == "brl" else {}
-    return BRIL(variant="paper", depth=depth, **(settings | once))
+    if stage == "brl":
+        settings["max_iterations"] = 1
+    return BRIL(variant="paper", depth=depth, **settings)
 
 
 def as_estimators(given: Any) -> tuple[Estimator, ...]:

@@ -40,9 +40,9 @@ def paper_script(
     """The mixtures as the authors' benchmark script draws them; see docs/reproduction.md."""
     within("n_clusters", n_clusters, 1, 10)
     labels = _labels(n, n_clusters, inlier_share, noise_share, rng)
-    centres = rng.integers(SIDE + 1, size=(n_clusters, 2))
+    centres = rng.integers(int(SIDE) + 1, size=(n_clusters, 2))
     while n_clusters > 1 and pdist(centres).min() < 10:
-        centres = rng.integers(SIDE + 1, size=(n_clusters, 2))
+        centres = rng.integers(int(SIDE) + 1, size=(n_clusters, 2))
     variances = np.r_[1, rng.uniform(0.5, 1.5, n_clusters - 1)]
     points = rng.standard_normal((n, 2))
     for i in range(1, n_clusters):
@@ -90,7 +90,7 @@ def clusters(
     centres, side = _centres(sizes * axes.max(), p, rng)
     for i, root in enumerate(roots):
         points[labels == i] = centres[i] + points[labels == i] @ root
-    points[labels < 0] = rng.uniform(0, side, (np.sum(labels < 0), p))
+    points[labels < 0] = rng.uniform(0, side, points[labels < 0].shape)
     return Dataset(points, centres[0], roots[0].T @ roots[0], labels)
 
 

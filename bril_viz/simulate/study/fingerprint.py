@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+from dataclasses import fields, is_dataclass
 from functools import partial
 from typing import Any
 
@@ -52,8 +53,15 @@ def _describe(thing: Any, depth: int) -> Any:
         return inner((thing.__func__, thing.__self__))
     if inspect.isfunction(thing):
         return _code(thing), inner((thing.__defaults__, thing.__kwdefaults__, _referred(thing)))
+    if isinstance(thing, np.random.Generator):
+        return inner(thing.bit_generator.state)
+    if is_dataclass(thing):
+        state = {field.name: getattr(thing, field.name) for field in fields(thing)}
+    elif hasattr(thing, "get_params"):
+        state = thing.get_params()
+    else:  # The insides of a logger or a lock differ from one process to the next.
+        state = getattr(thing, "__dict__", {}) if callable(thing) or hasattr(thing, "fit") else {}
     methods = {name: getattr(type(thing), name, None) for name in ("fit", "__call__")}
-    state = thing.get_params() if hasattr(thing, "get_params") else getattr(thing, "__dict__", {})
     return _plain_name(thing), inner(methods), inner(dict(state))
 
 

@@ -15,6 +15,7 @@ from bril_viz.simulate.study import store
 from bril_viz.simulate.study.case import Case
 from bril_viz.simulate.study.estimators import Estimator, as_estimators
 from bril_viz.simulate.study.execute import Outcome, Task, on_dask, on_joblib
+from bril_viz.simulate.study.presets import preset_arguments
 from bril_viz.simulate.study.scenario import Scenario, as_scenarios
 from bril_viz.simulate.study.summary import RESULTS, summarise
 
@@ -87,8 +88,6 @@ class Study(Shown):
 
         The options are `seed`, `folder`, other `estimators`, and for Table 4 `data_folder`.
         """
-        from bril_viz.simulate.study.presets import preset_arguments
-
         return cls(**preset_arguments(name, repetitions, **options))
 
     def run(self, n_jobs: int = 1, client: Any = None, progress: bool = True) -> pd.DataFrame:
@@ -191,7 +190,10 @@ class Study(Shown):
 
     def _load(self) -> dict[str, Any] | None:
         """Take over what the folder has, and return its settings."""
-        if self.folder is None or (stored := store.read_settings(self.folder)) is None:
+        if self.folder is None:
+            return None
+        self._outcomes.clear()
+        if (stored := store.read_settings(self.folder)) is None:
             return None
         store.require_same(self.folder, stored, self._settings())
         for outcome in store.read_outcomes(self.folder, len(self.scenarios), len(self.estimators)):

@@ -1,12 +1,16 @@
 """A study's figures beside those of the paper's tables."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
 from bril_viz.simulate.study import published
+from bril_viz.simulate.study.presets import PRESETS
+from bril_viz.simulate.study.study import Study
 from bril_viz.simulate.study.summary import summarise
+
+_TITLES = {"hit_rate": "hit rate, %", "error": "mean error", "hit_error": "error of hits"}
 
 
 def with_interval(row: Any, statistic: str) -> str:
@@ -29,7 +33,17 @@ def overview(runs: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
     return table.assign(failures=summary.failures)
 
 
-def table2(runs: pd.DataFrame) -> pd.DataFrame:
+def beside_the_paper(study: Study) -> pd.DataFrame | None:
+    """Our figures and the published ones, if the study has runs for all of one of the tables."""
+    runs, keys = study.runs, [cell.key for cell in study.scenarios]
+    if runs["repetition"].eq(0).sum() == len(keys) * len(study.estimators):
+        for name, table in {"table2": _table2, "table3": _table3, "table4": _table4}.items():
+            if keys == [cell.key for cell in PRESETS[name].scenarios()]:
+                return table(runs)
+    return None
+
+
+def _table2(runs: pd.DataFrame) -> pd.DataFrame:
     columns = [
         (f"{noise:.0%} noise", runs[runs.noise_share == noise], "error")
         for noise in published.TABLE2_NOISE
@@ -37,24 +51,16 @@ def table2(runs: pd.DataFrame) -> pd.DataFrame:
     return _beside(published.TABLE2, columns)
 
 
-def table3(runs: pd.DataFrame) -> pd.DataFrame:
+def _table3(runs: pd.DataFrame) -> pd.DataFrame:
     return _beside(published.TABLE3, [(title, runs, name) for name, title in _TITLES.items()])
 
 
-def table4(runs: pd.DataFrame) -> pd.DataFrame:
+def _table4(runs: pd.DataFrame) -> pd.DataFrame:
     columns = [
         (f"Set {number}", runs[runs.session == session], "error")
         for number, session in enumerate(published.TABLE4_SESSIONS, start=1)
     ]
     return _beside(published.TABLE4, [("all sets", runs, "error"), *columns])
-
-
-_TITLES = {"hit_rate": "hit rate, %", "error": "mean error", "hit_error": "error of hits"}
-COMPARISONS: dict[str, Callable[[pd.DataFrame], pd.DataFrame]] = {
-    "table2": table2,
-    "table3": table3,
-    "table4": table4,
-}
 
 
 def _beside(

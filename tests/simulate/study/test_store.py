@@ -106,8 +106,9 @@ def test_a_fingerprint_follows_code_and_bound_values():
     def trimmed(cut):
         return lambda points: points[cut:].mean(axis=0)
 
-    variants = [1, 2, np.array([1]), np.array([2])]
-    assert len({fingerprint(trimmed(cut)) for cut in variants}) == 4
+    variants = [1, 2, np.array([1]), np.array([2]), m5 := bv.Mixture.m5(), bv.Mixture.m5(3)]
+    assert len({fingerprint(trimmed(cut)) for cut in variants}) == 6
+    assert m5.overlap.max > 0 and fingerprint(trimmed(m5)) == fingerprint(trimmed(bv.Mixture.m5()))
     assert fingerprint(trimmed(np.arange(3))) == fingerprint(trimmed(np.arange(3)))
     assert fingerprint(lambda points: points[0]) != fingerprint(lambda points: points[1])
 
