@@ -65,15 +65,10 @@ def _with_consensus(trace: Trace, space: Space, rng: np.random.Generator) -> Tra
     candidates += [
         r.iterations[r.winner].group for r, yes in zip(runs, agreeing, strict=True) if not yes
     ]
-    count, membership = recount(space, tuple(candidates), rng)
+    count, labels, membership = recount(space, tuple(candidates), rng)
     polished = polish(space, membership)
-
-    labels = classify(count.mixture, count.modes, space.values[space.rows][:, space.columns])
-    groups = []
-    for mode in range(len(count.shares)):
-        rows = space.rows[labels == mode]
-        groups.append(space.group(rows if len(rows) else space.rows[[membership.argmax()]]))
-    groups[0] = Group(groups[0].rows, polished.path[-1], polished.covariance)
+    groups = [Group(space.rows[labels == 0], polished.path[-1], polished.covariance)]
+    groups += [space.group(space.rows[labels == mode]) for mode in range(1, len(count.shares))]
 
     vote = None
     if len(runs[0].rows) < len(space.rows):
@@ -102,13 +97,16 @@ def _labels(groups: tuple[Group, ...], n: int) -> Ints:
 
 
 def _median_run(space: Space, settings: Settings) -> Run:
-    """The run of data that leave nothing to search: one group of all rows, at their median."""
+    """The run of data that leave nothing to search: one group, at the median.
+
+    It holds all rows, or only the identical ones if these are a majority.
+    """
     points = space.values[space.rows]
     centre = np.median(points, axis=0)
     distances = np.linalg.norm(points - centre, axis=1)
     order = distances.argsort(kind="stable")
-    rows, n = space.rows[order], len(points)
+    rows, n = space.rows[order], np.count_nonzero(space.piled) or len(points)
     dip = Filter("dip", settings.dip_threshold, centre, None, rows, distances[order], n, np.nan)
     normal = replace(dip, test=settings.normality, threshold=settings.normality_threshold)
-    start, group = Bootstrap((), centre), replace(space.group(space.rows), location=centre)
+    start, group = Bootstrap((), centre), replace(space.group(rows[:n]), location=centre)
     return Run(space.rows, (Iteration(start, dip, start, normal, group),), 0, "exhausted")

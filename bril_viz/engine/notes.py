@@ -5,8 +5,8 @@ from bril_viz.engine.trace import Note
 _RECURRING = {
     "singular_scatter": "The robust covariance was singular {times}; Euclidean distances ordered "
     "the points there.",
-    "no_cut": "No subset passed the normality test {times}; the whole unimodal subset was kept "
-    "there.",
+    "no_cut": "No subset passed the normality test {times}; the unimodal subset was kept there, "
+    "or its majority if that lies on a line or plane.",
     "depth_failed": "The depth could not rank the points {times}; the last mean stood as the "
     "estimate there.",
     "iteration_limit": "The search stopped at max_iterations {times}, with points left to assign.",

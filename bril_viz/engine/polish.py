@@ -53,11 +53,9 @@ def polish(space: Space, membership: Floats) -> Polish:
 def _looks_normal(points: Floats) -> bool:
     if len(points) <= 3 * (points.shape[1] + 1):
         return True  # Too few to tell, and too few to taper.
-    test = mardia_test(points)
-    return not (
-        test.p_skewness < 0.01
-        or (test.p_kurtosis < 0.01 and test.kurtosis > points.shape[1] * (points.shape[1] + 2))
-    )
+    test, p = mardia_test(points), points.shape[1]
+    # Light tails are no reason to taper, and cutting a cluster out of noise makes them.
+    return not (test.p_skewness < 0.01 or (test.p_kurtosis < 0.01 and test.kurtosis > p * (p + 2)))
 
 
 def _taper(p: int) -> float:

@@ -22,8 +22,8 @@ BLOCK = 50_000
 
 def recount(
     space: Space, candidates: tuple[Group, ...], rng: np.random.Generator
-) -> tuple[Recount, Floats]:
-    """The record, and for each complete row the probability that it is from the heaviest mode."""
+) -> tuple[Recount, Ints, Floats]:
+    """The record, and per complete row its mode and its probability of being from the heaviest."""
     candidates = tuple(sorted(candidates, key=lambda group: -group.size))
     complete = space.free[space.rows]
     drawn = rng.choice(len(complete), min(len(complete), FIT_ROWS), replace=False)
@@ -38,19 +38,28 @@ def recount(
     modes = find_modes(mixture, float(sides.max()), piles, SERIAL if serial else INDEPENDENT)
 
     totals = np.sum([block.sum(axis=1) for block in _blocks(mixture, modes, complete)], axis=0)
+    labels = classify(mixture, modes, space.values[space.rows][:, space.columns])
+    # A mode that is nowhere the likeliest is background, unless that leaves none.
     order = (-totals[:-1]).argsort(kind="stable")
-    modes = np.where(modes >= 0, order.argsort()[modes], -1)
+    order = order[np.isin(order, labels)] if labels.max() >= 0 else order[:1]
+    rank = np.full(len(totals), -1)
+    rank[order] = np.arange(len(order))
+    modes, labels, shares = rank[modes], rank[labels], totals[order] / len(complete)
+    membership = np.concatenate([block[0].copy() for block in _blocks(mixture, modes, complete)])
+    if labels.max() < 0:
+        labels[membership >= membership.max() / 2] = 0
+
     centres = np.array([group.location for group in candidates])[:, space.columns]
     record = Recount(
         candidates=candidates,
         merged_into=classify(mixture, modes, centres),
-        shares=totals[order] / len(complete),
-        noise_share=float(totals[-1] / len(complete)),
+        shares=shares,
+        noise_share=max(1 - float(shares.sum()), 0.0),
         mixture=mixture,
         modes=modes,
         serial=serial,
     )
-    return record, np.concatenate([block[0].copy() for block in _blocks(mixture, modes, complete)])
+    return record, labels, membership
 
 
 def classify(mixture: Mixture, modes: Ints, points: Floats) -> Ints:

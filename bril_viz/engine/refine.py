@@ -1,11 +1,13 @@
 """Refine: cut the points around an estimate to a unimodal, then a normal subset (section 4.2)."""
 
+from bisect import bisect_left
 from functools import partial
 
 import numpy as np
 
 from bril_viz.core.arrays import Floats, Ints
 from bril_viz.core.cholesky import invert_root
+from bril_viz.core.linalg import covariance, whitener
 from bril_viz.engine.notes import Notes
 from bril_viz.engine.space import Space
 from bril_viz.engine.trace import Filter, Settings
@@ -46,11 +48,20 @@ def normality_filter(
         else:
             notes.tally("singular_scatter")
     rows, distances = _nearest_first(rows, steps @ space.lift if scatter is None else steps)
-    cut = longest_normal(space.free.take(rows, axis=0) - free_centre, test, threshold)
+    steps = space.free.take(rows, axis=0) - free_centre
+    cut = longest_normal(steps, test, threshold)
     if cut is None:
         notes.tally("no_cut")
-    n_kept, p_value = cut or (len(rows), np.nan)
+    n_kept, p_value = cut or (_flat_majority(steps) or len(rows), np.nan)
     return Filter(test, threshold, centre, scatter, rows, distances, n_kept, p_value)
+
+
+def _flat_majority(points: Floats) -> int:
+    """The length of the longest prefix that lies in a hyperplane, if that is most points; else 0."""
+    n, p = points.shape
+    sizes = range(n // 2 + 1, n + 1)
+    flat = bisect_left(sizes, True, key=lambda k: whitener(covariance(points[:k])).shape[1] == p)
+    return sizes[flat - 1] if flat else 0
 
 
 def _nearest_first(rows: Ints, steps: Floats) -> tuple[Ints, Floats]:

@@ -46,8 +46,17 @@ def prepare(table: Table, tested_at_once: int, rng: np.random.Generator, notes: 
     columns, lift = _span(points, table.columns, notes)
     tested, piled = values, np.zeros(len(values), dtype=bool)
     if len(columns):
-        noise, piled[rows], steps = spread_ties(points.take(columns, axis=1), tested_at_once, rng)
-        if piled.any() or steps.any():
+        noise, piles, steps = spread_ties(points.take(columns, axis=1), tested_at_once, rng)
+        if piles and len(pile := max(piles, key=len)) > len(rows) / 2:
+            message = (
+                f"{len(pile):,} of {len(rows):,} rows are the same point, which is therefore the "
+                "estimate. If it is a code for lost samples, replace it by NaN."
+            )
+            notes.add("repeated_point", message, len(pile))
+            piled[rows[pile]], columns, lift = True, columns[:0], lift[:0]
+        elif piles or steps.any():
+            for pile in piles:
+                piled[rows[pile]] = True
             tested = values.copy()
             tested[rows] += noise @ lift
             tested.setflags(write=False)
@@ -131,6 +140,6 @@ def _note_ties(n_piled: int, steps: Floats, names: list[str], notes: Notes) -> N
     ]:
         message = (
             f"The values lie on a grid (steps of {', '.join(grids)}). For the tests only, ties "
-            "were spread by up to one step."
+            "were spread over about one step."
         )
         notes.add("quantised", message, len(grids))

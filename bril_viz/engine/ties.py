@@ -5,7 +5,7 @@ Only the tests see the spread points. Locations are always computed from the ori
 
 import numpy as np
 
-from bril_viz.core.arrays import Floats, Ints, Mask
+from bril_viz.core.arrays import Floats, Ints
 
 PILE_SHARE = 0.05
 """An isolated row that repeats this often is a pile: a cluster without any extent."""
@@ -13,17 +13,21 @@ PILE_SHARE = 0.05
 PILE_WIDTH = 1e-4
 """The width that a pile is given, relative to the typical distance of the other rows from it."""
 
+GRID_WIDTH = 0.6
+"""Normal noise of this many grid steps leaves a ripple of under 0.2% in the density."""
+
 
 def spread_ties(
     points: Floats, tested_at_once: int, rng: np.random.Generator
-) -> tuple[Floats, Mask, Floats]:
-    """The noise to add, the rows that lie in piles, and each column's grid step (0 for none)."""
+) -> tuple[Floats, list[Ints], Floats]:
+    """The noise to add, the rows of each pile, and each column's grid step (0 for none)."""
     n, p = points.shape
     noise, piled, steps = np.zeros((n, p)), np.zeros(n, dtype=bool), np.zeros(p)
     ordered = np.sort(points.T)
     if np.count_nonzero(ordered[:, 1:] == ordered[:, :-1]) < PILE_SHARE * n - 1:
-        return noise, piled, steps
-    for rows in _piles(points):
+        return noise, [], steps
+    piles = _piles(points)
+    for rows in piles:
         piled[rows] = True
         away = np.abs(points - points[rows[0]])
         width = PILE_WIDTH * np.array([np.median(column[column > 0]) for column in away.T])
@@ -31,9 +35,8 @@ def spread_ties(
     for j, column in enumerate(points[~piled].T):
         steps[j] = _grid_step(column, min(n, tested_at_once))
         if steps[j]:
-            # Triangular noise interpolates linearly between the heights of the grid's bins.
-            noise[~piled, j] = steps[j] * rng.triangular(-1, 0, 1, len(column))
-    return noise, piled, steps
+            noise[~piled, j] = GRID_WIDTH * steps[j] * rng.standard_normal(len(column))
+    return noise, piles, steps
 
 
 def _piles(points: Floats) -> list[Ints]:
