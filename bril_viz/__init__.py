@@ -36,7 +36,7 @@ _HOMES = {
     "Mixture": "simulate.mixture",
     "Study": "simulate.study.study",
     "scenarios": "simulate.study.scenario",
-    "contaminate": "simulate.contamination",
+    "contaminate": "simulate.outliers",
     "mixsim_lab": "hosts.mixsim_lab",
     "explore": "hosts.explore",
     "tour": "hosts.tour",

@@ -48,7 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def copy_examples(folder: Path) -> Path:
-    """Copy the notebooks and example data that `folder` lacks. A user's edits are never replaced."""
+    """Copy the notebooks and example data that `folder` lacks. A user's edits are kept."""
     folder = folder.expanduser().resolve()
     for source, target in ((bundled("notebooks"), folder), (bundled("data"), folder / "data")):
         target.mkdir(parents=True, exist_ok=True)

@@ -57,7 +57,7 @@ def normality_filter(
 
 
 def _flat_majority(points: Floats) -> int:
-    """The length of the longest prefix that lies in a hyperplane, if that is most points; else 0."""
+    """The length of the longest prefix in a hyperplane, if that is most points; else 0."""
     n, p = points.shape
     sizes = range(n // 2 + 1, n + 1)
     flat = bisect_left(sizes, True, key=lambda k: whitener(covariance(points[:k])).shape[1] == p)

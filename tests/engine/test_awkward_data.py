@@ -105,7 +105,7 @@ def test_ties_on_a_grid_do_not_shatter_a_mode(variant, deviation, n, p):
     assert "quantised" in codes(fit)
     assert fit.trace_.run.iterations[0].unimodality.n_kept > 0.65 * len(fit.trace_.run.rows)
     if (variant, n, deviation) == ("paper", 5000, 0.4):
-        # Thousands of points in four cells are unimodal but not normal, and Mardia's tests cut them.
+        # Thousands of points in four cells are unimodal but not normal: Mardia's tests cut them.
         assert fit.location_ == pytest.approx([0.3] * p, abs=0.5)
     else:
         assert fit.location_ == pytest.approx([0.3] * p, abs=0.25 * deviation)
