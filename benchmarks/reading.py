@@ -17,6 +17,7 @@ BLOCK = 5_000
 KINDS = {
     "monocular": (["LEFT"], "\t..."),
     "binocular": (["LEFT", "RIGHT"], "\t....."),
+    "monocular without padding": (["LEFT"], "\t..."),
     "remote": (["LEFT"], "\t... \t 4717.0\t 2908.0\t  611.2 ............."),
 }
 
@@ -26,7 +27,9 @@ def write(folder: Path, kind: str, samples: int) -> tuple[Path, Path]:
     eyes, tail = KINDS[kind]
     values = np.random.default_rng(0).normal(700, 150, (BLOCK, 3 * len(eyes))).round(1)
     values[2000:2150, np.arange(values.shape[1]) % 3 < 2] = np.nan
-    rows = ["".join(f"\t{v:7.1f}" for v in row).replace("nan", "  .") + tail for row in values]
+    rows = ["".join(f"\t{v:7.1f}" for v in row).replace("    nan", "   .") + tail for row in values]
+    if "without padding" in kind:
+        rows = [row.replace(" ", "") for row in rows]
     asc, table = folder / "recording.asc", folder / "recording.csv"
     with asc.open("w") as file:
         for start in range(1_000_000, 1_000_000 + samples, BLOCK):

@@ -123,7 +123,7 @@ def read(
                 table.frame[table.roles["trial"]], table.decimal, table.notes
             )
         if target is not False or targets is not None or target_x is not None:
-            samples = samples.join(_targets(table, samples, targets, target is not None))
+            samples = samples.assign(**_targets(table, samples, targets, target is not None))
         assemble.note_pooling(table)
     return Recording(
         samples,

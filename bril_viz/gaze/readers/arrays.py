@@ -9,7 +9,7 @@ import pandas as pd
 
 from bril_viz.gaze.readers import names
 from bril_viz.gaze.readers.sheet import Sheet, unique_names
-from bril_viz.gaze.readers.source import check_size
+from bril_viz.gaze.readers.source import check_size, damage_reported
 
 _RATE = ("fs", "srate", "rate", "samplerate", "samplingrate", "sampfreq", "samplingfrequency")
 
@@ -110,26 +110,22 @@ def _stack_trials(trials: list[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
 
 def read_numpy(data: bytes) -> Sheet:
     """An .npy or .npz file."""
-    try:
+    with damage_reported():
         stored = np.load(io.BytesIO(data), allow_pickle=False)
-        if isinstance(stored, np.ndarray):
-            return from_array(stored, "NumPy")
-        return from_variables(dict(stored), "NumPy")
-    except ValueError as error:
-        if "allow_pickle" not in str(error):
-            raise
-        raise ValueError(
-            "The file holds pickled objects, which could run code and are never loaded. "
-            "Save plain arrays of numbers."
-        ) from error
+        stored = stored if isinstance(stored, np.ndarray) else dict(stored)
+    return (
+        from_variables(stored, "NumPy") if isinstance(stored, dict) else from_array(stored, "NumPy")
+    )
 
 
 def read_parquet(data: bytes) -> Sheet:
     """A Parquet file."""
     from pyarrow import parquet
 
-    file = parquet.ParquetFile(io.BytesIO(data))
+    with damage_reported():
+        file = parquet.ParquetFile(io.BytesIO(data))
     about = file.metadata
     check_size(8 * about.num_rows * about.num_columns)
     check_size(sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups)))
-    return from_frame(file.read().to_pandas(), "Parquet")
+    with damage_reported():
+        return from_frame(file.read().to_pandas(), "Parquet")

@@ -136,10 +136,20 @@ def read_time(sheet: Sheet) -> np.ndarray | None:
         sheet.notes.append(f"Column {column!r} {outcome}.")
         sheet.time_unit = None if seconds is None else "s"
         return seconds
+    hints = (column, sheet.column_units.get(column, ""), cells.unit_in_cells(sheet.frame[column]))
+    named = next(filter(None, (names.parse(hint).unit for hint in hints)), None)
     time = sheet.numbers(column)
-    named = names.parse(column).unit or names.parse(sheet.column_units.get(column, "")).unit
+    if np.isinf(time).any():
+        time = np.where(np.isinf(time), np.nan, time)
     if sheet.time_unit is None:
         sheet.time_unit = named if named in SECONDS_PER else _guess_unit(time, sheet)
+    first, last = time[0], time[-1]
+    if sheet.time_unit is None and 36526 < first < last < min(73051, first + 1e-3 * len(time)):
+        sheet.notes.append(
+            f"Column {column!r} holds spreadsheet dates, and was turned into seconds."
+        )
+        sheet.time_unit = "s"
+        return np.round((time - first) * 86400, 4)  # Days since 1900, for the years 2000 to 2099.
     return time
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from bril_viz.gaze.readers import names
 from bril_viz.gaze.readers.delimited import read_delimited
+from bril_viz.gaze.readers.layout import known_layout
 from bril_viz.gaze.readers.sheet import Channel, Sheet, place
 from bril_viz.gaze.readers.source import Source, as_text, load
 from bril_viz.gaze.recording import Screen
@@ -33,7 +34,7 @@ def read_bids(source: Source, text: bytes) -> Sheet | None:
         width = text[:4096].split(b"\n")[0].count(b"\t") + 1
         columns = _PRESCRIBED + [str(j) for j in range(3, width)]
         source.notes.append("No JSON sidecar was found, so the columns were read as time, x, y.")
-    sheet = read_delimited(text, header=None if has_header else columns)
+    sheet = read_delimited(text, layout=None if has_header else known_layout(columns, "\t"))
     sheet.format = "BIDS"
     for column in sheet.frame:
         if isinstance(about.get(column), dict):
@@ -102,7 +103,7 @@ def _add_messages(sheet: Sheet, path: Path, stem: str) -> None:
     about = _sidecar(path, stem, "physioevents")
     if not file.is_file() or not {"onset", "message"} <= set(about.get("Columns", [])):
         return
-    events = read_delimited(as_text(load(file)), header=about["Columns"])
+    events = read_delimited(as_text(load(file)), layout=known_layout(about["Columns"], "\t"))
     time, onsets = sheet.floats(sheet.roles["time"]), events.floats("onset")
     if str(about.get("OnsetSource") or about.get("ForeignIndexColumn")) not in sheet.frame:
         onsets = np.interp(onsets, np.arange(len(time)) + 1, time)  # Onsets are row numbers.

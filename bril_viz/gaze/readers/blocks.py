@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from bril_viz.gaze.readers.delimited import read_delimited
+from bril_viz.gaze.readers.layout import known_layout
 from bril_viz.gaze.readers.sheet import Sheet, place
 
 
@@ -24,7 +25,9 @@ def join_blocks(blocks: list[Block], header: list[str], separator: bytes, ended:
         for trial, block in enumerate(blocks, start=1)
         for line in block.lines
     )
-    sheet = read_delimited(text + b"\n" * ended, header=["trial", *header])
+    sheet = read_delimited(
+        text + b"\n" * ended, layout=known_layout(["trial", *header], separator.decode())
+    )
     sheet.roles = {"trial": "trial", "time": sheet.frame.columns[1]}
     sheet.time_unit = "ms"
     time = sheet.floats(sheet.roles["time"])

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 import warnings
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
@@ -11,10 +12,13 @@ import pandas as pd
 
 NO_VALUE = frozenset(["", ".", "-", "--", "?", "na", "n/a", "nan", "-nan", "null", "none", "#n/a"])
 
-_NUMBER = re.compile(r"[-+−(]?[.,]?\d[\d.,'\u00a0\u202f]*(?: \d{3}[\d.,]*)*(?:[eE][-+]?\d+)?[-)]?")
+_UNIT = " ?(?:[mnuµμ]?s|px|deg|°|[mc]m|m?V)"
+_NUMBER = re.compile(
+    rf"[-+−(]?[.,]?\d[\d.,'\u00a0\u202f]*(?: \d{{3}}[\d.,]*)*(?:[eE][-+]?\d+)?(?:[-)]|{_UNIT})?"
+)
 # Spreadsheet errors and the C runtime's spellings of NaN have digits, yet are not numbers.
 _ERROR_CODE = r"#.*|-?1[.,]#.*|Err:\d+"
-_EITHER_MARK = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_EITHER_MARK = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _SHAPES = {
     ".": r"(?:\d*|\d{1,3}(?:,\d{2,3})*,\d{3})(?:\.\d*)?(?:[eE][-+]?\d+)?",
     ",": r"(?:\d*|\d{1,3}(?:\.\d{3})+)(?:,\d*)?(?:[eE][-+]?\d+)?",
@@ -26,15 +30,23 @@ def is_number(cell: str) -> bool:
     return len(cell) < 64 and _NUMBER.fullmatch(cell) is not None
 
 
-def decimal_mark(cells: Iterable[str]) -> str | None:
-    """The decimal mark that most of the cells prove. "1,234" proves nothing, and "1,23" does."""
-    votes = dict.fromkeys(_SHAPES, 0)
-    for cell in filter(is_number, cells):
-        digits = re.sub(r"^[-+−(]|[-)]$|[\s']", "", cell)
-        fits = [mark for mark, shape in _SHAPES.items() if re.fullmatch(shape, digits)]
-        if len(fits) == 1 and not _EITHER_MARK.fullmatch(digits):
-            votes[fits[0]] += 1
-    return max(votes, key=votes.__getitem__) if any(votes.values()) else None
+def decimal_mark(column: Iterable[str]) -> str | None:
+    """The decimal mark that a column's cells prove, if any. "1,23" does, and "1,234" does not."""
+    votes: Counter[str] = Counter()
+    either: Counter[str] = Counter()
+    below_1000 = set()
+    for cell in filter(is_number, set(column)):
+        digits = re.sub(rf"^[-+−(]|(?:[-)]|{_UNIT})$|[\s']", "", cell)
+        if doubtful := _EITHER_MARK.fullmatch(digits):
+            either[doubtful[1]] += 1
+        elif digits.isdigit():
+            below_1000 |= {digits} if len(digits) <= 3 else set()
+        else:
+            fits = [mark for mark, shape in _SHAPES.items() if re.fullmatch(shape, digits)]
+            votes.update(fits if len(fits) == 1 else [])
+    if not votes and len(either) == 1 and min(either.total(), len(below_1000)) >= 3:
+        return "." if "," in either else ","  # Beside 987 and 641, 1,234 is a thousand.
+    return votes.most_common(1)[0][0] if votes else None
 
 
 def texts(column: pd.Series) -> pd.Series:
@@ -54,6 +66,8 @@ def numbers(column: pd.Series, decimal: str | None, notes: list[str]) -> np.ndar
     if text.str.contains(r"[^ -~]").any():
         text = text.str.normalize("NFKC").str.replace("[−–]", "-", regex=True)
     cells = text.mask(~text.str.contains(r"\d") | text.str.fullmatch(_ERROR_CODE))
+    if unit := unit_in_cells(cells):
+        cells = cells.str.removesuffix(unit).str.strip()
     mark = _column_mark(cells.dropna(), decimal, notes)
     if cells.str.contains(r"[ '(]|-$").any():
         cells = cells.str.replace(r"(\d)[ '](\d{3})", r"\1\2", regex=True)
@@ -64,8 +78,9 @@ def numbers(column: pd.Series, decimal: str | None, notes: list[str]) -> np.ndar
     if garbled.any():
         row = int(garbled.argmax())
         raise ValueError(
-            f"Column {column.name!r} has {text.iloc[row][:40]!r} in data row {row + 1}, which is "
-            "not a number. Correct the cell, or pass it as missing= if it marks a lost sample."
+            f"Column {column.name!r} has {text.iloc[row][:40]!r} in data row "
+            f"{column.index[row] + 1}, which is not a number. Correct the cell, or pass it as "
+            "missing= if it marks a lost sample."
         )
     cells = cells.str.replace("," if mark == "." else ".", "").str.replace(",", ".")
     whole = not cells.hasnans and cells.str.fullmatch(r"-?\d{1,18}|1\d{18}").all()
@@ -73,17 +88,24 @@ def numbers(column: pd.Series, decimal: str | None, notes: list[str]) -> np.ndar
     return numbers(cells.astype(kind), decimal, notes)
 
 
+def unit_in_cells(column: pd.Series) -> str:
+    """The unit after the column's first number, as in "12 ms", or ""."""
+    first = "".join(map(str, column.head(100).dropna().head(1)))
+    found = re.fullmatch(rf".*\d({_UNIT})", first.strip())
+    return found[1].strip() if found else ""
+
+
 def _column_mark(cells: pd.Series, decimal: str | None, notes: list[str]) -> str:
     marked = cells[cells.str.contains("[.,]")]
-    if mark := decimal_mark(marked.iloc[:: len(marked) // 500 + 1]) or decimal:
-        return mark
-    if not marked.str.contains(",").any():
+    if marked.empty:
         return "."
-    # Only cells like 1,234. Beside 987, that is a thousand; without any such, three decimals.
-    mark = "." if len(marked) < len(cells) else ","
+    sample = [*marked.iloc[:: len(marked) // 300 + 1], *cells.iloc[:: len(cells) // 300 + 1]]
+    if mark := decimal_mark(sample) or decimal:
+        return mark
+    mark = "," if marked.str.contains(",").any() else "."
     notes.append(
-        f"In {cells.name!r}, the comma of {marked.iloc[0]} was taken to mark "
-        f"{'thousands' if mark == '.' else 'decimals'}. If wrong, pass decimal=."
+        f"In {cells.name!r}, {marked.iloc[0]} was taken to have three decimals. If {mark!r} marks "
+        f"thousands, pass decimal={'.,'.replace(mark, '')!r}."
     )
     return mark
 
@@ -118,6 +140,8 @@ def clock_seconds(column: pd.Series) -> np.ndarray | None:
 
 def labels(column: pd.Series, decimal: str | None, notes: list[str]) -> pd.Series:
     """Whole numbers where all labels are, and otherwise clean text. Gaps are missing values."""
+    if column.dtype == np.int64:
+        return column
     if column.dtype.kind not in "iuf":
         codes, names = pd.factorize(texts(column))
         spelled = _respell(list(names), np.bincount(codes), column.name, notes)

@@ -9,28 +9,32 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.arrays import Mask
 from bril_viz.gaze.readers import cells, names
 from bril_viz.gaze.readers.layout import Layout, find_layout, split
 from bril_viz.gaze.readers.sheet import Message, Sheet, unique_names
 from bril_viz.gaze.readers.source import check_size
 
 _HEAD_LINES = 600
+_NO_ROWS = "The file has no rows of numbers. Export the samples again."
+_SUMMARY = "(?:(?:grand )?totals?|sum|mean|average|median|sd|std):?"
 
 
-def read_delimited(
-    text: bytes, decimal: str | None = None, header: list[str] | None = None
-) -> Sheet:
-    """The table in UTF-8 `text`. Pass `header` for a table whose names are stored elsewhere."""
+def read_delimited(text: bytes, decimal: str | None = None, layout: Layout | None = None) -> Sheet:
+    """The table in UTF-8 `text`. Its layout is found unless it is given."""
     lines = text[: 2 << 20].decode(errors="ignore").split("\n", _HEAD_LINES)[:_HEAD_LINES]
-    layout = find_layout(lines, header)
+    layout = layout or find_layout(lines)
     above = lines[: layout.first_line]
     notes: list[str] = []
     body = text[sum(len(line.encode()) + 1 for line in above) :]
     body = _without_tail(body, layout.separator, notes)
     if not body.strip():
-        raise ValueError("The file has no rows of numbers. Export the samples again.")
-    decimal = decimal or layout.decimal
-    frame = _parse(body, layout, as_text=decimal == ",")
+        raise ValueError(_NO_ROWS)
+    # A comma that separates cells is hardly also the decimal mark. A semicolon suggests that it is.
+    decimal = decimal or layout.decimal or ("." if layout.separator == "," else None)
+    frame = _parse(
+        body, layout, as_text=decimal == "," or (not decimal and layout.separator == ";")
+    )
     frame = _named(frame, layout, notes)
     sheet = Sheet(frame, preamble="\n".join(above), decimal=decimal, notes=notes)
     sheet.column_units = dict(zip(frame.columns, layout.units, strict=False))
@@ -129,29 +133,36 @@ def _named(frame: pd.DataFrame, layout: Layout, notes: list[str]) -> pd.DataFram
 
 
 def _drop_other_rows(sheet: Sheet, layout: Layout) -> None:
-    """Drop empty rows and repeated headers, and turn comments among the samples into messages."""
+    """Drop empty rows, totals and repeated headers. Remarks among the samples become messages."""
     frame = sheet.frame
     if frame.empty:
-        raise ValueError("The file has no rows of numbers. Export the samples again.")
-    first, filled = frame.columns[0], frame.notna().sum(axis=1).to_numpy()
+        raise ValueError(_NO_ROWS)
+    filled = frame.notna().sum(axis=1).to_numpy()
     # With nothing but gaze in the table, a row of bare separators is a lost sample.
     only_gaze = frame.shape[1] == 2 or all(names.parse(column).axis for column in frame)
     keep = (filled > 0) | only_gaze
-    if frame[first].dtype.kind not in "biuf":
-        text, role = sheet.texts(first), names.role(first)
-        remark = text.str.match(r"#(?![A-Z/0]+[!?]?$)").to_numpy(bool)
-        if role not in ("target", "trial") and cells.holds_numbers(frame[first]):
-            worded = text.str.match(r"[^-+−(.,\d]") & ~text.str.lower().isin(cells.NO_VALUE)
-            remark = remark | worded.to_numpy(bool) & ((filled == 1) | (role == "time"))
-        elif remark.mean() > 0.5:  # Labels such as "#1".
-            remark = np.zeros_like(remark)
-        repeated = (text == "".join(layout.header[:1])).to_numpy(bool) & (text != "").to_numpy(bool)
-        if frame.shape[1] > 1:
-            repeated &= (sheet.texts(frame.columns[1]) == frame.columns[1]).to_numpy(bool)
-        for row in np.flatnonzero(remark & ~repeated).tolist():
+    if frame.dtypes.iloc[0].kind not in "biuf":
+        text = sheet.texts(frame.columns[0])
+        other = np.array(text.isin(layout.header[:1]) & (text != ""), bool)
+        for column in frame.columns[1:2]:
+            other &= (sheet.texts(column) == column).to_numpy(bool)
+        other[-3:] |= text[-3:].str.fullmatch(_SUMMARY, case=False).to_numpy(bool)
+        remark = _remarks(text, filled) & ~other
+        for row in np.flatnonzero(remark).tolist():
             words = " ".join(frame.iloc[row].dropna().astype(str))
             sheet.messages.append(Message(np.nan, words.lstrip("# "), row))
-        if count := (remark | repeated).sum():
-            sheet.notes.append(f"Rows of text among the samples were left out: {count:,}.")
-        keep &= ~remark & ~repeated
+        if count := (remark | other).sum():
+            sheet.notes.append(f"Rows that are not samples were left out: {count:,}.")
+        keep &= ~remark & ~other
     sheet.keep(keep)
+
+
+def _remarks(text: pd.Series, filled: np.ndarray) -> Mask:
+    """From the first column and each row's count of cells: comments, and words in place of time."""
+    role = names.role(str(text.name))
+    remark = text.str.match(r"#(?![A-Z/0]+[!?]?$)").to_numpy(bool)
+    if role in ("target", "trial") or not cells.holds_numbers(text):
+        return remark & (remark.mean() < 0.5) & (filled < filled.max())  # "#1" may be a label.
+    worded = text.str.match(r"[^-+−(.,\d]") & ~text.str.lower().isin(cells.NO_VALUE)
+    sparse = (filled == 1) | ((role == "time") & (filled < np.median(filled)))
+    return remark | (worded.to_numpy(bool) & sparse) | (text == "MSG").to_numpy(bool)

@@ -11,7 +11,7 @@ from bril_viz.core.options import one_of
 from bril_viz.gaze.readers import names
 from bril_viz.gaze.readers.delimited import read_delimited
 from bril_viz.gaze.readers.sheet import Sheet
-from bril_viz.gaze.readers.source import check_size
+from bril_viz.gaze.readers.source import check_size, damage_reported
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
@@ -21,7 +21,8 @@ Rows = Iterable[Iterable[Any]]
 def read_excel(data: bytes, wanted: str | int | None, decimal: str | None) -> Sheet:
     """The sheet `wanted`, or else the one that holds the samples."""
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # On unread styles.
-        pages = dict(_old_pages(data) if data.startswith(OLD_EXCEL) else _pages(data))
+        with damage_reported():
+            pages = dict(_old_pages(data) if data.startswith(OLD_EXCEL) else _pages(data))
         if isinstance(wanted, int) and 0 <= wanted < len(pages):
             wanted = list(pages)[wanted]
         if wanted is not None or len(pages) == 1:
@@ -48,7 +49,8 @@ def _names_axes(table: Sheet) -> bool:
 
 
 def _read_page(rows: Rows, decimal: str | None) -> Sheet:
-    table = [list(row) for row in rows]
+    with damage_reported():
+        table = [list(row) for row in rows]
     width = max(map(len, table), default=0)
     check_size(8 * width * len(table))
     text = io.StringIO()

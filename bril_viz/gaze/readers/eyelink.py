@@ -2,27 +2,22 @@
 
 A sample line is the time, then x, y and pupil size of each eye, left first. Whatever follows
 (velocity, resolution, input, status, head position) is not needed, so it may be absent, or there
-unannounced. Python touches only the other lines: the samples are parsed in bulk.
+unannounced.
 """
 
-import csv
-import io
 import re
-import warnings
-from dataclasses import dataclass, field
-from itertools import pairwise, takewhile
+from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
 
-from bril_viz.core.arrays import Floats, Ints
-from bril_viz.gaze.readers import cells
+from bril_viz.core.arrays import Floats, Ints, Mask
 from bril_viz.gaze.readers.delimited import cut_note, is_cut
+from bril_viz.gaze.readers.eyelink_samples import SAMPLE, index_lines, parse_samples
 from bril_viz.gaze.readers.sheet import NOT_RECORDED, Channel, Message, Sheet, place
 from bril_viz.gaze.recording import Screen
 
-_VALUE = rb"(?:-?\d+(?:[.,]\d*)?(?:e[-+]?\d+)?|\.|[A-Za-z]+)"
-_SAMPLE = re.compile(rb"\d+(?:[.,]\d+)?(?:[ \t]+%s){3}(?:\s|$)" % _VALUE)
 _STATUS = re.compile(rb"[.A-Z]{3}|[.A-Z]{5}")
 _KEYWORD_LINE = re.compile(
     rb"^(?:\*\* (?:CONVERTED FROM|TYPE: EDF)|START\s+\d+\s+(?:LEFT|RIGHT)"
@@ -33,6 +28,7 @@ _PADDED_SAMPLE = re.compile(
     rb"\d+(?:\.\d)?(?:\t *(?:-?\d+\.\d|\.)){3,}(?:\s+[.A-Z]{3,5}(\s.*)?)?\s*"
 )
 _MESSAGE = re.compile(r"MSG\s+(\d+(?:\.\d+)?)\s+(?:([-+]?\d+)\s+(?=[^-\d\s]))?(.*)")
+_EVENT = re.compile(rb"[SE](?:FIX|SACC|BLINK) +([LR]) ")
 _UNITS = {"GAZE": "px", "HREF": "HREF units", "PUPIL": "camera units"}
 _FIELDS = ("x", "y", "pupil")
 
@@ -43,9 +39,7 @@ class _Block:
 
     first_row: int
     eyes: tuple[str, ...] = ()
-    event_eyes: set[str] = field(default_factory=set)
     prescaler: float = 1.0
-    spans: list[tuple[int, int]] = field(default_factory=list)
     rows: int = 0
     closed: bool = False
 
@@ -60,7 +54,7 @@ def is_eyelink(text: bytes, name: str) -> bool:
     if not samples:
         return bool(lines)
     if ".asc" in name.lower() or len(samples) < len(lines) - 1:
-        return all(map(_SAMPLE.match, samples))
+        return all(map(SAMPLE.match, samples))
     typical = b"\t " in samples[0] or b"..." in samples[0]
     return typical and all(map(_PADDED_SAMPLE.fullmatch, samples))
 
@@ -69,11 +63,18 @@ def read_eyelink(text: bytes) -> Sheet:
     """Samples, blocks and messages."""
     sheet = Sheet(pd.DataFrame(), "EyeLink ASC", time_unit="ms")
     text = _without_cut_line(text, sheet.notes)
-    blocks, messages, kinds = _scan(text, sheet)
+    starts, is_sample = index_lines(text)
+    lines = np.flatnonzero(is_sample)
+    blocks, messages, kinds = _scan(text, starts, is_sample, sheet)
     if not blocks:
         raise ValueError("The file has no samples. Convert the EDF again, with samples included.")
     for block in blocks:
-        block.eyes = _eyes(block, text, sheet.notes)
+        first, last = lines[block.first_row], lines[block.first_row + block.rows - 1]
+        own = memoryview(text)[starts[max(first - 2, 0)] : starts[min(last + 3, len(is_sample))]]
+        head = [
+            text[starts[i] : starts[i + 1]] for i in lines[block.first_row :][: min(block.rows, 20)]
+        ]
+        block.eyes = _eyes(block.eyes, [line.split() for line in head], own, sheet.notes)
     if unclosed := sum(not block.closed for block in blocks):
         sheet.notes.append(
             f"Blocks without an END line were read to their last sample: {unclosed}."
@@ -85,7 +86,7 @@ def read_eyelink(text: bytes) -> Sheet:
     units = _UNITS.get(kinds[0]) if kinds else None
     sheet.y_down = True if units == "px" else None
 
-    columns = _columns(text, blocks, sheet.notes)
+    columns = _columns(text, starts, lines, blocks)
     sheet.messages = _placed(messages, columns["time"])
     columns["trial"] = _trials(blocks, sheet.messages)
     sheet.frame = pd.DataFrame(columns, copy=False)
@@ -113,33 +114,28 @@ def _without_cut_line(text: bytes, notes: list[str]) -> bytes:
     return text[: text.rstrip().rfind(b"\n") + 1]
 
 
-def _scan(text: bytes, sheet: Sheet) -> tuple[list[_Block], list[Message], list[str]]:
-    """Walk over the runs of sample lines and the lines between them."""
-    codes = np.frombuffer(text, np.uint8)
-    starts = np.append(0, np.flatnonzero(codes[:-1] == ord("\n")) + 1)[: len(text)]
-    is_sample = codes[starts] - np.uint8(ord("0")) < 10
-    edges = np.flatnonzero(np.diff(is_sample, prepend=~is_sample[:1], append=~is_sample[-1:]))
-    starts = np.append(starts, len(text))
-    blocks, row = [_Block(0, closed=True)], 0
+def _scan(
+    text: bytes, starts: Ints, is_sample: Mask, sheet: Sheet
+) -> tuple[list[_Block], list[Message], list[str]]:
+    """Walk over the lines that are not samples."""
+    others = np.flatnonzero(~is_sample)
+    rows = others - np.arange(len(others))
+    blocks = [_Block(0, closed=True)]
     messages: list[Message] = []
     kinds: dict[str, None] = {}
-    for first, stop in pairwise(edges.tolist()):
-        if is_sample[first]:
-            # The second line of a message may also start with a digit.
-            while first < stop and not _SAMPLE.match(text, starts[first]):
-                first += 1
-            if first < stop:
-                blocks[-1].spans.append((starts[first], starts[stop]))
-                blocks[-1].rows += stop - first
-                row += stop - first
+    for start, stop, row in np.column_stack([starts[others], starts[others + 1], rows]).tolist():
+        if not text.startswith((b"MSG", b"START", b"SAMPLES", b"END", b"PRESCALER"), start):
             continue
-        for line in text[starts[first] : starts[stop]].decode().split("\n"):
-            if message := _MESSAGE.match(line):
-                # The offset says how long before the message its event happened.
-                time = float(message[1]) - float(message[2] or 0)
-                messages.append(Message(time, message[3].strip(), row))
-            elif line[:1].isupper():
-                _keyword(line.split(), blocks, row, kinds, sheet)
+        line = text[start:stop].decode()
+        if message := _MESSAGE.match(line):
+            # The offset says how long before the message its event happened.
+            time = float(message[1]) - float(message[2] or 0)
+            messages.append(Message(time, message[3].strip(), row))
+        else:
+            _keyword(line.split(), blocks, row, kinds, sheet)
+    stops = [*(block.first_row for block in blocks[1:]), int(is_sample.sum())]
+    for block, stop in zip(blocks, stops, strict=True):
+        block.rows = stop - block.first_row
     return [block for block in blocks if block.rows], messages, list(kinds)
 
 
@@ -148,7 +144,7 @@ def _keyword(
 ) -> None:
     key, value = words[0], "".join(words[1:2])
     if key in ("START", "SAMPLES"):
-        if key == "START" or blocks[-1].rows:
+        if key == "START" or row > blocks[-1].first_row:
             blocks.append(_Block(row))
         eyes = tuple(eye for eye in ("left", "right") if eye.upper() in words)
         blocks[-1].eyes = eyes or blocks[-1].eyes
@@ -160,70 +156,51 @@ def _keyword(
         blocks[-1].closed = True
     elif key == "PRESCALER" and value.isdigit():
         blocks[-1].prescaler = float(value) or 1.0
-    elif value in ("L", "R") and key[1:] in ("FIX", "SACC", "BLINK"):
-        blocks[-1].event_eyes.add("left" if value == "L" else "right")
 
 
-def _eyes(block: _Block, text: bytes, notes: list[str]) -> tuple[str, ...]:
-    """The eyes that a block's lines hold, which are not always those announced."""
-    start, stop = block.spans[0]
-    lines = [line.split() for line in text[start : min(stop, start + 4096)].splitlines()[:20]]
-    values = len(list(takewhile(lambda cell: not _is_status(cell), lines[0])))
-    flags = len(lines[0][values]) if values < len(lines[0]) else 0
-    if len(block.eyes) == 1 or (block.eyes and values >= 7 and flags != 3):
-        return block.eyes
+def _eyes(
+    announced: tuple[str, ...], head: list[list[bytes]], block: memoryview, notes: list[str]
+) -> tuple[str, ...]:
+    """The eyes that a block holds, from the cells of its first lines and from its events."""
+    values = len(list(takewhile(lambda cell: not _is_status(cell), head[0])))
+    flags = len(head[0][values]) if values < len(head[0]) else 0
+    if len(announced) == 1 or (announced and values >= 7 and flags != 3):
+        return announced
+    seen = {"left" if letter == b"L" else "right" for letter in _EVENT.findall(block)}
     if values < 7 or flags:
         both = values >= 7 and flags == 5
-    elif block.event_eyes:
-        both = len(block.event_eyes) == 2
     else:
         # A second pupil is of the size of the first; velocity, resolution and input are not.
-        sizes = cells.numbers(pd.Series([c.decode() for w in lines for c in w[3:7:3]]), ".", [])
-        first, second = np.nan_to_num(sizes[: len(sizes) // 2 * 2]).reshape(-1, 2).max(axis=0)
-        both = second > 0 and (first == 0 or 1 / 3 < second / first < 3)
-    one = tuple(block.event_eyes) if len(block.event_eyes) == 1 else ("unspecified",)
-    told = "Two eyes are announced" if block.eyes else "No line announces the eyes"
+        sizes = pd.DataFrame([line[3:7:3] for line in head]).map(bytes.decode, na_action="ignore")
+        first, second = sizes.apply(pd.to_numeric, errors="coerce").fillna(0).max()
+        both = len(seen) == 2 or (second > 0 and (first == 0 or 1 / 3 < second / first < 3))
+    told = "Two eyes are announced" if announced else "No line announces the eyes"
     notes.append(f"{told}; the samples were found to hold {'both' if both else 'one'}.")
-    return ("left", "right") if both else one
+    return ("left", "right") if both else tuple(seen) if len(seen) == 1 else ("unspecified",)
 
 
 def _is_status(cell: bytes) -> bool:
     return cell != b"NAN" and _STATUS.fullmatch(cell) is not None
 
 
-def _columns(text: bytes, blocks: list[_Block], notes: list[str]) -> dict[str, np.ndarray]:
+def _columns(text: bytes, starts: Ints, lines: Ints, blocks: list[_Block]) -> dict[str, np.ndarray]:
     """Parse at once all blocks that hold the same eyes."""
-    sizes, view = [block.rows for block in blocks], memoryview(text)
+    sizes = [block.rows for block in blocks]
     columns: dict[str, np.ndarray] = {}
     for eyes in dict.fromkeys(block.eyes for block in blocks):
-        lines = b"".join(
-            view[a:b] for block in blocks if block.eyes == eyes for a, b in block.spans
-        )
         names = ["time", *(f"{eye} {name}" for eye in eyes for name in _FIELDS)]
         rows = np.repeat([block.eyes == eyes for block in blocks], sizes)
-        for name, values in _parse(lines, names, notes).items():
-            if rows.all():
-                columns[name] = values
-            else:
-                columns.setdefault(name, np.full(len(rows), np.nan))[rows] = values
+        if rows.all():
+            columns = dict(zip(names, parse_samples(text, starts, lines, names), strict=True))
+            continue
+        for name, values in zip(
+            names, parse_samples(text, starts, lines[rows], names), strict=True
+        ):
+            columns.setdefault(name, np.full(len(rows), np.nan))[rows] = values
     if any(block.prescaler != 1 for block in blocks):
         scale = np.repeat([block.prescaler for block in blocks], sizes)
         columns |= {name: columns[name] / scale for name in columns if name[-2:] in (" x", " y")}
     return columns
-
-
-def _parse(lines: bytes, names: list[str], notes: list[str]) -> dict[str, np.ndarray]:
-    with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
-        frame = pd.read_csv(
-            io.BytesIO(lines),
-            sep=r"\s+",
-            names=names,
-            usecols=range(len(names)),
-            index_col=False,
-            na_values=["."],
-            quoting=csv.QUOTE_NONE,
-        )
-    return {name: cells.numbers(frame[name], None, notes) for name in names}
 
 
 def _placed(messages: list[Message], time: Floats) -> list[Message]:
@@ -246,11 +223,12 @@ def _placed(messages: list[Message], time: Floats) -> list[Message]:
 def _trials(blocks: list[_Block], messages: list[Message]) -> Ints:
     """A trial per block, or per TRIALID message where one block has several."""
     marks = np.unique([message.row for message in messages if message.text.startswith("TRIALID")])
-    begins = np.zeros(sum(block.rows for block in blocks), np.intp)
+    edges = [0]
     for block in blocks:
-        first, stop = np.searchsorted(marks, [block.first_row, block.first_row + block.rows])
-        begins[[block.first_row, *marks[first + 1 : stop]]] = 1
-    return np.cumsum(begins)
+        end = block.first_row + block.rows
+        first, stop = np.searchsorted(marks, [block.first_row, end])
+        edges += [*marks[first + 1 : stop], end]
+    return np.repeat(np.arange(1, len(edges)), np.diff(edges))
 
 
 def _screen(messages: list[Message]) -> Screen:

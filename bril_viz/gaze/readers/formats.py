@@ -16,7 +16,7 @@ from bril_viz.gaze.readers.matlab import read_matlab
 from bril_viz.gaze.readers.pupil_labs import describe_pupil_cloud, describe_pupil_core
 from bril_viz.gaze.readers.sheet import Sheet
 from bril_viz.gaze.readers.smi import describe_smi
-from bril_viz.gaze.readers.source import Source, as_text, load, zip_members
+from bril_viz.gaze.readers.source import PICKLED, Source, as_text, load, zip_members
 from bril_viz.gaze.readers.tobii import describe_tobii
 
 # Text that is not one table: how to recognise it, and how to read it.
@@ -35,7 +35,7 @@ _TABLES = (
 )
 _REFUSED = {
     rb"SR_RESEARCH": "This is an EyeLink EDF file. Convert it with SR Research's edf2asc first.",
-    rb"\x80[\x02-\x05]": "This is a pickle, which could run code and is never loaded. Save a CSV.",
+    rb"\x80[\x02-\x05]": PICKLED,
     rb"\x89HDF": "This is an HDF5 file, whose layout is its program's own. Export a CSV.",
     rb'\s*(\[\s*)?\{\s*"': "This is JSON. Load it with pandas, and pass the DataFrame.",
     rb"\s*<(\?xml|!DOCTYPE|html)": "This is a web page or XML. Export the table itself.",
@@ -76,19 +76,14 @@ def describe_vendor(sheet: Sheet) -> None:
 
 def _read_binary(source: Source, page: str | int | None, decimal: str | None) -> Sheet | None:
     data, members = source.data, zip_members(source.data)
-    try:
-        if data.startswith(OLD_EXCEL) or "xl/workbook.xml" in members:
-            return read_excel(data, page, decimal)
-        if data.startswith(b"\x93NUMPY") or (members and members[0].endswith(".npy")):
-            return arrays.read_numpy(data)
-        if data.startswith(b"PAR1"):
-            return arrays.read_parquet(data)
-        if re.match(rb"MATLAB \d\.\d MAT-file", data):
-            return read_matlab(data)
-    except Exception as error:  # Each library has errors of its own for a damaged file.
-        if type(error) is ValueError or isinstance(error, ImportError):
-            raise
-        raise ValueError(f"The file is damaged or protected ({error}). Save it again.") from error
+    if data.startswith(OLD_EXCEL) or "xl/workbook.xml" in members:
+        return read_excel(data, page, decimal)
+    if data.startswith(b"\x93NUMPY") or (members and members[0].endswith(".npy")):
+        return arrays.read_numpy(data)
+    if data.startswith(b"PAR1"):
+        return arrays.read_parquet(data)
+    if re.match(rb"MATLAB \d\.\d MAT-file", data):
+        return read_matlab(data)
     if members:
         raise ValueError(
             "This archive is neither an Excel workbook nor a single file. Unpack it and pass the "

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 from bril_viz.gaze.readers import names
 from bril_viz.gaze.readers.cells import NO_VALUE, decimal_mark, is_number
@@ -35,8 +36,13 @@ def split(line: str, separator: str) -> Row:
     return [cell.strip() for cell in next(quoted, [])]
 
 
-def find_layout(lines: list[str], header: Row | None = None) -> Layout:
-    """The layout of the table in `lines`. Pass `header` if the names are known from elsewhere."""
+def known_layout(header: Row, separator: str) -> Layout:
+    """The layout of bare rows whose format prescribes it."""
+    return Layout(separator, header, first_line=0, width=len(header), decimal=None)
+
+
+def find_layout(lines: list[str]) -> Layout:
+    """The layout of the table that starts somewhere in `lines`."""
     separator = _separator(lines)
     rows = [split(line, separator) for line in lines]
     data = [i for i, row in enumerate(rows) if _count_numbers(row) >= 2]
@@ -44,7 +50,8 @@ def find_layout(lines: list[str], header: Row | None = None) -> Layout:
     widths = Counter(len(rows[i]) for i in data) or Counter(len(row) for row in rows if row)
     width = widths.most_common(1)[0][0] if widths else 1
     start = next((i for i in data if len(rows[i]) >= width), len(rows))
-    at = None if header else _header_row(rows, start)
+    at = _header_row(rows, start)
+    header: Row = []
     units: Row = []
     if at is None:
         while start and _is_lost_row(rows[start - 1]):
@@ -53,9 +60,11 @@ def find_layout(lines: list[str], header: Row | None = None) -> Layout:
         header, start = _header(rows, at, width, separator), at + 1
         if _is_units_row(rows[start : start + 20]):
             units, start = rows[start], start + 1
-    decimal = decimal_mark(cell for row in rows[start : start + 200] for cell in row[:200])
-    width = max([len(header or []), *map(len, rows[start:])])
-    return Layout(separator, header or [], start, width, decimal, units)
+    columns = zip_longest(*(row[:200] for row in rows[start : start + 200]), fillvalue="")
+    marks = Counter(filter(None, map(decimal_mark, columns)))
+    decimal = marks.most_common(1)[0][0] if marks else None
+    width = max([len(header), *map(len, rows[start:])])
+    return Layout(separator, header, start, width, decimal, units)
 
 
 def _count_numbers(row: Row) -> int:
@@ -79,7 +88,8 @@ def _separator(lines: list[str]) -> str:
 
 
 def _is_lost_row(row: Row) -> bool:
-    return any(row) and all(is_number(cell) or cell.lower() in NO_VALUE for cell in row)
+    timed = len(row) > 2 and is_number(row[0])
+    return timed or (any(row) and all(is_number(cell) or cell.lower() in NO_VALUE for cell in row))
 
 
 def _header_row(rows: list[Row], first_data: int) -> int | None:
@@ -130,13 +140,10 @@ def _header(rows: list[Row], at: int, width: int, separator: str) -> Row:
 
 def _is_units_row(rows: list[Row]) -> bool:
     """Whether the first row has no number, and words where the next ones have numbers."""
-    if len(rows) < 2 or _count_numbers(rows[0]):
+    if len(rows) < 2 or len(rows[0]) < 2 or _count_numbers(rows[0]):
         return False
-    return (
-        any(
-            unit.lower() not in NO_VALUE and not unit.startswith("#") and is_number(cell)
-            for row in rows[1:]
-            for unit, cell in zip(rows[0], row, strict=False)
-        )
-        and len(rows[0]) > 1
+    return any(
+        unit.lower() not in NO_VALUE - {"-"} and not unit.startswith("#") and is_number(cell)
+        for row in rows[1:]
+        for unit, cell in zip(rows[0], row, strict=False)
     )

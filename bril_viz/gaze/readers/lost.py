@@ -19,7 +19,7 @@ def is_set(sheet: Sheet, column: str) -> Mask:
     return (words.isin(_GOOD) | words.str.fullmatch(r"[1-9]\d*([.,]0*)?")).to_numpy(bool)
 
 
-def invalid_rows(sheet: Sheet, column: str, channel: Channel) -> Mask:
+def invalid_rows(sheet: Sheet, column: str, channel: Channel, tobii: bool = False) -> Mask:
     """The rows that a validity column rejects, whichever way round it is written.
 
     Most programs write 1 for good and 0 for lost. Tobii's older ones write 0 (sure) to 4 (lost).
@@ -29,7 +29,7 @@ def invalid_rows(sheet: Sheet, column: str, channel: Channel) -> Mask:
         return ~is_set(sheet, column)
     codes, x = sheet.floats(column), sheet.floats(channel.x)
     variety = [len(np.unique(x[(codes == code) & np.isfinite(x)])) for code in (0, 1)]
-    is_tobii_scale = (codes > 1).any() or (variety[0] > 1 and variety[1] == 0)
+    is_tobii_scale = (codes > 1).any() or (variety[0] > 0 if tobii else variety[0] > 1 > variety[1])
     return ~(codes <= 1) if is_tobii_scale else codes != 1
 
 

@@ -3,13 +3,14 @@
 import io
 import struct
 import zlib
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from bril_viz.gaze.readers.arrays import from_variables
 from bril_viz.gaze.readers.sheet import Channel, Sheet
-from bril_viz.gaze.readers.source import check_size
+from bril_viz.gaze.readers.source import check_size, damage_reported
 from bril_viz.gaze.recording import Screen
 
 _HEADER_BYTES = 128
@@ -29,8 +30,11 @@ def read_matlab(data: bytes) -> Sheet:
 def _load(data: bytes) -> dict[str, Any]:
     from scipy.io import loadmat
 
-    check_size(_inflated_size(data))
-    variables = loadmat(io.BytesIO(data), simplify_cells=True)
+    with damage_reported():
+        size = _inflated_size(data)
+    check_size(size)
+    with damage_reported():
+        variables = loadmat(io.BytesIO(data), simplify_cells=True)
     if "__function_workspace__" in variables and len(variables) <= 5:
         raise ValueError(
             "The file holds a MATLAB object, such as a table, which only MATLAB can open. "
@@ -55,24 +59,27 @@ def _inflated_size(data: bytes) -> int:
 def _load_hdf5(data: bytes) -> dict[str, Any]:
     import h5py
 
+    items: dict[str, Any] = {}
+    with damage_reported():
+        file = h5py.File(io.BytesIO(data), "r")
+        file.visititems(items.__setitem__)
+    arrays = {
+        path: item
+        for path, item in items.items()
+        if isinstance(item, h5py.Dataset)
+        and not (item.external or item.is_virtual)  # These would open other files.
+        and item.dtype.kind in "iuf"
+        and item.attrs.get("MATLAB_class") != b"char"
+        and not path.startswith("#")
+    }
     variables: dict[str, Any] = {}
-    sizes = []
-
-    def take(path: str, item: Any) -> None:
-        if not isinstance(item, h5py.Dataset) or item.external or item.is_virtual:
-            return
-        is_text = item.attrs.get("MATLAB_class") == b"char"
-        if item.dtype.kind in "iuf" and not is_text and not path.startswith("#"):
-            sizes.append(item.nbytes)
-            check_size(sum(sizes))
+    with file:
+        check_size(sum(array.nbytes for array in arrays.values()))
+        for path, array in arrays.items():
             *parents, name = path.split("/")
-            group = variables
-            for parent in parents:
-                group = group.setdefault(parent, {})
-            group[name] = np.squeeze(item[()].T)  # MATLAB stores columns first.
-
-    with h5py.File(io.BytesIO(data), "r") as file:
-        file.visititems(take)
+            group = reduce(lambda group, parent: group.setdefault(parent, {}), parents, variables)
+            with damage_reported():
+                group[name] = np.squeeze(array[()].T)  # MATLAB stores columns first.
     return variables
 
 

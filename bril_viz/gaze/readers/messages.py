@@ -33,7 +33,7 @@ def from_messages(
     messages, rows = sheet.messages, len(samples)
     pattern = _usual_pattern(sheet) if given is None else _compile(given)
     if pattern is None:
-        return samples[[]]
+        return pd.DataFrame()
     trial = pd.factorize(samples["trial"])[0] if "trial" in samples else np.zeros(rows)
     edges = np.concatenate([[0], np.flatnonzero(np.diff(trial)) + 1, [rows]])
     shown = _presentations(messages, pattern, edges)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -39,7 +40,7 @@ UNITS = _synonyms(
         "ns": "ns nanosec nanosecond nanoseconds",
     }
 )
-PLAIN = _words("pos position point coord coords coordinate coordinates loc location of on in")
+PLAIN = _words("pos position point coord coords coordinate coordinates loc location of on in p")
 GAZE = _words("gaze eye por pog regard raw actual measured sample et eog look display area g e")
 TARGET = _words(
     "target targ tar tgt stim stimulus dot marker cue gnd ground truth true gt ref reference "
@@ -93,19 +94,25 @@ def parse(name: str) -> Name:
     return Name(found[0], found[1], found[2], frozenset(words))
 
 
-@lru_cache(maxsize=4096)
 def _split(piece: str) -> tuple[str, ...]:
     """The fewest known words that spell `piece`, or () if none do."""
-    if piece in _VOCABULARY:
-        return (piece,)
-    ways = [
-        (piece[:cut], *rest)
-        for cut in range(len(piece) - 1, 0, -1)
-        if piece[:cut] in _VOCABULARY and (rest := _split(piece[cut:]))
-    ]
-    # Any word can be spelled from enough single letters: "here" is not h + e + re.
-    ways = [way for way in ways if sum(len(word) <= 2 for word in way) <= 2]
-    return min(ways, key=len, default=())
+    return min(filter(_is_plausible, _spellings(piece)), key=len, default=())
+
+
+def _spellings(piece: str, most: int = 7) -> Iterator[tuple[str, ...]]:
+    if not piece:
+        yield ()
+    for cut in range(len(piece) if most else 0, 0, -1):
+        if piece[:cut] in _VOCABULARY:
+            yield from ((piece[:cut], *rest) for rest in _spellings(piece[cut:], most - 1))
+
+
+def _is_plausible(way: tuple[str, ...]) -> bool:
+    """Short words can spell almost anything: "xpl" is x + p + l, but "start" is not s + tar + t."""
+    short = [word for word in way if len(word) <= 2]
+    if {"x", "y"} & set(short):
+        return len(short) <= 3 and "s" not in short
+    return len(short) <= 2 and not {"s", "t", "e", "g", "p"} & set(short)
 
 
 def role(name: str) -> str | None:

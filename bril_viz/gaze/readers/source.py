@@ -10,11 +10,14 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 SIZE_LIMIT = 4 << 30
+PICKLED = "The file holds pickled objects, which could run code and are never loaded. Save a CSV."
+
 _CHUNK = 1 << 20
 _KEPT_WHILE_COUNTING = 256 << 20
 
@@ -50,6 +53,17 @@ def check_size(size: float) -> None:
         )
 
 
+@contextmanager
+def damage_reported() -> Iterator[None]:
+    """Around a library's reader: each has errors of its own for a file that it cannot read."""
+    try:
+        yield
+    except Exception as error:
+        if "allow_pickle" in str(error):
+            raise ValueError(PICKLED) from error
+        raise ValueError(f"The file is damaged or protected ({error}). Save it again.") from error
+
+
 def load(given: Any, name: str | None = None) -> Source:
     """Read a path, bytes or an open file, and undo gzip, bzip2, xz or a zip of one file."""
     path = None
@@ -78,7 +92,9 @@ def _read_path(path: Path) -> bytes:
         if path.is_dir():
             raise ValueError("This is a folder. Pass the file in it that holds the gaze samples.")
         check_size(path.stat().st_size)
-        with path.open("rb") as stream:
+        if path.is_file():
+            return path.read_bytes()
+        with path.open("rb") as stream:  # A pipe has no size to check beforehand.
             return _read_stream(stream)
     except FileNotFoundError as error:
         raise ValueError(f"There is no such file in {path.absolute().parent}.") from error
@@ -98,10 +114,8 @@ def zip_members(data: bytes) -> list[str]:
     """The files in a zip archive, which is checked against the size limit; [] for other data."""
     if not data.startswith(b"PK\x03\x04"):
         return []
-    try:
+    with damage_reported():
         members = zipfile.ZipFile(io.BytesIO(data)).infolist()
-    except zipfile.BadZipFile as error:
-        raise ValueError("The file is damaged or incomplete. Save or copy it again.") from error
     check_size(sum(member.file_size for member in members))
     return [m.filename for m in members if not m.is_dir() and "__MACOSX/" not in m.filename]
 

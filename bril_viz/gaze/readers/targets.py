@@ -28,6 +28,8 @@ def from_columns(sheet: Sheet, labels_given: bool) -> pd.DataFrame:
             table[role] = sheet.floats(sheet.roles[role])
         placed = np.isfinite(table[POSITION]) & ~table[POSITION].isin(_NO_POSITION)
         table.loc[~placed.all(axis=1), POSITION] = np.nan
+        if table.target_x.isna().all():
+            sheet.notes.append("No row has both an x and a y for its target.")
     if "target" in table and table["target"].dtype.kind in "if":
         between = (table["target"] == -1).to_numpy(bool, na_value=False)
         # -1 is a real target among other negative labels, or if it has a position of its own.

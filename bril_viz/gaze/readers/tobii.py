@@ -38,9 +38,8 @@ def describe_tobii(sheet: Sheet) -> bool:
     flags = {}
     for eye in ("left", "right"):
         if column := sheet.find(f"validity{eye}"):
-            flags[eye] = invalid_rows(
-                sheet, column, next((c for c in channels if c.eye == eye), channels[0])
-            )
+            own = next((channel for channel in channels if channel.eye == eye), channels[0])
+            flags[eye] = invalid_rows(sheet, column, own, tobii=True)
     if len(flags) == 2:
         flags["combined"] = flags["left"] & flags["right"]
     for channel in channels:
