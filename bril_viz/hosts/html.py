@@ -22,6 +22,9 @@ _POLICY = (
     "img-src data: blob:"
 )
 
+_MOST_ROWS_WITH_TABS = 30_000
+"""Children with more rows than this in all are saved without their tabs: a tour takes 80 B a row."""
+
 _ENTRY = """
 function read(id) {
   const text = atob(document.getElementById(id).text);
@@ -39,7 +42,7 @@ def save_html(view: View, path: str | os.PathLike[str]) -> Path:
 
 def to_html(view: View) -> str:
     """The text of that file."""
-    packet, _ = pack({"views": list(_views([view], [])), "report": view.report()})
+    packet, _ = pack({"views": list(_views([view], [])), "report": view.report()}, for_gzip=True)
     views = gzip.compress(packet, 6, mtime=0)
     return f"""<!doctype html>
 <html lang="en">
@@ -67,13 +70,18 @@ main {{ max-width: 1400px; margin: auto; padding: 12px; }}
 """
 
 
-def _views(trail: list[View], path: list[str]) -> Iterator[dict[str, Any]]:
+def _views(trail: list[View], path: list[str], with_tabs: bool = True) -> Iterator[dict[str, Any]]:
     view = trail[-1]
     panels = {i: step.panels for i, step in enumerate(view.scene.steps)}
     yield {**describe(trail, path), "panels": panels}
-    in_tab = bool(path) and path[-1] in trail[-2].tabs()
-    for key in (*(() if in_tab else view.tabs()), *view.saved_children()):
-        yield from _views([*trail, view.open(key)], [*path, key])
+    for key in view.tabs() if with_tabs else ():
+        yield from _views([*trail, view.open(key)], [*path, key], with_tabs=False)
+    children = {key: view.open(key) for key in view.saved_children()}
+    rows = sum(
+        len(each.index) for each in children.values() if each.tabs() and each.index is not None
+    )
+    for key, child in children.items():
+        yield from _views([*trail, child], [*path, key], rows <= _MOST_ROWS_WITH_TABS)
 
 
 def _text(content: bytes) -> str:

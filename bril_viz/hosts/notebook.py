@@ -9,6 +9,7 @@ import anywidget
 import ipywidgets
 import traitlets
 
+from bril_viz.core.options import one_of
 from bril_viz.hosts.html import save_html
 from bril_viz.hosts.notebook_controls import ControlBar
 from bril_viz.hosts.runtime import loader
@@ -57,6 +58,8 @@ class Widget(ipywidgets.VBox):
         The step on show. Set it to a position or to a step's key.
     steps : list of str
         The steps' keys, in order.
+    tab : str
+        The title of the tab on show, if the view has tabs. Set it to open another.
     selection : list
         The selected rows, by the labels of your own table. Set it to labels, a mask or None.
     controls : dict
@@ -73,7 +76,7 @@ class Widget(ipywidgets.VBox):
     >>> widget.close()
     """
 
-    _FORWARDED = ("step", "selection")
+    _FORWARDED = ("selection",)
 
     def __init__(self, view: View) -> None:
         view.scene  # noqa: B018 (a view that cannot be built raises here, before any widget exists)
@@ -92,8 +95,26 @@ class Widget(ipywidgets.VBox):
         return self._view
 
     @property
+    def step(self) -> int:
+        return self._shown.step
+
+    @step.setter
+    def step(self, step: int | str) -> None:
+        self._shown.step = step
+
+    @property
     def steps(self) -> list[str]:
-        return [step.key or step.title for step in self.view.scene.steps]
+        return [step.key or step.title for step in self._shown.scene.steps]
+
+    @property
+    def tab(self) -> str:
+        path = self._session.path
+        return path[0] if path and path[0] in self.view.tabs() else self.view.tab_title
+
+    @tab.setter
+    def tab(self, title: str) -> None:
+        one_of("tab", title, [self.view.tab_title, *self.view.tabs()])
+        self._session.open([] if title == self.view.tab_title else [title])
 
     @property
     def controls(self) -> dict[str, Any]:
@@ -101,7 +122,9 @@ class Widget(ipywidgets.VBox):
 
     def figure(self, step: int | str | None = None, theme: str = "light") -> "Figure":
         """The plots of a step, by default the one on show, as an ordinary plotly figure."""
-        return to_figure(self.view.scene, self._at(step), theme, self.view.shared.get("basis"))
+        view = self._shown
+        position = view.step if step is None else view.scene.position(step)
+        return to_figure(view.scene, position, theme, view.shared.get("basis"))
 
     def save_html(self, path: str | os.PathLike[str]) -> Path:
         """Write one file that opens offline. Stepping, hover, tabs and tours work in it."""
@@ -116,8 +139,9 @@ class Widget(ipywidgets.VBox):
                 part.close()
         super().close()
 
-    def _at(self, step: int | str | None) -> int:
-        return self.view.step if step is None else self.view.scene.position(step)
+    @property
+    def _shown(self) -> View:
+        return self.view and self._session.current
 
     def _forwards(self, name: str) -> bool:
         view = self.__dict__.get("_view")
@@ -138,14 +162,15 @@ class Widget(ipywidgets.VBox):
         return [*super().__dir__(), *self._FORWARDED, *(self._view.exposed if self._view else ())]
 
     def __repr__(self) -> str:
-        view = self.__dict__.get("_view")
-        return "A closed widget" if view is None else summary_text(view.scene, view.step)
+        if self.__dict__.get("_view") is None:
+            return "A closed widget"
+        return summary_text(self._shown.scene, self.step)
 
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
         if self._view is None:
             return {"text/plain": repr(self)}
-        scene, step = self.view.scene, self.view.step
-        png = to_png(scene, step, _POSTER_WIDTH, self.view.shared.get("basis"))
+        scene, step = self._shown.scene, self.step
+        png = to_png(scene, step, _POSTER_WIDTH, self._shown.shared.get("basis"))
         source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
         picture = f'<img alt="The plots" style="max-width:100%" src="{source}">' if png else ""
         self._screen.poster = summary_html(scene, step, picture=picture)

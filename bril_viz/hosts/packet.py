@@ -18,16 +18,20 @@ from bril_viz.scenes.extent import ranges
 from bril_viz.scenes.layers import Field, Points, value_limits
 from bril_viz.scenes.scene import Plot, Rows, Step
 
-_COARSE_LEVELS = 1000
+_COARSE_LEVELS = 500
 
 
-def pack(message: Mapping[str, Any], held: Collection[str] = ()) -> tuple[bytes, set[str]]:
+def pack(
+    message: Mapping[str, Any], held: Collection[str] = (), for_gzip: bool = False
+) -> tuple[bytes, set[str]]:
     """The packet, and the names of the arrays that it uses. Those in `held` are not included."""
     encoder = _Encoder()
     body = encoder.encode(message)
     table, chunks, offset = {}, [], 0
     for name, (description, content) in encoder.arrays.items():
         if name not in held:
+            if for_gzip and content and description.get("shape"):
+                description, content = _differences(description, content)
             table[name] = {**description, "offset": offset, "bytes": len(content)}
             chunks += [content, bytes(-len(content) % 8)]
             offset += len(content) + len(chunks[-1])
@@ -85,7 +89,7 @@ class _Encoder:
     def _store(self, description: dict[str, Any], content: bytes) -> dict[str, str]:
         digest = hashlib.sha256(repr(description).encode())
         digest.update(content)
-        name = digest.hexdigest()[:16]
+        name = digest.hexdigest()[:14]
         self.arrays[name] = description, content
         return {"$array": name}
 
@@ -104,6 +108,12 @@ def _buffer(values: Any) -> tuple[dict[str, Any], bytes]:
         if np.array_equal(narrow, values, equal_nan=code[0] == "f"):
             break
     return {"type": code, "shape": values.shape}, narrow.tobytes()
+
+
+def _differences(description: dict[str, Any], content: bytes) -> tuple[dict[str, Any], bytes]:
+    """Each byte of a row less that of the row before, column by column, which halves the gzip."""
+    planes = np.frombuffer(content, np.uint8).reshape(description["shape"][0], -1).T
+    return description | {"planes": True}, np.diff(planes, prepend=np.uint8(0)).tobytes()
 
 
 def _coarse(values: np.ndarray) -> tuple[dict[str, Any], bytes]:

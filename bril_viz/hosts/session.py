@@ -43,7 +43,7 @@ class Session:
 
     The host passes the page's messages to `receive` and its controls' changes to `control`, and
     provides `send` for packets and `show_controls` for the controls of the view on show. Neither
-    method raises: an error is shown in the page. Both may be called from any thread.
+    of the two raises: an error is shown in the page. Both may be called from any thread.
     """
 
     def __init__(
@@ -81,6 +81,17 @@ class Session:
             self._post({"type": "busy"})
             self.current.on_control(name, value)
             self.current.refresh()
+
+    @property
+    def path(self) -> list[str]:
+        """The names of the tabs and children that lead to it."""
+        return list(self._path)
+
+    def open(self, path: list[str]) -> None:
+        """Show the view at `path`. Unlike the page's requests, this raises if it cannot."""
+        with self._lock:
+            self._open(path, None)
+            self._show()
 
     def close(self) -> None:
         """Let go of the views."""

@@ -142,7 +142,7 @@ def _traces(layer: Layer, at: Placed, theme: str) -> Iterator[dict[str, Any]]:
             yield trace
         case Bars():
             x0, x1, y0, y1 = np.asarray(layer.boxes, float).reshape(-1, 4).T
-            boxes = {"x": (x0 + x1) / 2, "width": x1 - x0, "base": y0, "y": y1 - y0}
+            boxes = {"x": (x0 + x1) / 2, "width": abs(x1 - x0), "base": y0, "y": y1 - y0}
             yield {"type": "bar", "marker": {"color": colours, "line_width": 0}} | boxes
         case Rule() | Cursor():
             where = layer.x if isinstance(layer, Rule) else layer.positions[layer.index]

@@ -43,6 +43,7 @@ def test_hover_lasso_click_and_links(stage):
     screen.press("Escape")
     assert view.selection == []
 
+    screen.panel("cloud").get_by_label("Drag a box").click()
     screen.click("cloud", (5, 0))
     assert view.events[-1].kind == "click"
     assert (view.events[-1].x, view.events[-1].y) == pytest.approx((5, 0), abs=0.05)
@@ -134,7 +135,6 @@ def test_the_png_has_points_axes_and_words(stage, tmp_path):
     with screen.page.expect_download() as download:
         screen.root.get_by_label("Save as PNG").click()
     assert download.value.suggested_filename == "Gallery.png"
-    download.value.save_as("/tmp/canvas/export.png")
     image = np.array(Image.open(download.value.path()).convert("RGB")).astype(int)
 
     def where(colour):

@@ -94,6 +94,17 @@ def test_controls_work_both_ways():
     widget.close()
 
 
+def test_a_tab_opens_from_python():
+    widget = Widget(Gallery())
+    widget.tab = "Other tab"
+    assert (widget.tab, repr(widget).split(" [")[0]) == ("Other tab", "In a tab")
+    with pytest.raises(ValueError, match="'Overview', 'Other tab'"):
+        widget.tab = "Nowhere"
+    widget.tab = "Overview"
+    assert repr(widget).startswith("Gallery")
+    widget.close()
+
+
 def test_the_still_fallback_is_small_and_inert():
     widget = Widget(Gallery(HOSTILE, n=50_000))
     bundle = widget._repr_mimebundle_()

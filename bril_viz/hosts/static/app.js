@@ -87,7 +87,7 @@ export class App {
       if (link.step != null) this.go(link.step);
       if (link.rows) this.select(link.rows);
     }
-    if (link.action == null && this.root.getBoundingClientRect().top < -80) {
+    if ((link.child ?? link.step) != null && this.root.getBoundingClientRect().top < -80) {
       this.root.scrollIntoView({ block: "start", behavior: "smooth" });
     }
   }

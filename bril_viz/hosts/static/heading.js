@@ -10,7 +10,8 @@ export function tabStrip(entries) {
 }
 
 export function heading(app) {
-  const { path, back, tabs, heading: words } = app.view;
+  const { path, back, heading: words } = app.view;
+  const tabs = app.view.tabs.filter(([, to]) => app.source.has(to));
   const selected = app.store.get("selection")?.length;
   const crumb = ([label, to]) =>
     h("button.bv-crumb.bv-live", { onclick: () => app.open(to) }, icon("back"), label);
@@ -34,8 +35,8 @@ export function heading(app) {
           `${selected.toLocaleString("en")} selected`,
           icon("close"),
         ),
-      iconButton("save", "Save as PNG", () => savePng(app.root, words.title, app.theme)),
+      iconButton("save", "Save as PNG", () => savePng(app, words.title)),
     ),
-    tabs.length > 0 && tabStrip(tabs.map(tab)),
+    tabs.length > 1 && tabStrip(tabs.map(tab)),
   ];
 }

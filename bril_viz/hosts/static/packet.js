@@ -11,9 +11,22 @@ const TYPES = {
 
 const text = (bytes) => new TextDecoder().decode(bytes);
 
-function readArray(bytes, { type, shape, low, step }) {
+/** Undo packet.py's `_differences`. */
+function sumPlanes(bytes, rows) {
+  const out = new Uint8Array(bytes.length);
+  const width = bytes.length / rows;
+  for (let plane = 0, at = 0; plane < width; plane++) {
+    for (let i = plane, sum = 0; i < out.length; i += width) {
+      sum = (sum + bytes[at++]) & 255;
+      out[i] = sum;
+    }
+  }
+  return out;
+}
+
+function readArray(bytes, { type, shape, low, step, planes }) {
   if (type === "text") return JSON.parse(text(bytes));
-  let array = new TYPES[type](bytes.slice().buffer);
+  let array = new TYPES[type]((planes ? sumPlanes(bytes, shape[0]) : bytes.slice()).buffer);
   if (step) array = Float64Array.from(array, (level) => (level < 0 ? NaN : low + level * step));
   return Object.assign(array, { shape });
 }

@@ -48,11 +48,17 @@ function paint(ctx, node, pictures) {
   ctx.restore();
 }
 
-export async function savePng(root, title, theme) {
+export async function savePng(app, title) {
+  const { root, theme } = app;
+  const sharpen = (ratio) => {
+    app.ratio = ratio;
+    for (const { panel } of root.querySelectorAll(".bv-panel")) if (panel.frame) panel.draw();
+  };
   const axes = [...root.querySelectorAll(".bv-axes:not([hidden]) svg.main-svg")];
   const pictures = new Map(await Promise.all(axes.map(async (svg) => [svg, await picture(svg)])));
   // The step bar is left out, and the gap that it leaves is closed for as long as painting takes.
   root.classList.add("bv-still");
+  sharpen(SCALE);
   const { left, top, width, height } = root.getBoundingClientRect();
   const canvas = h("canvas", { width: width * SCALE, height: height * SCALE });
   const ctx = canvas.getContext("2d");
@@ -61,6 +67,7 @@ export async function savePng(root, title, theme) {
   ctx.setTransform(SCALE, 0, 0, SCALE, -left * SCALE, -top * SCALE);
   paint(ctx, root, pictures);
   root.classList.remove("bv-still");
+  sharpen(null);
   const name = title.replace(/[^\p{L}\p{N}]+/gu, "-").replace(/^-|-$/g, "") || "bril_viz";
   h("a", { href: canvas.toDataURL("image/png"), download: `${name}.png` }).click();
 }

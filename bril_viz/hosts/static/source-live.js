@@ -70,7 +70,10 @@ export class LiveSource {
     this.#asked = this.#waiting.shift().message;
     const complain = () => {
       this.silent = true;
-      this.app.notify("Waiting for Python. If it has been restarted, run the cell again.", "soft");
+      this.app.notify(
+        "Waiting for Python. If it has been restarted, open this view again.",
+        "soft",
+      );
     };
     this.#timers = [
       setTimeout(() => this.app.setBusy(true), SLOW_MS),

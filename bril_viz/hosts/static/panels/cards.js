@@ -19,7 +19,7 @@ export default class Cards {
         event.stopPropagation();
         app.follow(link);
       };
-      return h("button.bv-button.bv-live", { onclick }, words);
+      return h("button.bv-button", { onclick }, words);
     };
     const el = h(
       `div.bv-card.bv-${tone}`,
@@ -27,7 +27,7 @@ export default class Cards {
       h("div.bv-card-head", {}, label && badge({ text: label, tone }), h("strong", {}, title)),
       text && h("p", {}, text),
       advice && h("p.bv-advice", {}, advice),
-      usable.length > 0 && h("div.bv-buttons", {}, usable.map(button)),
+      usable.length > 0 && h("div.bv-buttons.bv-live", {}, usable.map(button)),
     );
     const first = usable[0]?.[1];
     return first && first.action == null ? pressable(el, () => app.follow(first)) : el;

@@ -48,7 +48,7 @@ export class Frame {
     const { app, spec, area, box, canvas } = plot;
     Object.assign(this, { plot, app, spec, theme: app.theme, store: app.store });
     Object.assign(this, { width: area.width, height: area.height });
-    this.ratio = Math.min(Math.max(devicePixelRatio, 1), 2);
+    this.ratio = app.ratio ?? Math.min(Math.max(devicePixelRatio, 1), 2);
     /** Data to pixels, each with `.invert` and `.factor`. */
     this.x = scale(spec.x, box[0], area.width, false);
     this.y = scale(spec.y, box[1], area.height, true);
@@ -120,24 +120,33 @@ export class Frame {
 
   #place(xy) {
     const p = xy.shape?.[1] ?? xy.length;
-    const n = p && xy.length / p;
-    const out = new Float32Array(2 * n);
+    const out = new Float32Array(p && (2 * xy.length) / p);
     const { x, y, weights } = this;
-    const centre = weights && Float64Array.from(this.spec.projection.centre);
-    for (let i = 0, at = 0; i < n; i++, at += p) {
-      let u = xy[at];
-      let v = xy[at + 1];
-      if (weights) {
-        u = v = 0;
-        for (let j = 0; j < p; j++) {
-          const offset = xy[at + j] - centre[j];
-          u += offset * weights[2 * j];
-          v += offset * weights[2 * j + 1];
-        }
-      }
-      out[2 * i] = x(u);
-      out[2 * i + 1] = y(v);
+    if (weights) return project(xy, Float64Array.from(this.spec.projection.centre), this, out);
+    for (let i = 0, at = 0; i < out.length; i += 2, at += p) {
+      out[i] = x(xy[at]);
+      out[i + 1] = y(xy[at + 1]);
     }
     return out;
   }
+}
+
+/** The inner loop of a tour, kept apart and free of calls so that it compiles tightly. */
+function project(xy, centre, { x, y, weights }, out) {
+  const p = centre.length;
+  const across = centre.map((_, j) => weights[2 * j] * x.factor);
+  const down = centre.map((_, j) => weights[2 * j + 1] * y.factor);
+  const [left, top] = [x(0), y(0)];
+  for (let i = 0, at = 0; i < out.length; i += 2) {
+    let u = left;
+    let v = top;
+    for (let j = 0; j < p; j++, at++) {
+      const offset = xy[at] - centre[j];
+      u += offset * across[j];
+      v += offset * down[j];
+    }
+    out[i] = u;
+    out[i + 1] = v;
+  }
+  return out;
 }

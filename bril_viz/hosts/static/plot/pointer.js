@@ -21,9 +21,7 @@ export class Pointer {
         passive: false,
       });
     on("pointerdown", this.#down);
-    on("pointermove", this.#move);
-    on("pointerup", this.#up);
-    on("pointercancel", this.#up);
+    on("pointermove", (event) => this.gesture || event.buttons || this.#hover(this.#at(event)));
     on("wheel", this.#wheel);
     on("dblclick", () => plot.spec.clickable || plot.choose({ box: null }));
     body.addEventListener("pointerleave", () => this.hideTip());
@@ -70,6 +68,16 @@ export class Pointer {
     const hit = this.#find(at);
     const tool = hit?.grab ? "drag" : this.plot.tool;
     this.gesture = { start: at, hit, tool, outline: tool === "lasso" ? [at] : null };
+    // plotly covers the page while a button is down, so the rest of a gesture is heard there.
+    const ended = new AbortController();
+    const options = { capture: true, signal: ended.signal };
+    const finish = (last) => {
+      ended.abort();
+      this.#up(last);
+    };
+    window.addEventListener("pointermove", (next) => this.#move(next), options);
+    window.addEventListener("pointerup", finish, options);
+    window.addEventListener("pointercancel", finish, options);
     if (tool === "zoom" || tool === "pan") return;
     // This keeps the mouse events, and so the gesture, from plotly.
     event.preventDefault();
@@ -78,19 +86,18 @@ export class Pointer {
 
   #move(event) {
     const at = this.#at(event);
-    if (!event.buttons) this.gesture = null;
     const { gesture } = this;
-    if (!gesture) return this.#hover(at);
+    if (!gesture || !this.plot.frame) return;
     gesture.moved ||= Math.hypot(at[0] - gesture.start[0], at[1] - gesture.start[1]) > STILL;
     if (!gesture.moved) return;
     this.hideTip();
-    this.#continue(gesture, at, false);
+    if (gesture.tool !== "zoom" && gesture.tool !== "pan") this.#continue(gesture, at, false);
   }
 
   #up(event) {
     const { gesture, plot } = this;
     this.gesture = null;
-    if (!gesture) return;
+    if (!gesture || !plot.frame) return;
     if (!gesture.moved) return event.type === "pointerup" && this.#click(gesture, event);
     this.#continue(gesture, this.#at(event), true);
     if (!gesture.outline) return;
