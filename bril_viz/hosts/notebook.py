@@ -83,7 +83,9 @@ class Widget(ipywidgets.VBox):
         self._view: View | None = view
         screen = self._screen = _Screen()
         self._bar = ControlBar(lambda name, value: self._session.control(name, value))
-        self._session = Session(view, lambda packet: screen.send({}, [packet]), self._bar.show)
+        self._session = Session(
+            view, lambda packet: screen.send({}, [packet]), self._bar.controls.show
+        )
         screen.on_msg(lambda _, message, __: self._session.receive(message))
         super().__init__([screen, self._bar])
         self.add_class("bv-widget")
@@ -118,7 +120,7 @@ class Widget(ipywidgets.VBox):
 
     @property
     def controls(self) -> dict[str, Any]:
-        return dict(self._bar.by_name)
+        return dict(self._bar.controls.by_name)
 
     def figure(self, step: int | str | None = None, theme: str = "light") -> "Figure":
         """The plots of a step, by default the one on show, as an ordinary plotly figure."""

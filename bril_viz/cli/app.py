@@ -1,0 +1,41 @@
+"""`bril-viz app`: serve the point-and-click app, and open it in the browser."""
+
+import argparse
+import threading
+import webbrowser
+from pathlib import Path
+
+from bril_viz.gaze.readers.formats import open_sheet
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", nargs="?", type=Path, metavar="FILE", help="a recording to start with")
+    add("--port", type=int, default=0, metavar="N", help="by default, any free one")
+    add("--no-browser", action="store_true", help="only print the address")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if not 0 <= arguments.port <= 65535:
+        raise ValueError(f"--port must be from 1 to 65535, not {arguments.port}.")
+    file = arguments.file and _checked(arguments.file)
+
+    def announce(url: str) -> None:
+        print(f"bril_viz is at {url} (Ctrl+C stops it)", flush=True)
+        if not arguments.no_browser:  # Opening some browsers returns only once they are closed.
+            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+
+    from bril_viz.hosts.app.server import serve  # Slow to import, and --help does not need it.
+
+    serve(file, arguments.port, announce)
+    return 0
+
+
+def _checked(path: Path) -> Path:
+    """Refuse a file that is no table. The app itself asks about doubtful columns and sheets."""
+    try:
+        open_sheet(path)
+    except ValueError as error:
+        if "sheet=" not in str(error):
+            raise ValueError(f"Cannot read {path}. {error}") from error
+    return path.expanduser().absolute()

@@ -1,0 +1,1 @@
+"""The point-and-click app: Panel pages around the views, served on this computer only."""

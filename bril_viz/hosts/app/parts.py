@@ -1,0 +1,69 @@
+"""The pieces that pages are laid out from. assets/app.css styles them by their class names."""
+
+from collections.abc import Callable, Mapping
+from html import escape
+from typing import Any
+
+import pandas as pd
+import panel as pn
+
+_LONGEST_CELL = 40
+
+
+class Markup(str):
+    """HTML that `tag` made. Any other string is text."""
+
+
+def tag(selector: str, *children: object, **attributes: str) -> Markup:
+    """`tag("p.a.b", "text", tag("b", "more"))`: the only way in which text reaches a page."""
+    name, *classes = selector.split(".")
+    attributes["class"] = " ".join(classes)
+    opening = "".join(f' {key}="{escape(value)}"' for key, value in attributes.items() if value)
+    inner = "".join(c if isinstance(c, Markup) else escape(str(c)) for c in children)
+    return Markup(f"<{name}{opening}>{inner}</{name}>")
+
+
+def html(content: Markup | None = None, wide: bool = True) -> pn.pane.HTML:
+    pane = pn.pane.HTML(margin=0, disable_math=True, sizing_mode=_sizing(wide))
+    fill(pane, content)
+    return pane
+
+
+def fill(pane: pn.pane.HTML, content: Markup | None) -> None:
+    """Without content, the pane takes no room."""
+    pane.param.update(object=str(content or ""), visible=content is not None)
+
+
+def row(*objects: Any, kind: str = "plain", wide: bool = True) -> pn.Row:
+    """A row that wraps."""
+    return pn.Row(*objects, css_classes=["row", kind], sizing_mode=_sizing(wide))
+
+
+def column(*objects: Any, kind: str = "plain", wide: bool = True) -> pn.Column:
+    return pn.Column(*objects, css_classes=["column", kind], sizing_mode=_sizing(wide))
+
+
+def button(label: str, act: Callable[[], object], kind: str = "plain") -> pn.widgets.Button:
+    return pn.widgets.Button(label=label, on_click=lambda _: act(), margin=0, css_classes=[kind])
+
+
+def table(frame: pd.DataFrame, roles: Mapping[int, str]) -> Markup:
+    """A few rows, with the `roles` of the columns at some positions written above their names."""
+    marks = [".chosen" if i in roles else "" for i in range(frame.shape[1])]
+    head = [
+        tag(f"th{marks[i]}", tag("small", roles.get(i, "")), name) for i, name in enumerate(frame)
+    ]
+    rows = [
+        tag("tr", *(tag(f"td{mark}", _cell(v)) for v, mark in zip(values, marks, strict=True)))
+        for values in frame.itertuples(index=False)
+    ]
+    return tag("div.preview", tag("table", tag("tr", *head), *rows))
+
+
+def _sizing(wide: bool) -> str | None:
+    return "stretch_width" if wide else None
+
+
+def _cell(value: Any) -> str:
+    text = "" if pd.isna(value) is True else f"{value:.10g}" if isinstance(value, float) else value
+    return str(text)[:_LONGEST_CELL]

@@ -1,0 +1,99 @@
+"""Any view as a Panel layout: the one renderer, with Panel widgets for its controls."""
+
+import json
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+from panel.custom import AnyWidgetComponent
+
+from bril_viz.hosts.app.parts import column, row
+from bril_viz.hosts.app.worker import Worker
+from bril_viz.hosts.control_set import ControlSet
+from bril_viz.hosts.runtime import loader
+from bril_viz.hosts.session import Session
+from bril_viz.views.controls import Choice, Control, Slider, Toggle
+from bril_viz.views.view import View
+
+
+class Screen(AnyWidgetComponent):
+    """Carries a session's packets, and files to save."""
+
+    _esm = loader(Path(__file__).with_name("screen.js").read_text("utf-8"))
+
+
+class ViewPane:
+    """Shows `view` in `layout`. Whatever the view computes, it does on the worker's thread."""
+
+    def __init__(self, view: View, worker: Worker) -> None:
+        self.view, self._worker = view, worker
+        self._screen = Screen(sizing_mode="stretch_width", margin=0)
+        self._screen.on_msg(self._heard)
+        self._bar = row(kind="controls")
+        self._controls = ControlSet(self._make, self._place, self._changed)
+        self._declared: Sequence[Control] = ()
+        self._waiting: dict[str, Any] = {}
+        self._unanswered = 0
+        self._bar.visible = False
+        self.layout = column(self._screen, self._bar)
+        worker.submit(self._connect)
+
+    def save(self, name: str, content: bytes) -> None:
+        """Have the browser download a file."""
+        self._screen.send({"name": name, "content": content})
+
+    def _connect(self) -> None:
+        post = self._worker.post
+        self._session = Session(
+            self.view,
+            lambda packet: post(partial(self._screen.send, {"content": packet})),
+            lambda controls: post(partial(self._declare, controls)),
+        )
+
+    def _heard(self, event: Any) -> None:
+        self._worker.submit(lambda: self._session.receive(json.loads(event.data)))
+
+    def _changed(self, name: str, value: Any) -> None:
+        self._waiting[name] = value
+        self._unanswered += 1
+        self._worker.submit(partial(self._tell, name))
+
+    def _tell(self, name: str) -> None:
+        if name in self._waiting:  # Of a slider's run of values, only the latest is worked on.
+            self._session.control(name, self._waiting.pop(name))
+        self._worker.post(self._answered)
+
+    def _answered(self) -> None:
+        self._unanswered -= 1
+        self._declare(self._declared)
+
+    def _declare(self, controls: Sequence[Control]) -> None:
+        self._declared = controls
+        if not self._unanswered:  # An answer to an earlier value would pull a slider back.
+            self._controls.show(controls)
+
+    def _place(self, widgets: list[Any]) -> None:
+        self._bar.param.update(objects=widgets, visible=bool(widgets))
+
+    def _make(self, control: Control) -> Any:
+        common = {"label": control.label, "margin": 0}
+        heard = "value"
+        widget: pn.widgets.Widget
+        match control:
+            case Choice():
+                widget = pn.widgets.Select(options=control.labelled, width=None, **common)
+            case Slider():
+                kind = pn.widgets.IntSlider if control.whole else pn.widgets.FloatSlider
+                span = {"start": control.low, "end": control.high, "step": control.step}
+                widget = kind(value=control.value, width=150, format="0[.][0000]", **span, **common)
+                heard = "value" if control.continuous else "value_throttled"
+            case Toggle():
+                widget = pn.widgets.Checkbox(css_classes=["tick"], **common)
+            case _:
+                widget = pn.widgets.Button(description=control.help or None, **common)
+                widget.on_click(lambda _: self._controls.changed(control.name, None))
+                return widget
+        widget.param.watch(lambda event: self._controls.changed(control.name, event.new), heard)
+        return widget
