@@ -24,8 +24,11 @@ def pursuit(table: pd.DataFrame) -> None:
     reference = bv.Reference(published["mean"], published["covariance"], sigmas=5)
     optimum = published["index_sum_at_optimum"]
     exact = partial(bv.best_projection, table, reference)
-    miss, seconds = abs(bv.anomaly_index(table, reference, exact()) - optimum), cpu_seconds(exact)
-    report("Vienna, exact optimum: difference from R", f"{miss:.1e}", "1e-6", miss < 1e-6)
+    miss, seconds = (
+        abs(bv.anomaly_index(table, reference, exact()) / optimum - 1),
+        cpu_seconds(exact),
+    )
+    report("Vienna, exact optimum: relative difference from R", f"{miss:.1e}", "1e-6", miss < 1e-6)
     report("Its CPU time", f"{seconds * 1e3:.1f} ms", "10 ms", seconds < 0.01)
 
     # The same index as a black box: the rows outside, then rows whose outer products sum to Σ.

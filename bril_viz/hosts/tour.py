@@ -1,6 +1,7 @@
 """The tour as a notebook widget."""
 
 import os
+from inspect import signature
 from typing import Any
 
 from bril_viz.gaze.read import read_table
@@ -59,6 +60,9 @@ def tour(X: Any, reference: Any = None, **options: Any) -> Widget:
     (4, 2)
     >>> widget.close()
     """
+    known = signature(TourView).parameters
+    if unknown := [name for name in options if name not in known]:
+        raise ValueError(f"tour has no option {unknown[0]!r}. It has {', '.join(list(known)[2:])}.")
     if isinstance(X, str | os.PathLike):
         X = read_table(X)
     elif hasattr(X, "get_params"):

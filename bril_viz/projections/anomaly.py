@@ -125,6 +125,9 @@ def pursue(
         frame = maximise(lambda q: _number(index(points @ orthonormal(back @ q))), p, d, rng)
     elif name == "anomaly":
         frame = leading_frame(white[chosen], d)
+        if (k := chosen.sum()) < d:  # Directions that the index leaves open show the other rows.
+            rest = np.linalg.qr(frame[:, :k], "complete")[0][:, k:]
+            frame[:, k:] = rest @ leading_frame(white @ rest, d - k)
     elif name == "least_visible":
         frame = indices.least_visible(white[chosen], d, rng)
     elif name == "stahel_donoho":

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+from scipy.special import chdtri, ndtri
 
 from bril_viz.core.arrays import Floats
 from bril_viz.core.linalg import covariance, whitener
@@ -15,7 +15,7 @@ from bril_viz.projections.variables import listing, positions
 from bril_viz.robust.cell_filters import mad
 
 METHODS = ("mcd", "ogk", "cells", "classical", "diagonal")
-_MCD_COLUMNS = 100
+MCD_COLUMNS = 100
 
 Names = tuple[str, ...] | None
 
@@ -84,14 +84,17 @@ def estimate(table: Table, method: str, rng: np.random.Generator) -> Estimate:
     if flat := [name for name, spread in zip(table.columns, scale, strict=True) if spread == 0]:
         raise ValueError(f"There is no variation in {listing(flat)}. Leave such columns out.")
     if method == "diagonal":
-        return Estimate(centre, np.diag(scale**2))
+        # MADs of a few rows err both ways, which inflates distances: give these χ²'s median.
+        scores = np.clip((values - centre) / scale, -1e6, 1e6)[~np.isnan(values).all(axis=1)]
+        ratios = np.nansum(scores**2, axis=1) / chdtri((~np.isnan(scores)).sum(axis=1), 0.5)
+        return Estimate(centre, np.diag(scale**2) * max(float(np.median(ratios)), 1.0))
     if method == "cells":
         from bril_viz.robust.cells import filter_cells
 
         cells = filter_cells(table, random_state=rng)
         return Estimate(cells.location, cells.covariance)
 
-    points = (values[table.complete] - centre) / scale
+    points = np.clip((values[table.complete] - centre) / scale, -1e100, 1e100)
     n, p = points.shape
     if n < p + 2:
         raise ValueError(
@@ -135,8 +138,8 @@ def _standard_estimate(points: Floats, method: str, rng: np.random.Generator) ->
         order = np.argsort((((points - raw.location) @ whitener(raw.covariance)) ** 2).sum(axis=1))
         nearest = np.argsort(order) < (n + p + 1) // 2
         return Estimate(*trimmed_moments(points[readmit(points, nearest)]))
-    if p > _MCD_COLUMNS:
-        raise ValueError(f"The MCD takes at most {_MCD_COLUMNS} variables. Use method='ogk'.")
+    if p > MCD_COLUMNS:
+        raise ValueError(f"The MCD takes at most {MCD_COLUMNS} variables. Use method='ogk'.")
     found = thorough_mcd(points, rng)
     stable = 2 * found.agreeing >= SEARCHES
     doubt = (

@@ -45,7 +45,7 @@ class Goal(Record):
 class Survey:
     """A table against its references. The first one defines distances and indices.
 
-    Pictures are drawn in the coordinates (x − centre) / scale, so that units do not matter.
+    Pictures are drawn in the coordinates (x − mean) / scale, so that units do not matter.
     """
 
     def __init__(
@@ -65,14 +65,12 @@ class Survey:
         self.order: Ints = np.argsort(-self.placed.distances, kind="stable")
         """All rows, the farthest first."""
         self.clusters = self.placed.clusters(self.outside, k, generator(seed))
-        means = np.array([reference.mean for reference in references])
-        self.centre = (means.min(axis=0) + means.max(axis=0)) / 2
         self.points = self.scaled(self.placed.filled)
         self._goals: dict[int, list[Goal]] = {}
 
     def scaled(self, values: Floats) -> Floats:
         """Rows in the picture's coordinates, as single floats if there are many."""
-        points = np.clip((values - self.centre) / self.scale, -1e30, 1e30)
+        points = np.clip((values - self.references[0].mean) / self.scale, -1e30, 1e30)
         return points.astype(np.float32) if points.size > 100_000 else points
 
     def moments(self, reference: Reference) -> tuple[Floats, Floats]:

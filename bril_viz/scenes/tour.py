@@ -66,10 +66,10 @@ def _plane(survey: Survey, marks: Marks, course: Course) -> list[Panel]:
     layers: list[Layer] = []
     if marks.surface:
         shell = survey.scaled(survey.references[0].surface(marks.surface))
-        layers.append(Points(shell, size=2, linked=False, name="Ellipsoid surface", colour="sky"))
+        layers.append(Points(shell, size=2, linked=False, name="Surface", colour="sky"))
     if marks.visits:
         lines = pieces([points[rows] for rows in marks.visits])
-        layers.append(Line(lines, width=1, arrow=True, name="Visits in order", colour="soft"))
+        layers.append(Line(lines, width=1, arrow=True, name="Visits", colour="soft"))
     layers += point_layers(survey, marks, points)
     for i, reference in enumerate(survey.references):
         # A group's ellipse shares its colour and its entry in the legend.
@@ -79,7 +79,6 @@ def _plane(survey: Survey, marks: Marks, course: Course) -> list[Panel]:
             Ellipse(
                 *survey.moments(reference),
                 reference.c2,
-                fill=0.06,
                 name=reference.label,
                 colour=colour if own or len(survey.references) > 1 else "ink",
             )
@@ -138,7 +137,7 @@ def _caption(survey: Survey) -> str:
     bound = f"the {100 * reference.level:.4g}% " if reference.level < 0.9999 else "the "
     bound += f"{'ellipsoid' if p > 2 else 'ellipse'} (c² = {reference.c2:.3g})"
     if len(survey.references) > 1:
-        bound = f"all {len(survey.references)} ellipsoids"
+        bound = f"each of the {len(survey.references)} ellipsoids"
     farthest = survey.order[0]
     row = f"row {survey.table.index[farthest]}, at d² = {survey.placed.distances[farthest]:.3g}"
     if not k:

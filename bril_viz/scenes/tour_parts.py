@@ -57,6 +57,7 @@ class Player(Panel):
     groups: Ints | None
     sample: Ints
     outside: Ints
+    """The rows of which the readout counts how many show outside the one ellipse."""
     index: str
     rows: Ints
     """The index and rows that are charted along the routes that have no goal."""
@@ -139,7 +140,7 @@ def player(survey: Survey, course: Course) -> Player:
         c2=reference.c2,
         groups=survey.groups,
         sample=sample_rows(survey),
-        outside=np.flatnonzero(survey.outside),
+        outside=np.flatnonzero(survey.outside & (len(survey.references) == 1)),
         index="anomaly" if d == 2 else "stahel_donoho",
         rows=np.flatnonzero(survey.anomalies),
         planes=survey.planes(d),

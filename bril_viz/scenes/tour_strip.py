@@ -37,8 +37,8 @@ def strip_panels(survey: Survey, marks: Marks, direction: Floats, height: int) -
     band = np.array([[*ends, bottom, top]])
     layers: list[Layer] = [
         Bars(band, key="band", name=reference.label, colour="accent", opacity=0.1),
-        Bars(bins, key="histogram", name="Histogram", colour="faint", opacity=0.6),
         *point_layers(survey, marks, np.column_stack([places, np.arange(n)])),
+        Bars(bins, key="histogram", name="Histogram", colour="ink", opacity=0.18),
     ]
     names = [str(label) for label in survey.table.index] if n <= 500 else None
     strip = Strip(

@@ -15,7 +15,7 @@ from bril_viz.projections.frames import as_basis
 from bril_viz.projections.paths import KINDS
 from bril_viz.projections.reference import Reference
 from bril_viz.projections.survey import Goal, Survey
-from bril_viz.projections.variables import positions, row_mask
+from bril_viz.projections.variables import row_mask
 from bril_viz.scenes.scene import Projection, Scene
 from bril_viz.scenes.tour import resting_frame, tour_scene
 from bril_viz.scenes.tour_parts import Course, Marks
@@ -80,7 +80,8 @@ class TourView(View):
         self._orders = 0
         self._route = {"guided": "guided 0"}.get(path, path)
         if path == "radial":
-            self._route = f"radial {positions([str(variable)], self.variables, 'the variables')[0]}"
+            name = one_of("variable", str(variable), self.variables)
+            self._route = f"radial {self.variables.index(name)}"
         if index != "anomaly" or rows is not None:
             self.guide(rows, index)
             self._route = self._route if path == "guided" else path

@@ -12,7 +12,7 @@ from bril_viz.core.arrays import Ints
 from bril_viz.core.options import one_of
 from bril_viz.core.table import Table, as_table
 from bril_viz.projections.reference import Reference, check_reference
-from bril_viz.projections.sources import METHODS
+from bril_viz.projections.sources import MCD_COLUMNS, METHODS
 from bril_viz.projections.survey import Survey
 from bril_viz.projections.variables import listing, matched, per_row, positions
 from bril_viz.scenes.scene import Rows
@@ -45,7 +45,8 @@ class Inputs:
             raise ValueError("Every cell of the data is missing, so there is nothing to show.")
         if not self.references:
             table = self._varying(table)
-            usual = "mcd" if table.complete.mean() >= 0.5 else "cells"
+            usual = "mcd" if len(table.columns) <= MCD_COLUMNS else "ogk"
+            usual = usual if table.complete.mean() >= 0.5 else "cells"
             self.references = [estimated(table, (reference or usual,), seed)]
         self.table = replace(table, columns=names) if names else table
         self.references = [self._aligned(each) for each in self.references]

@@ -48,6 +48,12 @@ def test_one_or_two_rows_keep_their_whole_distance(law, rows):
         assert bv.anomaly_index(rows, law, basis, chosen) == pytest.approx(whole)
 
 
+def test_beside_a_single_row_the_others_are_spread_out():
+    values = np.array([[9, 0, 0, 0], [0, 0, 2, 0], [0, 1, 0, 0], [0, 0, 0, 1.0]])
+    basis = bv.best_projection(values, bv.Reference(np.zeros(4), np.eye(4)))
+    assert_allclose(np.abs(basis), np.eye(4)[:, [0, 2]], atol=1e-12)
+
+
 def test_with_no_row_outside_the_farthest_leads(law, rows):
     wide = bv.Reference(law.mean, law.covariance, c2=1e4)
     basis = bv.best_projection(rows, wide)

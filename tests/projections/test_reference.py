@@ -27,6 +27,7 @@ def test_three_ways_to_give_the_cut_off():
     assert bv.Reference([0], [[4]], sigmas=3).c2 == pytest.approx(9)
     assert bv.Reference([0, 0], np.eye(2), level=0.99).c2 == pytest.approx(-2 * np.log(0.01))
     assert bv.Reference([0, 0], np.eye(2), c2=4).level == pytest.approx(1 - np.exp(-2))
+    assert bv.Reference([0], [[4]]).with_cut_off(sigmas=2).c2 == pytest.approx(4)
 
 
 def test_the_surface_falls_inside_the_projected_ellipse_and_touches_it(law):

@@ -68,6 +68,8 @@ def test_a_diagonal_reference_serves_more_variables_than_rows():
     reference = bv.Reference.from_data([[0, 0, 5, 1], [1, 2, 6, 2], [2, 4, 7, 3]], "diagonal")
     assert_allclose(reference.mean, [1, 2, 6, 2])
     assert_allclose(reference.covariance, np.diag([1, 4, 1, 1]) * 1.4826**2, rtol=1e-4)
+    wide = np.random.default_rng(0).normal(size=(20, 300))
+    assert bv.Reference.from_data(wide, "diagonal").outside(wide).sum() <= 6
 
 
 def test_each_group_of_a_fit_is_a_reference():

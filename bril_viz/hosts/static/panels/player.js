@@ -10,6 +10,8 @@ import { Scrubber } from "../tour/scrubber.js";
 const RADIANS_PER_SECOND = 0.5;
 const SPEEDS = [0.25, 0.5, 1, 2, 4];
 const STILL = 1e-3;
+/** Numbers that change faster cannot be read, and each change lays the page out again. */
+const READOUT_MS = 100;
 
 export default class Player {
   #request = 0;
@@ -150,12 +152,13 @@ export default class Player {
     this.angle = angle;
     this.frame = this.path.at(angle);
     this.#publish("set");
-    this.#describe();
+    if (!this.playing || performance.now() - this.described > READOUT_MS) this.#describe();
   }
 
   #rest() {
     this.#setPlaying(false);
     this.#publish("share");
+    this.#describe();
   }
 
   #publish(how) {
@@ -190,11 +193,12 @@ export default class Player {
 
   #describe() {
     const { data, route, path } = this;
+    this.described = performance.now();
     const parts = [`${INDICES[route.index][0]} ${number(this.score(this.frame), 3)}`];
     if (data.outside.length) {
       const shown = distances(data, data.outside, this.frame).filter((d2) => d2 > data.c2).length;
       parts.push(
-        `${shown.toLocaleString("en")} of ${data.outside.length.toLocaleString("en")} show outside`,
+        `${shown.toLocaleString("en")} of ${data.outside.length.toLocaleString("en")} visibly outside`,
       );
     }
     this.readout.textContent = parts.join(" · ");
