@@ -66,7 +66,7 @@ def _with_consensus(trace: Trace, space: Space, rng: np.random.Generator) -> Tra
         r.iterations[r.winner].group for r, yes in zip(runs, agreeing, strict=True) if not yes
     ]
     count, labels, membership = recount(space, tuple(candidates), rng)
-    polished = polish(space, membership)
+    polished = polish(space, membership, count.serial)
     groups = [Group(space.rows[labels == 0], polished.path[-1], polished.covariance)]
     groups += [space.group(space.rows[labels == mode]) for mode in range(1, len(count.shares))]
 
