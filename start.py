@@ -40,7 +40,11 @@ def main(words: "list[str]") -> int:
         sys.exit(f"bril_viz needs Python 3.11 or later; this is {sys.version.split()[0]}.")
     testing = words[:1] == ["test"]
     install("[test]" if testing else "")
-    command = ["pytest", "-n", "2", *words[1:]] if testing else ["bril_viz", *(words or ["lab"])]
+    command = (
+        ["pytest", "-n", "2", "--dist", "loadfile", *words[1:]]
+        if testing
+        else ["bril_viz", *(words or ["lab"])]
+    )
     path = os.pathsep.join([str(PYTHON.parent), os.environ.get("PATH", "")])
     child = subprocess.Popen(
         [PYTHON, "-m", *command], cwd=ROOT if testing else None, env={**os.environ, "PATH": path}
