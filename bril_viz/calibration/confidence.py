@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.stats import chi2
 from scipy.stats import f as f_law
 
 from bril_viz.core.arrays import Floats, Ints, Record
@@ -30,10 +31,15 @@ class Region(Record):
         return bool(offset @ np.linalg.solve(self.shape, offset) <= 1)
 
 
-def confidence_region(points: Floats, group: Group, trials: Ints) -> Region | None:
+def confidence_region(
+    points: Floats, group: Group, trials: Ints, between_targets: Floats | None = None
+) -> Region | None:
     """The 95% region from a jackknife that leaves out one trial at a time; None if it is flat.
 
     A few trials cannot give a shape as well as a size, so the shape is that of the group.
+
+    Blocks of one trial cannot show an offset that lasts throughout it. The covariance with which
+    estimates scatter about the grid, `between_targets`, then stands in for that.
     """
     whiten = whitener(group.covariance)
     if whiten.shape[1] < 2:
@@ -52,7 +58,10 @@ def confidence_region(points: Floats, group: Group, trials: Ints) -> Region | No
     # Per axis: the jackknife variance, and the pull of what the estimate trimmed away.
     variance = (1 - 1 / len(counts)) * np.sum((without - mean) ** 2) / 2 + mean @ mean / 2
     size = 2 * variance * f_law.ppf(LEVEL, 2, 2 * (_effective(units) - 1))
-    return Region(group.location, size * group.covariance, resampled)
+    shape = size * group.covariance
+    if resampled == "blocks" and between_targets is not None:
+        shape = shape + chi2.ppf(LEVEL, 2) * between_targets
+    return Region(group.location, shape, resampled)
 
 
 def _effective(units: Ints) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import pandas as pd
 from joblib import Parallel, delayed
 from sklearn.base import clone
 from tqdm import tqdm
@@ -21,4 +22,4 @@ def fit_all(targets: Sequence[Samples], options: Options) -> list[BRIL | None]:
 
 
 def _fit(samples: Samples, estimator: BRIL) -> BRIL | None:
-    return estimator.fit(samples.points) if samples.n_valid else None
+    return estimator.fit(pd.DataFrame(samples.points, samples.rows)) if samples.n_valid else None

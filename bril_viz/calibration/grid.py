@@ -25,6 +25,10 @@ SCREEN_LIMIT = 4.0
 """How far a tracker's own calibration may be off, in tolerances."""
 
 
+Prediction = tuple[Floats, Floats, Floats]
+"""Per target: where it is expected, the limit of its miss, and the noise of the others."""
+
+
 @dataclass(frozen=True, eq=False)
 class Contender:
     """One target, with the places where it could lie."""
@@ -45,6 +49,8 @@ class GridCheck:
     """For the targets that the others can judge."""
     coherent: bool = True
     """False if no majority of the targets forms a grid."""
+    noise: float = NOISE
+    """How far good estimates scatter about the grid on each axis, in tolerances."""
 
 
 def spacing(positions: Floats) -> float:
@@ -63,22 +69,20 @@ def check_grid(targets: Sequence[Contender], tolerance: float) -> GridCheck:
     explanations = _explanations(targets, screen, reach)
     if not explanations:
         return GridCheck(None, {}, coherent=False)
-    cost, matrix, picks = explanations[0]
+    _, matrix, picks = explanations[0]
     trusted = picks >= 0
     if trusted.sum() < max(min(4, len(targets)), len(targets) / 2):
         return GridCheck(matrix, {}, coherent=False)
-    disputed = np.zeros(len(targets), bool)
-    for other_cost, _, other_picks in explanations:
-        if other_cost < cost + 0.15 and (other_picks[trusted] < 0).any():
-            disputed |= (other_picks >= 0) != trusted
-    disputed &= (disputed & ~trusted).any()
 
     # From here on lengths are in tolerances, in which the noise is the same on both axes.
     scaled = matrix / tolerance
     raw = np.array(
         [target.places[max(pick, 0)] for target, pick in zip(targets, picks, strict=True)]
     )
-    expected, limits = _prune(screen / tolerance, raw @ scaled, trusted)
+    kept, (expected, limits, noise) = _prune(screen / tolerance, raw @ scaled, trusted)
+    disputed = _disputed(explanations)
+    if (kept != trusted).any() and np.isnan(limits).any():
+        disputed |= (kept != trusted) | np.isnan(limits)
     placements = {}
     for k, target in enumerate(targets):
         rivals = tuple(targets[j].name for j in np.flatnonzero(disputed) if disputed[k] and j != k)
@@ -88,7 +92,7 @@ def check_grid(targets: Sequence[Contender], tolerance: float) -> GridCheck:
             continue
         placement = _place(target, scaled, expected[k], limits[k])
         placements[target.name] = replace(placement, rivals=rivals)
-    return GridCheck(matrix, placements)
+    return GridCheck(matrix, placements, noise=float(np.median(noise)))
 
 
 def check_screen(targets: Sequence[Contender], tolerance: float) -> GridCheck:
@@ -136,6 +140,17 @@ def _explanations(
     return sorted(found, key=lambda explanation: explanation[0])
 
 
+def _disputed(explanations: list[tuple[float, Floats, Ints]]) -> Mask:
+    """The targets that the best explanation blames, and those that one nearly as good does."""
+    cost, _, picks = explanations[0]
+    trusted, disputed = picks >= 0, np.zeros(len(picks), bool)
+    for other_cost, _, other_picks in explanations:
+        differs = (other_picks >= 0) != trusted
+        if other_cost < cost + 0.35 and differs[trusted].any() and differs[~trusted].any():
+            disputed |= differs
+    return disputed
+
+
 def _triples(n: int) -> list[list[int]]:
     if n * (n - 1) * (n - 2) / 6 <= MOST_TRIPLES:
         return [list(triple) for triple in combinations(range(n), 3)]
@@ -143,19 +158,19 @@ def _triples(n: int) -> list[list[int]]:
     return [rng.choice(n, 3, replace=False).tolist() for _ in range(MOST_TRIPLES)]
 
 
-def _prune(screen: Floats, seen: Floats, trusted: Mask) -> tuple[Floats, Floats]:
+def _prune(screen: Floats, seen: Floats, trusted: Mask) -> tuple[Mask, Prediction]:
     """Stop trusting the worst target while one is beyond its limit, then predict them all."""
     trusted = trusted.copy()
     while True:
-        expected, limits = _predict(screen, seen, trusted)
+        prediction = expected, limits, _ = _predict(screen, seen, trusted)
         excess = np.nan_to_num(np.linalg.norm(seen - expected, axis=1) / limits) * trusted
         if excess.max() <= 1 or trusted.sum() <= max(4, len(screen) / 2):
-            return expected, limits
+            return trusted, prediction
         trusted[excess.argmax()] = False
 
 
-def _predict(screen: Floats, seen: Floats, trusted: Mask) -> tuple[Floats, Floats]:
-    """Each target from the trusted others, and the limit of its miss; NaN if they lie in a row.
+def _predict(screen: Floats, seen: Floats, trusted: Mask) -> Prediction:
+    """Each target from the trusted others; NaN if they lie in a row.
 
     A ridge regression: the affine terms are free, and the quadratic ones have a Gaussian prior.
     """
@@ -176,4 +191,4 @@ def _predict(screen: Floats, seen: Floats, trusted: Mask) -> tuple[Floats, Float
     freedom = 2 * (trusted.sum() - trusted - 3)
     variance = (4 * NOISE**2 + others) / (4 + freedom)  # As if four residuals of NOISE were seen.
     expected = seen - residuals * np.where(trusted, inflation, 1)[:, None]
-    return expected, np.maximum(SIGMAS * np.sqrt(variance * inflation), 1.0)
+    return expected, np.maximum(SIGMAS * np.sqrt(variance * inflation), 1.0), np.sqrt(variance)

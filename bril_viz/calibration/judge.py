@@ -15,6 +15,7 @@ from bril_viz.diagnosis.diagnose import examine
 from bril_viz.diagnosis.evidence import Evidence, Yardstick
 from bril_viz.diagnosis.findings import Diagnosis, Finding
 from bril_viz.engine.estimator import BRIL
+from bril_viz.gaze.recording import Recording
 
 TOLERANCE_DEGREES = 0.5
 TOLERANCE_SHARE = 1 / 40
@@ -37,10 +38,13 @@ def judge(
     fits: Sequence[BRIL | None],
     choices: Sequence[Choice],
     options: Options,
-    raw_unit: str | None,
+    recording: Recording,
 ) -> Judgement:
     latest = in_force(choices)
-    targets = [_estimate(s, fit, latest.get(s.name)) for s, fit in zip(samples, fits, strict=True)]
+    targets = [
+        _estimate(each, fit, latest.get(each.name), recording.lost)
+        for each, fit in zip(samples, fits, strict=True)
+    ]
     contenders = [_contender(t.samples, t.evidence) for t in targets if t.evidence and t.placed]
     tolerance = options.tolerance or _default_tolerance(samples, options.pixels_per_degree)
     on_screen = options.mapping == "identity" or _on_screen(contenders)
@@ -50,12 +54,14 @@ def judge(
         if on_screen and not grid.placements:
             grid = check_screen(contenders, tolerance)
         if grid.matrix is not None and grid.coherent:
-            unit = (raw_unit if on_screen else None) or "screen units"
+            unit = (recording.units if on_screen else None) or "screen units"
             yardstick = Yardstick(grid.matrix, tolerance, options.pixels_per_degree, unit)
     return Judgement(tuple(_diagnose(t, grid, yardstick) for t in targets), tolerance, on_screen)
 
 
-def _estimate(samples: Samples, fit: BRIL | None, choice: Choice | None) -> Target:
+def _estimate(
+    samples: Samples, fit: BRIL | None, choice: Choice | None, lost: dict[str, int]
+) -> Target:
     target = Target(samples, fit, choice)
     if fit is None or target.dropped:
         return target
@@ -65,9 +71,9 @@ def _estimate(samples: Samples, fit: BRIL | None, choice: Choice | None) -> Targ
         chosen_group(choice, samples, fit.trace_) if choice else None,
         samples.visits,
         {str(cause): np.flatnonzero(samples.piles == cause) for cause in causes},
+        lost,
     )
-    region = confidence_region(samples.points, evidence.main, samples.visits)
-    return replace(target, evidence=evidence, region=region)
+    return replace(target, evidence=evidence)
 
 
 def _contender(samples: Samples, evidence: Evidence) -> Contender:
@@ -103,7 +109,10 @@ def _diagnose(target: Target, grid: GridCheck, yardstick: Yardstick | None) -> T
     if target.evidence:
         placement = grid.placements.get(target.name)
         evidence = replace(target.evidence, yardstick=yardstick, placement=placement)
-        target, findings = replace(target, evidence=evidence), list(examine(evidence))
+        scatter = yardstick.covariance(grid.noise) if yardstick else None
+        region = confidence_region(evidence.points, evidence.main, target.samples.visits, scatter)
+        target = replace(target, evidence=evidence, region=region)
+        findings = list(examine(evidence))
         if target.placed and not grid.coherent:
             findings.append(_NO_GRID)
     elif not target.dropped:

@@ -116,8 +116,9 @@ def best_kind(raw: Floats, screen: Floats) -> str:
     for kind in ("affine", "homography", "polynomial"):
         if len(raw) > NEEDS[kind]:
             error = np.sqrt(np.mean((left_out(raw, screen, kind) - screen) ** 2))
+            error += 1e-9 * screen.std()  # Rounding errors do not count as a gain.
             if error < GAIN * least:
-                best, least = kind, max(error, 1e-9 * screen.std())
+                best, least = kind, error
     return best
 
 

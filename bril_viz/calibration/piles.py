@@ -1,12 +1,14 @@
 """Piles of exactly equal values, which a tracker makes and an eye does not.
 
 A pile is far more frequent than the values next to it. So rounding makes none, nor does a slow
-camera behind a fast converter, nor a real fixation that happens to lie on (0, 0).
+camera behind a fast converter, nor a real fixation that happens to lie on (0, 0). Reading finds
+the codes of a whole file; this also finds a frozen signal, and what stands out in one target only.
 """
 
 import numpy as np
 
 from bril_viz.core.arrays import Floats, Mask
+from bril_viz.gaze.readers.lost import guess_lost
 
 LEAST_ROWS, LEAST_SHARE = 5, 0.02
 EXCESS = 10
@@ -16,33 +18,23 @@ NEIGHBOURS = 8
 def find_piles(points: Floats) -> dict[str, Mask]:
     """The rows of each cause that is present: "zeros", "frozen" and "clipped"."""
     valid = np.isfinite(points).all(axis=1)
-    least = max(LEAST_ROWS, LEAST_SHARE * valid.sum())
     repeated, clipped = np.zeros((2, len(points)), bool)
-    repeated[valid] = _repeated(points[valid] @ [1, 1j], least)
+    repeated[valid] = _repeated(points[valid] @ [1, 1j])
     rest = valid & ~repeated
-    clipped[rest] = _clipped(points[rest, 0], least) | _clipped(points[rest, 1], least)
+    if rest.sum() > NEIGHBOURS:
+        for cause, rows in guess_lost(points[rest, 0], points[rest, 1], any_rail=True).items():
+            (clipped if cause.startswith("saturated") else repeated)[rest] |= rows
     zero = (points == 0).all(axis=1)
     piles = {"zeros": repeated & zero, "frozen": repeated & ~zero, "clipped": clipped}
     return {cause: rows for cause, rows in piles.items() if rows.any()}
 
 
-def _repeated(places: np.ndarray, least: float) -> Mask:
+def _repeated(places: np.ndarray) -> Mask:
     distinct, which, counts = np.unique(places, return_inverse=True, return_counts=True)
     piled = np.zeros(len(distinct), bool)
     if len(distinct) > NEIGHBOURS:
-        for k in np.flatnonzero((counts >= least) | ((distinct == 0) & (counts >= LEAST_ROWS))):
+        for k in np.flatnonzero(counts >= max(LEAST_ROWS, LEAST_SHARE * len(places))):
             nearest = np.argsort(np.abs(distinct - distinct[k]))[1 : NEIGHBOURS + 1]
             # The second largest, since one neighbour may be a pile too.
             piled[k] = counts[k] >= EXCESS * np.sort(counts[nearest])[-2]
     return piled[which]
-
-
-def _clipped(values: Floats, least: float) -> Mask:
-    distinct, counts = np.unique(values, return_counts=True)
-    ends = [
-        distinct[end]
-        for end, inwards in ((0, counts[1:]), (-1, counts[-2::-1]))
-        if len(distinct) > NEIGHBOURS
-        and counts[end] >= max(least, EXCESS * inwards[:NEIGHBOURS].max())
-    ]
-    return np.isin(values, ends)

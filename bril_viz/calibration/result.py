@@ -69,7 +69,7 @@ class Calibration:
         self._samples = samples
         gone = [choice.subject for choice in choices if choice.action == "drop_trial"]
         kept = [each.without(gone) for each in samples]
-        judgement = judge(kept, _fits(kept, earlier, options), choices, options, recording.units)
+        judgement = judge(kept, _fits(kept, earlier, options), choices, options, recording)
         solution = solve(judgement, options.mapping)
         self.tolerance, self.on_screen = judgement.tolerance, judgement.on_screen
         self.targets, self.remark = solution.targets, solution.remark

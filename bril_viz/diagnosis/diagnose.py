@@ -44,6 +44,8 @@ CHECKS = (
     (loss, False),
     (fallbacks, False),
 )
+CONFIRMS = 1.5
+"""An estimate this near its expected place, in tolerances, is the right group."""
 _MILDER = {"unreliable": "check", "check": "info"}
 
 
@@ -89,7 +91,7 @@ def diagnose(fit: Any, trials: Any = None) -> Diagnosis:
 def examine(evidence: Evidence) -> Iterator[Finding]:
     """The findings of all checks."""
     place = evidence.placement
-    confirmed = place is not None and place.miss <= 1 and not place.rivals
+    confirmed = place is not None and place.miss <= min(place.limit, CONFIRMS) and not place.rivals
     for module, doubts_the_winner in CHECKS:
         for finding in module.check(evidence):
             if doubts_the_winner and confirmed:

@@ -26,6 +26,10 @@ class Yardstick:
         """In tolerances."""
         return np.linalg.norm(differences @ self.matrix, axis=-1) / self.tolerance
 
+    def covariance(self, tolerances: float) -> Floats:
+        """In raw units, of a round scatter on the screen with this standard deviation."""
+        return np.linalg.inv(self.matrix @ self.matrix.T) * (tolerances * self.tolerance) ** 2
+
     def words(self, tolerances: float) -> str:
         length = tolerances * self.tolerance
         if self.pixels_per_degree:
@@ -64,6 +68,8 @@ class Evidence:
     """Trials numbered in the order of time."""
     piles: Mapping[str, Ints] = field(default_factory=dict)
     """Rows set aside before the fit, under "zeros", "frozen" or "clipped"."""
+    lost: Mapping[str, int] = field(default_factory=dict)
+    """Why samples were lost, in the whole recording."""
     yardstick: Yardstick | None = None
     placement: Placement | None = None
 

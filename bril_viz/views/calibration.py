@@ -8,12 +8,14 @@ import pandas as pd
 from bril_viz.calibration.compare import other_estimates
 from bril_viz.calibration.result import Calibration
 from bril_viz.calibration.target import Target
+from bril_viz.gaze.channels import channels
 from bril_viz.scenes.calibration.estimators import estimators_scene
 from bril_viz.scenes.calibration.scene import calibration_scene, report_panels
 from bril_viz.scenes.calibration.stage import Stage, key
 from bril_viz.scenes.scene import Panel, Scene
 from bril_viz.views.controls import Button, Control
-from bril_viz.views.view import Event, View
+from bril_viz.views.explorer import ExplorerView
+from bril_viz.views.view import Event, StillView, View
 
 
 class CalibrationView(View):
@@ -71,12 +73,23 @@ class CalibrationView(View):
 
     def child(self, key: str) -> View:
         target = self._of(key)
+        stage, samples = self._stage, self._stage.samples
         if key.startswith("estimators"):
-            return _EstimatorsView(self._stage, target)
-        from bril_viz.views.explorer import ExplorerView
-
-        extra = self._stage.samples.iloc[target.samples.rows]
-        return ExplorerView(target.fit, self._stage.title(target), extra, target.diagnosis)
+            return StillView(estimators_scene(stage, target, other_estimates(target)), self.index)
+        if target.fit is None:
+            raise ValueError(f"{stage.title(target)} has no valid sample, and so no fit.")
+        recording = self.calibration.recording
+        extra = samples.filter(["trial", "time"]).join(channels(recording))
+        expected = {"Expected": target.placement.expected} if target.placement else None
+        return ExplorerView(
+            target.fit,
+            stage.title(target),
+            extra.iloc[target.samples.rows],
+            None if target.choice else target.diagnosis,  # A choice's findings are not the fit's.
+            expected,
+            recording.units,
+            stage.raw_axis("y").reverse,
+        )
 
     def saved_children(self) -> Iterable[str]:
         fitted = [target for target in self.calibration.targets if target.fit is not None]
@@ -117,12 +130,3 @@ class CalibrationView(View):
         if not len(trials):
             raise ValueError("Select a few samples of the trial first, in a plot against time.")
         return pd.unique(trials).tolist()
-
-
-class _EstimatorsView(View):
-    def __init__(self, stage: Stage, target: Target) -> None:
-        super().__init__(stage.samples.index)
-        self._stage, self._target = stage, target
-
-    def build(self) -> Scene:
-        return estimators_scene(self._stage, self._target, other_estimates(self._target))

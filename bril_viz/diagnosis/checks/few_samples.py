@@ -12,7 +12,8 @@ SCANT, FEW = 5, 15
 def check(evidence: Evidence) -> Iterator[Finding]:
     size, p = evidence.main.size, evidence.points.shape[1]
     enough = FEW * max(p, 2)
-    if size < enough:
+    # A few samples out of very many are a small share, which more data would not mend.
+    if size < enough and len(evidence.complete) < 10 * enough:
         yield Finding(
             "few_samples",
             "unreliable" if size < SCANT * max(p, 2) else "check",

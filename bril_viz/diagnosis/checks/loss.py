@@ -14,13 +14,15 @@ def check(evidence: Evidence) -> Iterator[Finding]:
     lost = np.flatnonzero(~evidence.trace.table.complete)
     share = len(lost) / len(evidence.points)
     if share >= NOTABLE:
+        causes = ", ".join(f"{cause} ({count:,})" for cause, count in evidence.lost.items())
         yield Finding(
             "heavy_loss",
             "check" if share >= HEAVY else "info",
             share,
             "Heavy loss",
             f"{len(lost):,} of {len(evidence.points):,} samples ({share:.0%}) have no usable "
-            "value. If the loss depends on the position, those that remain are biased.",
+            "value. If the loss depends on the position, those that remain are biased."
+            + (f" In the whole recording: {causes}." if causes else ""),
             "See when the samples were lost. With a tracker, check eyelids, glasses and range.",
             "time",
             rows=lost,

@@ -50,4 +50,7 @@ def _best_split(values: Floats) -> tuple[float, Mask]:
     best = np.argmax(weight * gaps**2)
     within = ordered.var() - weight[best] * gaps[best] ** 2
     upper = np.argsort(np.argsort(values)) >= below[best]
-    return float(gaps[best] / np.sqrt(max(within, 1e-12))), upper
+    low, high = values[~upper].mean(), values[upper].mean()
+    heights = [np.sum(np.abs(values - at) < gaps[best] / 4) for at in (low, (low + high) / 2, high)]
+    valley = heights[1] < min(heights[0], heights[2])  # A skewed cluster splits well too.
+    return float(valley * gaps[best] / np.sqrt(max(within, 1e-12))), upper

@@ -8,6 +8,8 @@ from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Finding
 
 CLOSE = 0.8
+CLOSE_IN_TRIALS = 0.67
+"""Samples that come in runs are worth fewer than their number."""
 
 
 def check(evidence: Evidence) -> Iterator[Finding]:
@@ -16,7 +18,8 @@ def check(evidence: Evidence) -> Iterator[Finding]:
     main, rival = evidence.main, evidence.trace.groups[evidence.runner_up]
     # A sign test: could two equally likely groups differ this much by chance?
     by_chance = main.size - rival.size < 2 * np.sqrt(main.size + rival.size)
-    if rival.size >= CLOSE * main.size or by_chance:
+    close = CLOSE if evidence.trials is None else CLOSE_IN_TRIALS
+    if rival.size >= close * main.size or by_chance:
         yield Finding(
             "near_tie",
             "check",

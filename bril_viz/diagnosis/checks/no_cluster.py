@@ -9,31 +9,40 @@ from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Finding
 
 LEAST_ROWS = 50
+ALL_BACKGROUND = 0.93
 FLAT_CONTRAST = 1.6
 """A Gaussian has 2.2 on a line, 3.3 in the plane, and more beyond; an even spread has 1."""
-FLAT_KURTOSIS = 2.1
+FLAT_KURTOSIS = 2.25
 """A Gaussian has 3, and an even spread 1.8."""
 
 
 def check(evidence: Evidence) -> Iterator[Finding]:
-    rank = evidence.whitener.shape[1]
-    if rank == 0 or len(evidence.complete) < LEAST_ROWS:
+    rank, recount = evidence.whitener.shape[1], evidence.trace.recount
+    if len(evidence.complete) < LEAST_ROWS or evidence.chosen:
         return
-    spread = np.sqrt(np.diag(evidence.main.covariance))
-    if not evidence.matters(spread):
-        return
-    contrast = _contrast(evidence, rank)
-    if contrast < FLAT_CONTRAST or _fills_a_box(evidence):
-        yield Finding(
-            "no_cluster",
-            "unreliable",
-            contrast,
-            "No cluster",
-            f"The samples are spread almost evenly: the middle of the main group is only "
-            f"{contrast:.1f} times as dense as its rim. There may be no mode to find.",
-            "Check that these are the right columns and rows.",
-            rows=evidence.main.rows,
-        )
+    if recount and recount.noise_share > ALL_BACKGROUND:
+        share = recount.noise_share
+        yield _finding(evidence, share, f"{share:.0%} of them are background, in no group")
+    elif rank and evidence.matters(np.sqrt(np.diag(evidence.main.covariance))):
+        contrast = _contrast(evidence, rank)
+        if contrast < FLAT_CONTRAST:
+            reason = f"the main group's middle is only {contrast:.1f} times as dense as its rim"
+            yield _finding(evidence, contrast, reason)
+        elif (kurtosis := _kurtosis(evidence)) < FLAT_KURTOSIS:
+            reason = f"the main group's kurtosis is {kurtosis:.1f}, where a bell shape has 3"
+            yield _finding(evidence, kurtosis, reason)
+
+
+def _finding(evidence: Evidence, value: float, reason: str) -> Finding:
+    return Finding(
+        "no_cluster",
+        "unreliable",
+        value,
+        "No cluster",
+        f"The samples are spread almost evenly: {reason}. There may be no mode to find.",
+        "Check that these are the right columns and rows.",
+        rows=evidence.main.rows,
+    )
 
 
 def _contrast(evidence: Evidence, rank: int) -> float:
@@ -44,12 +53,14 @@ def _contrast(evidence: Evidence, rank: int) -> float:
     return float(densities[0] / densities[2])
 
 
-def _fills_a_box(evidence: Evidence) -> bool:
-    """In many dimensions the rim lies mostly outside a box, so its flat margins tell instead."""
+def _kurtosis(evidence: Evidence) -> float:
+    """In many dimensions the rim lies mostly outside a box, so its flat margins tell instead.
+
+    The largest kurtosis of the main group's columns; NaN where the contrast is enough.
+    """
     centred = evidence.points[evidence.main.rows] - evidence.main.location
     variances = np.mean(centred**2, axis=0)
-    if len(centred) < LEAST_ROWS or (variances > 0).sum() < 2:
-        return False
+    if len(centred) < LEAST_ROWS or (variances > 0).sum() < 3:
+        return np.nan
     standard = centred[:, variances > 0] / np.sqrt(variances[variances > 0])
-    kurtosis = np.mean(standard**4, axis=0)
-    return bool(kurtosis.mean() < FLAT_KURTOSIS and kurtosis.max() < 2.5)
+    return float(np.mean(standard**4, axis=0).max())

@@ -16,15 +16,6 @@ def check(evidence: Evidence) -> Iterator[Finding]:
         f"up to {yardstick.words(place.limit)} would be ordinary."
     )
     advice = "No other group lies there. Select the right samples, or drop the target."
-    if place.proposal is not None:
-        group = evidence.trace.groups[place.proposal]
-        rows = group.rows
-        message += (
-            f" Group {place.proposal}, with {group.size / len(evidence.complete):.0%} of the "
-            f"samples against {evidence.share:.0%}, does lie there: the subject may have looked "
-            "elsewhere for longer than at the target."
-        )
-        advice = f"Look at group {place.proposal}, and accept it if you agree."
     if place.rivals:
         message = (
             f"Either this target or target {' or '.join(map(str, place.rivals))} is out of line "
@@ -33,6 +24,15 @@ def check(evidence: Evidence) -> Iterator[Finding]:
         advice = "Look at each of them. Nine targets would settle it."
     elif place.miss > 2 * place.limit or (place.proposal is not None and place.miss > 3):
         severity = "unreliable"
+    if place.proposal is not None:
+        group = evidence.trace.groups[place.proposal]
+        rows = group.rows
+        message += (
+            f" Group {place.proposal}, with {group.size / len(evidence.complete):.0%} of the "
+            f"samples against {evidence.share:.0%}, fits the grid: the subject may have looked "
+            "elsewhere for longer than at the target."
+        )
+        advice = f"Look at group {place.proposal}, and accept it if you agree."
     yield Finding(
         "off_grid", severity, place.miss, "Off the grid", message, advice, "grid", rows=rows
     )

@@ -6,8 +6,10 @@ from bril_viz.calibration.result import Calibration
 from bril_viz.calibration.samples import WHOLE
 from bril_viz.calibration.target import Target
 from bril_viz.diagnosis.findings import Finding
-from bril_viz.scenes.calibration.stage import TONES, key
+from bril_viz.scenes.calibration.stage import key
+from bril_viz.scenes.explorer.scene import finding_step
 from bril_viz.scenes.layers import Link
+from bril_viz.scenes.palette import TONES
 from bril_viz.scenes.scene import Card
 
 
@@ -18,9 +20,9 @@ def finding_cards(cal: Calibration, findings: Sequence[Finding], named: bool) ->
 
 def _finding_card(target: Target, finding: Finding, named: bool) -> Card:
     links = {"Show me": Link(step=key("target", target), rows=target.samples.rows[finding.rows])}
-    if target.fit and finding.step in ("iteration", "vote", "recount", "polish"):
-        step = step_of(finding, target.fit.trace_)
-        links = {"Show the step": Link(key("fit", target), step, finding.rows), **links}
+    if finding.step in ("iteration", "vote", "recount", "polish"):
+        step = {"Show the step": Link(key("fit", target), finding_step(finding), finding.rows)}
+        links = step | links if len(finding.rows) else step
     if finding.code == "off_grid" and target.proposal is not None:
         links[f"Accept group {target.proposal}"] = Link(action=key("accept", target))
     return Card(
@@ -38,7 +40,3 @@ def choices_card(cal: Calibration) -> list[Card]:
     text = " ".join(f"{choice!r}." for choice in cal.choices)
     links = {"Undo the last": Link(action="undo")}
     return [Card("Your choices", text, links=links)] if cal.choices else []
-
-
-def step_of(finding, trace):
-    return None

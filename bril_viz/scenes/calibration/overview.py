@@ -8,8 +8,9 @@ from bril_viz.calibration.target import Target
 from bril_viz.core.arrays import Floats
 from bril_viz.scenes import shapes
 from bril_viz.scenes.calibration.cards import choices_card, finding_cards
-from bril_viz.scenes.calibration.stage import TONES, Stage, box_around, key, verdict_cell
+from bril_viz.scenes.calibration.stage import Stage, box_around, key, verdict_cell
 from bril_viz.scenes.layers import Layer, Link, Markers, Points, Symbol
+from bril_viz.scenes.palette import TONES
 from bril_viz.scenes.scene import Cards, Cell, Listing, Panel, Plot, Step
 
 HEIGHT = 400

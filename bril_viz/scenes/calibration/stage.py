@@ -9,9 +9,8 @@ from bril_viz.calibration.result import Calibration
 from bril_viz.calibration.summary import is_one_cloud
 from bril_viz.calibration.target import Target
 from bril_viz.core.arrays import Floats
-from bril_viz.scenes.scene import Axis, Cell, Range, Rows, Tone
-
-TONES: dict[str, Tone] = {"ok": "good", "check": "warn", "unreliable": "bad"}
+from bril_viz.scenes.palette import TONES
+from bril_viz.scenes.scene import Axis, Cell, Range, Rows
 
 
 def key(what: str, target: Target) -> str:
