@@ -81,7 +81,7 @@ def depth_contours(
     elif whitened(data, data).data.shape[1] < 2:
         raise ValueError("The points lie on one line, so their depth regions have no area.")
     elif method == "zonoid":
-        found = _zonoid_regions(data, heights)
+        found = zonoid_regions(data, heights, 720)
     else:
         depths = depth(rows)
         found = [_traced(depth, rows, depths, h) for h in heights]
@@ -124,12 +124,12 @@ def _count(level: float, total: int) -> int:
     return max(1, ceil(level * total - 1e-9))
 
 
-def _zonoid_regions(data: Floats, levels: list[float]) -> list[list[Floats]]:
-    """The corner of a region in any direction is the mean of its share of the extreme rows."""
+def zonoid_regions(data: Floats, levels: list[float], count: int) -> list[list[Floats]]:
+    """In each of `count` directions, a region's corner is the mean of the most extreme rows."""
     sizes = np.maximum(np.array(levels) * len(data), 1)[:, None]
     weights = np.clip(sizes - np.arange(len(data)), 0, 1) / sizes
     white = whitened(data, data).data
-    directions = polygons.unit_vectors(np.arange(720) * np.pi / 360)
+    directions = polygons.unit_vectors(np.arange(count) * 2 * np.pi / count)
     corners = np.array([weights @ data[np.argsort(white @ u)] for u in directions])
     return [[polygons.hull(corners[:, j])] if h <= 1 else [] for j, h in enumerate(levels)]
 

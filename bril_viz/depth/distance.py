@@ -18,20 +18,22 @@ def mahalanobis_depth(data: Floats, queries: Floats) -> Floats:
 
 def l2_depth(data: Floats, queries: Floats) -> Floats:
     """1 / (1 + mean distance to the data)."""
-    return whitened(data, queries).depths(_l2)
+    return whitened(data, queries).depths(euclidean_l2_depth)
 
 
 def spatial_depth(data: Floats, queries: Floats) -> Floats:
     """1 − length of the mean unit vector from the data to the query."""
-    return whitened(data, queries).depths(_spatial)
+    return whitened(data, queries).depths(euclidean_spatial_depth)
 
 
-def _l2(data: Floats, queries: Floats) -> Floats:
+def euclidean_l2_depth(data: Floats, queries: Floats) -> Floats:
+    """L2 depth without the whitening."""
     means = [cdist(queries[part], data).mean(axis=1) for part in slices(len(queries), len(data))]
     return 1 / (1 + np.concatenate(means))
 
 
-def _spatial(data: Floats, queries: Floats) -> Floats:
+def euclidean_spatial_depth(data: Floats, queries: Floats) -> Floats:
+    """Spatial depth without the whitening, for centred data with a spread of about 1."""
     # Σ (q − x) / d = q Σ 1/d − Σ x/d: one matrix product, with no array of all the vectors.
     with_ones = np.column_stack([data, np.ones(len(data))])
     sums = np.empty((len(queries), with_ones.shape[1]))

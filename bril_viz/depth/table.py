@@ -143,6 +143,15 @@ def depth_title(method: Method) -> str:
     return DEPTHS[one_of("The depth", method, DEPTHS)].title
 
 
+def depth_choices(method: Method) -> dict[str, Method]:
+    """Every depth by its title, and `method` too if it is a user's function."""
+    choices: dict[str, Method] = {depth.title: name for name, depth in DEPTHS.items()}
+    title = depth_title(method)
+    if callable(method):
+        choices[f"{title} (yours)" if title in choices else title] = method
+    return choices
+
+
 def _checked(function: Callable[..., Any], data: Floats, queries: Floats) -> Floats:
     result = function(data.copy(), queries.copy())  # It may write to its arguments.
     rule = "A depth function f(data, queries) must return one finite number per query"

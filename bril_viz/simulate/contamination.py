@@ -1,264 +1,58 @@
-"""Outliers and noise variables for simulated or real data (Riani et al. 2015, section 4.3)."""
+"""A standard Gaussian with a growing share of outliers, and the laboratory's example clouds."""
 
-import re
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
-import pandas as pd
-from scipy.special import chdtri
 
-from bril_viz.core.arrays import Floats, Ints, Record
-from bril_viz.core.linalg import covariance, squared_distances, whitener
-from bril_viz.core.options import count, generator, share
-from bril_viz.core.table import Table, as_table
-from bril_viz.simulate.display import Shown
-from bril_viz.simulate.parameters import finite
+from bril_viz.core.arrays import Floats
+from bril_viz.depth.polygons import unit_vectors
 
-Amounts = int | Mapping[str, int]
-Component = tuple[Floats, Floats]
-"""A mean and a covariance."""
-
-_LAWS = "'uniform', 'normal', or 't' or 'chisquare' with degrees of freedom, as in 't5'"
-_CALIBRATION_DRAWS = 20_000
-_BATCH = 5_000
-_MOST_CANDIDATES = 20_000_000
-"""Drawing is given up when outliers are so rare that it would take more candidates than this."""
+KINDS = ("three clusters", "one cluster", "scattered to one side", "scattered all around")
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Sample(Record, Shown):
-    """Points with the truth about each. Unpacks to ``points, labels``.
+def contaminated(n: int, n_outliers: int, distance: float, kind: str) -> Floats:
+    """n points around (0, 0), of which the first `n_outliers` have been moved away.
 
-    Attributes
-    ----------
-    points : ndarray
-        The clean rows in their order, then the outliers. Noise variables are the last columns.
-    labels : ndarray of int
-        The component of each row, from 0; -1 for an added outlier.
-    kinds : ndarray of str
-        "clean", or the kind of outlier.
-    columns : tuple of str
+    The random numbers are always the same, so a change in the result comes from the arguments.
     """
-
-    points: Floats
-    labels: Ints
-    kinds: np.ndarray
-    columns: tuple[str, ...]
-
-    def __iter__(self) -> Iterator[np.ndarray]:
-        return iter((self.points, self.labels))
-
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
-        return np.array(self.points, dtype=dtype, copy=copy)
-
-    def to_frame(self) -> pd.DataFrame:
-        """The points under their column names, followed by ``label`` and ``kind``."""
-        truth = pd.DataFrame({"label": self.labels, "kind": self.kinds})
-        return pd.concat([pd.DataFrame(self.points, columns=self.columns), truth], axis=1)
-
-    def _headline(self) -> str:
-        n, p = self.points.shape
-        return f"Sample of {n:,} points in {p}-D, {np.sum(self.labels < 0):,} of them outliers"
-
-    def _table(self) -> pd.DataFrame:
-        truth = pd.DataFrame({"kind": self.kinds, "label": self.labels})
-        return truth.groupby(["kind", "label"]).size().to_frame("points")
+    rng = np.random.default_rng(0)
+    points, spread = rng.normal(size=(n, 2)), rng.uniform(-1, 1, size=(n, 2)) * distance
+    third = np.arange(n) % 3
+    centres = unit_vectors(np.radians([-40, 5, 50])) * [[1], [1.35], [1]] * distance
+    moved = {
+        "three clusters": points + centres[third],
+        "one cluster": points + np.array([distance, 0]),
+        "scattered to one side": spread * 0.8 + np.array([distance, 0]),
+        "scattered all around": spread,
+    }[kind]
+    return np.vstack([moved[:n_outliers], points[n_outliers:]])
 
 
-def contaminate(
-    X: Any,
-    outliers: Amounts = 0,
-    noise_variables: Amounts = 0,
-    *,
-    labels: Any = None,
-    mixture: Any = None,
-    alpha: float = 0.001,
-    interval: Any = None,
-    noise_interval: Any = None,
-    random_state: Any = 0,
-) -> Sample:
-    """Add outliers and noise variables to your own data.
-
-    Parameters
-    ----------
-    X : array or DataFrame of shape (n, p)
-        Incomplete rows are kept as they are.
-    outliers : int or dict
-        A number of uniform outliers, or a number per kind: "uniform", "normal", "t5" and
-        "chisquare5" (with any degrees of freedom), "pointmass" (one point, repeated) and
-        "componentwise" (a row of `X` with one cell set to an end of `interval`).
-    noise_variables : int or dict
-        A number of uniform columns to add, or a number for each of the first four kinds.
-    labels : array of shape (n,), optional
-        The group of each row. They come back numbered from 0, in sorted order.
-    mixture : Mixture, optional
-        The components that outliers must stay out of. By default these are the mean and
-        covariance of each group, or of all rows if there are no labels.
-    alpha : float
-        An outlier lies outside the ellipsoid that holds 1 − `alpha` of each component.
-    interval, noise_interval : (low, high), optional
-        Where outliers and noise variables fall; each end is a number, or one per column.
-        The defaults are the range of each column, and the range of all cells.
-    random_state : int, Generator or None
-
-    Returns
-    -------
-    Sample
-        With ``points``, ``labels``, ``kinds`` and ``to_frame()``.
-
-    Examples
-    --------
-    >>> import bril_viz as bv
-    >>> X, groups = bv.Mixture.m5().sample(1800)
-    >>> bv.contaminate(X, {"chisquare40": 200}, labels=groups, alpha=0.01).points.shape
-    (2000, 2)
-    """
-    table = as_table(X)
-    n, p = table.values.shape
-    if not table.complete.any():
-        raise ValueError("The data have no complete row, so there is nothing to contaminate.")
-    if labels is not None and np.shape(labels) != (n,):
-        raise ValueError(f"labels must hold one entry for each of the {n} rows.")
-    codes, names = pd.factorize(pd.Series([0] * n if labels is None else labels), sort=True)
-    if (codes < 0).any():
-        raise ValueError("Some labels are missing. Give every row a group.")
-    if mixture is None:
-        groups = [table.values[table.complete & (codes == i)] for i in range(len(names))]
-        components = list(map(_component, names, groups)) if outliers else []
-    elif np.shape(getattr(mixture, "means", None))[1:] != (p,):
-        raise ValueError(f"mixture must be a Mixture with the data's {p} dimensions.")
-    else:
-        components = list(zip(mixture.means, mixture.covariances, strict=True))
-    return add_contamination(
-        table,
-        codes,
-        components,
-        outliers=outliers,
-        noise_variables=noise_variables,
-        alpha=alpha,
-        interval=interval,
-        noise_interval=noise_interval,
-        rng=generator(random_state),
-    )
+def _blob(rng: np.random.Generator, n: int, x: float, y: float, size: float) -> Floats:
+    return rng.normal((x, y), size, size=(n, 2))
 
 
-def add_contamination(
-    table: Table,
-    labels: Ints,
-    components: list[Component],
-    *,
-    outliers: Amounts,
-    noise_variables: Amounts,
-    alpha: float,
-    interval: Any,
-    noise_interval: Any,
-    rng: np.random.Generator,
-) -> Sample:
-    """The rows of `table`, then outliers from all `components`, and then the noise columns."""
-    clean = table.values[table.complete]
-    box = _box("interval", interval, clean.min(axis=0), clean.max(axis=0))
-    cut = chdtri(clean.shape[1], share("alpha", alpha))
-    blocks, kinds = [table.values], ["clean"] * len(labels)
-    for kind, number in _amounts("outliers", outliers).items():
-        draw = _candidates(kind, clean, box, rng)
-        found = _outliers(kind, draw, 1 if kind == "pointmass" else number, components, cut)
-        blocks.append(np.resize(found, (number, clean.shape[1])))
-        kinds += [kind] * number
-    amounts = _amounts("noise_variables", noise_variables)
-    laws = [kind for kind, number in amounts.items() for _ in range(number)]
-    ends = np.full(len(laws), clean.min()), np.full(len(laws), clean.max())
-    low, high = _box("noise_interval", noise_interval, *ends)
-    noise = [
-        a + (b - a) * _unit_law(kind, rng, f"A noise variable's kind is {_LAWS}")(len(kinds))
-        for kind, a, b in zip(laws, low, high, strict=True)
-    ]
-    return Sample(
-        np.column_stack([np.vstack(blocks), *noise]),
-        np.concatenate([labels, np.full(len(kinds) - len(labels), -1)]),
-        np.array(kinds),
-        (*table.columns, *(f"noise{j + 1}" for j in range(len(laws)))),
-    )
+def _tilted(rng: np.random.Generator, n: int) -> Floats:
+    return rng.normal(size=(n, 2)) @ [[1.9, 0.9], [-0.2, 0.9]]
 
 
-def _component(name: Any, rows: Floats) -> Component:
-    n, p = rows.shape
-    if n <= p or whitener(covariance(rows)).shape[1] < p:
-        raise ValueError(
-            f"The {n} complete rows of group {name} do not span {p} dimensions. Merge it with "
-            "another group, drop constant or redundant columns, or pass mixture=."
-        )
-    return rows.mean(axis=0), covariance(rows)
+def _arc(rng: np.random.Generator) -> Floats:
+    return 6 * unit_vectors(rng.normal(np.pi / 2, 0.65, 200)) + _blob(rng, 200, 0, -4, 0.5)
 
 
-def _amounts(name: str, amounts: Amounts) -> dict[str, int]:
-    by_kind = amounts if isinstance(amounts, Mapping) else {"uniform": amounts}
-    return {kind: int(number) for kind, number in by_kind.items() if count(name, number, 0)}
-
-
-def _box(name: str, interval: Any, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-    if interval is None:
-        return low, high
-    try:
-        start, end = (np.broadcast_to(finite(name, side), low.shape) for side in interval)
-        if (start < end).all():
-            return start, end
-    except (TypeError, ValueError):
-        pass
-    raise ValueError(
-        f"{name} must be (low, high) with low < high, each a number or {len(low)} numbers."
-    )
-
-
-def _unit_law(kind: str, rng: np.random.Generator, allowed: str) -> Callable[[Any], Floats]:
-    """Draws from a law, mapped to [0, 1] by the range of 20,000 others as in the paper."""
-    if kind == "uniform":
-        return rng.random
-    match = re.fullmatch(r"normal|(t|chisquare)([1-9]\d*(?:\.\d+)?)", str(kind))
-    if not match:
-        raise ValueError(f"{allowed}, not {kind!r}.")
-
-    def raw(size: Any) -> Floats:
-        if kind == "normal":
-            return rng.standard_normal(size)
-        return (rng.standard_t if match[1] == "t" else rng.chisquare)(float(match[2]), size)
-
-    pilot = raw(_CALIBRATION_DRAWS)
-    return lambda size: np.clip((raw(size) - pilot.min()) / np.ptp(pilot), 0, 1)
-
-
-def _candidates(
-    kind: str, clean: Floats, box: tuple[Floats, Floats], rng: np.random.Generator
-) -> Callable[[], Floats]:
-    """A function that draws a batch of candidate outliers."""
-    n, p = clean.shape
-
-    def one_cell_off() -> Floats:
-        rows = clean[rng.integers(n, size=_BATCH)]
-        column, side = rng.integers(p, size=_BATCH), rng.integers(2, size=_BATCH)
-        rows[np.arange(_BATCH), column] = np.array(box)[side, column]
-        return rows
-
-    if kind == "componentwise":
-        return one_cell_off
-    allowed = f"An outlier's kind is 'pointmass', 'componentwise', {_LAWS}"
-    law = _unit_law("uniform" if kind == "pointmass" else kind, rng, allowed)
-    return lambda: box[0] + (box[1] - box[0]) * law((_BATCH, p))
-
-
-def _outliers(
-    kind: str, draw: Callable[[], Floats], number: int, components: list[Component], cut: float
-) -> Floats:
-    kept: list[Floats] = []
-    while (found := sum(map(len, kept))) < number:
-        tried = len(kept) * _BATCH
-        if tried >= 40 * _BATCH and found / tried < min(number / _MOST_CANDIDATES, 0.01):
-            raise ValueError(
-                f"Only {found} of {tried:,} {kind!r} candidates fell outside the components, "
-                f"and {number} are needed. Widen interval=(low, high) or raise alpha."
-            )
-        candidates = draw()
-        distances = [squared_distances(candidates, *component) for component in components]
-        kept.append(candidates[np.min(distances, axis=0) > cut])
-    return np.vstack(kept)[:number]
+CLOUDS: dict[str, Callable[[np.random.Generator], Floats]] = {
+    "A cloud with outliers": lambda rng: np.vstack(
+        [
+            _tilted(rng, 160) * 0.8,
+            _blob(rng, 30, 7, -3, 0.6),
+            rng.uniform(-5, 9, (10, 2)) * [1, 0.5],
+        ]
+    ),
+    "One Gaussian": lambda rng: _tilted(rng, 200),
+    "Three clusters": lambda rng: np.vstack(
+        [_blob(rng, 86, -6, -2, 0.9), _blob(rng, 60, 2, 4, 0.8), _blob(rng, 54, 6, -3, 0.8)]
+    ),
+    "Skewed": lambda rng: rng.gamma(2, size=(200, 2)) * [1.5, 1],
+    "An arc": _arc,
+    "A dozen points": lambda rng: _tilted(rng, 12),
+}

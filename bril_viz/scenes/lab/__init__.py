@@ -1,0 +1,1 @@
+"""The pictures of the depth laboratory, a topic a file."""

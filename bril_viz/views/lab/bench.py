@@ -1,0 +1,147 @@
+"""The state that all pages of the laboratory share, and what is computed from it."""
+
+from collections import deque
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bril_viz.core.arrays import Floats
+from bril_viz.core.table import as_table
+from bril_viz.depth.contours import grid_nodes, plane_rows
+from bril_viz.depth.span import whitened
+from bril_viz.depth.table import Method, depth_choices, depth_function, depth_title
+from bril_viz.engine.locate import locate
+from bril_viz.scenes.lab.maps import DepthMap
+from bril_viz.scenes.lab.sheet import ASPECT, Sheet
+from bril_viz.simulate.contamination import CLOUDS
+from bril_viz.views.view import Event
+
+MOST_POINTS, LEAST_POINTS = 1000, 5
+OWN = "Your data"
+
+
+class Bench:
+    """The points, the probe and the chosen depth."""
+
+    def __init__(self, data: Any, depth: Method) -> None:
+        self.depth, self.depths = depth, depth_choices(depth)
+        self.sheets = {
+            name: Sheet.around(draw(np.random.default_rng(1))) for name, draw in CLOUDS.items()
+        }
+        self.history: deque[tuple[str, Sheet]] = deque(maxlen=200)
+        self.moving = False
+        """Whether a drag is under way, during which pictures are rougher and quicker."""
+        self._note, self._rng = "", np.random.default_rng(0)
+        self.source, self.sheet = next(iter(self.sheets.items()))
+        if data is None:
+            self.open(self.source)
+        else:
+            self.load(data)
+        self.history.clear()
+
+    @property
+    def usable(self) -> bool:
+        """Whether there are enough points, and they span the plane."""
+        points = self.sheet.points
+        return len(points) >= LEAST_POINTS and whitened(points, points).data.shape[1] == 2
+
+    @property
+    def title(self) -> str:
+        return depth_title(self.depth)
+
+    @property
+    def note(self) -> str:
+        """What was left out of the user's data, or why no more points can be added."""
+        full = f"The sheet is full at {MOST_POINTS:,} points." * (
+            len(self.sheet.points) >= MOST_POINTS
+        )
+        return self._note if self.source == OWN and self._note else full
+
+    def load(self, data: Any) -> None:
+        """Take a user's table."""
+        table = as_table(data)
+        points, notes = plane_rows(table, "The depth laboratory"), []
+        if lost := len(table.values) - len(points):
+            notes.append(f"Rows left out for NaN or infinity: {lost:,}.")
+        if len(points) > MOST_POINTS:
+            notes.append(f"A random {MOST_POINTS:,} of your {len(points):,} rows.")
+            chosen = np.random.default_rng(0).choice(len(points), MOST_POINTS, replace=False)
+            points = points[np.sort(chosen)]
+        self._note = " ".join(notes)
+        self.sheets = self.sheets | {OWN: Sheet.around(points, table.columns)}
+        self.open(OWN)
+
+    def open(self, source: str) -> None:
+        """Start again from an example, or from the user's data."""
+        self.history.append((self.source, self.sheet))
+        self.source, self.sheet = source, self.sheets[source]
+        middle = np.median(self.sheet.points, axis=0)
+        self.probe = middle + self.sheet.units * [-0.16, 0.08]
+        self.centre = middle
+        """Where the dip and Mardia pages measure distances from."""
+
+    def undo(self) -> None:
+        if self.history:
+            self.source, self.sheet = self.history.pop()
+
+    def set_points(self, points: Floats) -> None:
+        """Change the points. All the changes of one drag are one step to undo."""
+        if not self.moving:
+            self.history.append((self.source, self.sheet))
+        self.sheet = replace(self.sheet, points=points[:MOST_POINTS])
+
+    def edit(self, event: Event) -> None:
+        """Add, delete, move or spray."""
+        points, at = self.sheet.points, np.array([event.x, event.y])
+        grabbed = event.key == "points" and event.index is not None and event.index < len(points)
+        if event.kind == "drag" and grabbed:
+            moved = points.copy()
+            moved[event.index] = at
+            self.set_points(moved)
+        elif event.kind == "click" and grabbed:
+            self.set_points(points[np.arange(len(points)) != event.index])
+        elif event.kind == "click":
+            self.set_points(np.vstack([points, at]))
+        elif event.kind == "brush":
+            spray = self._rng.normal(at, 0.06 * self.sheet.units, size=(3, 2))
+            self.set_points(np.vstack([points, spray]))
+
+
+def depths_of(points: Floats, queries: Floats, method: Method) -> Floats:
+    """The depth of the queries."""
+    return depth_function(method)(points, queries, np.random.default_rng(0))
+
+
+def grid_over(sheet: Sheet, columns: int) -> tuple[Floats, Floats]:
+    """A grid a little larger than the sheet, with fewer nodes where the points are many."""
+    columns = round(columns * min(1.0, 200 / len(sheet.points)) ** 0.3)
+    x, y = (
+        middle + 1.1 * half * np.linspace(-1, 1, round(size))
+        for middle, half, size in zip(
+            sheet.centre, sheet.half, (columns, columns / ASPECT), strict=True
+        )
+    )
+    return x, y
+
+
+def depth_map(sheet: Sheet, method: Method, columns: int, back: Floats | None = None) -> DepthMap:
+    """A depth over the sheet. The matrix `back` first takes each node to where it came from."""
+    x, y = grid_over(sheet, columns)
+    nodes, n = grid_nodes(x, y), len(sheet.points)
+    if back is not None:
+        nodes = sheet.centre + (nodes - sheet.centre) @ back
+    depths = depths_of(sheet.points, np.vstack([sheet.points, nodes]), method)
+    return DepthMap(x, y, depths[n:].reshape(len(y), len(x)), depths[:n])
+
+
+def estimates(points: Floats, method: Method, median: Floats | None = None) -> dict[str, Floats]:
+    """The five estimators that the laboratory follows; `median` stands in for the depth's own."""
+    title = depth_title(method)
+    return {
+        "Mean": locate(points, "mean"),
+        "Coordinate median": locate(points, "cw-median"),
+        f"{title} median": locate(points, "med", depth=method) if median is None else median,
+        f"Recursive {title}": locate(points, "rec", depth=method),
+        "BRIL": locate(points, "bril"),
+    }
