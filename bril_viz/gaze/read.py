@@ -124,6 +124,8 @@ def read(
             )
         if target is not False or targets is not None or target_x is not None:
             samples = samples.assign(**_targets(table, samples, targets, target is not None))
+        if "target" not in samples and target is None and not table.from_vendor:
+            assemble.note_possible_targets(table)
         assemble.note_pooling(table)
     return Recording(
         samples,

@@ -174,7 +174,7 @@ class Recording:
         time = f"time in {self.time_unit}" if self.time_unit else ""
         rows = [
             ("Samples", f"{len(self):,}" + (f" at {self.rate:g} Hz" if self.rate else "")),
-            ("Lost", f"{lost:,} or {lost / len(self):.1%} ({causes})" if lost else "none"),
+            ("Lost", f"{lost:,} or {100 * lost / len(self):.3g}% · {causes}" if lost else "none"),
             ("Eye", self.eye + (f" (also {others})" if others else "")),
             ("Targets", str(samples["target"].nunique()) if "target" in samples else "none"),
             ("Trials", str(samples["trial"].nunique()) if "trial" in samples else ""),

@@ -23,7 +23,7 @@ def test_nothing_changes_a_recording():
 def test_another_eye_survives_the_trip_to_a_worker():
     left = pickle.loads(pickle.dumps(bv.read(TABLE).for_eye("left")))
     assert (left.eye, left.samples.x[0], left.lost) == ("left", 1, {"no value": 1})
-    assert "1 or 50.0%" in repr(left)
+    assert "1 or 50%" in repr(left)
 
 
 def test_users_text_stays_text():

@@ -144,12 +144,13 @@ def read_time(sheet: Sheet) -> np.ndarray | None:
     if sheet.time_unit is None:
         sheet.time_unit = named if named in SECONDS_PER else _guess_unit(time, sheet)
     first, last = time[0], time[-1]
-    if sheet.time_unit is None and 36526 < first < last < min(73051, first + 1e-3 * len(time)):
+    is_date = 36526 < first < last < 73051  # Days since 1900, for the years 2000 to 2099.
+    if sheet.time_unit is None and is_date and np.nanmedian(np.diff(time)) < 1e-3:
         sheet.notes.append(
             f"Column {column!r} holds spreadsheet dates, and was turned into seconds."
         )
         sheet.time_unit = "s"
-        return np.round((time - first) * 86400, 4)  # Days since 1900, for the years 2000 to 2099.
+        return np.round((time - first) * 86400, 4)
     return time
 
 
@@ -175,6 +176,24 @@ def message_table(sheet: Sheet, time: np.ndarray | None) -> pd.DataFrame:
         own = pd.Series(time[table["sample"].clip(upper=len(time) - 1)])
         table["time"] = table["time"].fillna(own)
     return table
+
+
+def note_possible_targets(sheet: Sheet) -> None:
+    """In a lab's table without a target column, point out the columns that could be one."""
+    used = {*sheet.roles.values(), *(name for c in sheet.channels for name in (c.x, c.y))}
+    frame, most = sheet.frame, min(50, len(sheet.frame) / 10)
+    likely = [
+        c
+        for c in frame.columns[:50]
+        if c not in used
+        and not names.role(c)
+        and 3 <= sheet.texts(c)[:: len(frame) // 5000 + 1].nunique() <= most
+    ]
+    if likely:
+        sheet.notes.append(
+            f"No column is named like a target. If {' or '.join(map(repr, likely[:5]))} is one, "
+            "pass it as target=."
+        )
 
 
 def note_pooling(sheet: Sheet) -> None:

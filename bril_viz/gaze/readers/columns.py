@@ -6,6 +6,8 @@ from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
+import pandas as pd
+
 from bril_viz.gaze.readers import cells, names
 from bril_viz.gaze.readers.pairs import Pair, find_pairs, is_stepwise, split_tuples
 from bril_viz.gaze.readers.sheet import Channel, Sheet
@@ -123,18 +125,12 @@ def _find_role(sheet: Sheet, role: str, taken: set[str]) -> None:
     if role == "target":
         # In a tracker's export, "Stimulus" is the picture on the screen.
         outright = [c for c in found if re.search("t(a?r|g)", names.squash(c))]
-        found = outright or ([] if sheet.channels else found)
+        repeating = [c for c in found if 1 < frame[c].nunique() <= len(frame) / 3]
+        found = outright or ([] if sheet.channels else repeating)
     if not found:
         return
     if role == "time":
-        found.sort(
-            key=lambda c: (
-                not cells.holds_numbers(frame[c]),
-                -frame[c].head(999).nunique(),
-                len(c),
-                c,
-            )
-        )
+        found.sort(key=lambda c: _rank_as_time(frame[c]))
     else:
         found.sort(key=lambda c: (len(names.parse(c).words), c))
     if role == "target" and len(found) > 1 and "target_x" not in sheet.roles:
@@ -144,6 +140,23 @@ def _find_role(sheet: Sheet, role: str, taken: set[str]) -> None:
     if len(found) > 1:
         sheet.notes.append(f"Of {len(found)} columns for the {role}, {found[0]!r} was read.")
     sheet.roles[role] = found[0]
+
+
+def _rank_as_time(column: pd.Series) -> tuple[Any, ...]:
+    """First the clock in numbers that never restarts and ticks most often."""
+    numeric = cells.holds_numbers(column)
+    restarts = (
+        numeric and column.dtype.kind in "iuf" and not column.dropna().is_monotonic_increasing
+    )
+    ticks = column.head(1000).nunique()
+    return (
+        not numeric,
+        ticks < min(len(column), 1000) / 3,
+        restarts,
+        -ticks,
+        len(str(column.name)),
+        column.name,
+    )
 
 
 def _find_gaze(sheet: Sheet, pairs: list[Pair]) -> list[tuple[str, str]]:

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import warnings
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ import pandas as pd
 
 from bril_viz.core.arrays import Mask
 from bril_viz.gaze.readers import cells, names
-from bril_viz.gaze.readers.layout import Layout, find_layout, split
+from bril_viz.gaze.readers.layout import Layout, check_width, find_layout, split
 from bril_viz.gaze.readers.sheet import Message, Sheet, unique_names
 from bril_viz.gaze.readers.source import check_size
 
@@ -32,9 +31,7 @@ def read_delimited(text: bytes, decimal: str | None = None, layout: Layout | Non
         raise ValueError(_NO_ROWS)
     # A comma that separates cells is hardly also the decimal mark. A semicolon suggests that it is.
     decimal = decimal or layout.decimal or ("." if layout.separator == "," else None)
-    frame = _parse(
-        body, layout, as_text=decimal == "," or (not decimal and layout.separator == ";")
-    )
+    frame = _parse(body, layout, decimal)
     frame = _named(frame, layout, notes)
     sheet = Sheet(frame, preamble="\n".join(above), decimal=decimal, notes=notes)
     sheet.column_units = dict(zip(frame.columns, layout.units, strict=False))
@@ -84,21 +81,24 @@ def _without_tail(body: bytes, separator: str, notes: list[str]) -> bytes:
     return body[:end]
 
 
-def _parse(body: bytes, layout: Layout, as_text: bool) -> pd.DataFrame:
+def _parse(body: bytes, layout: Layout, decimal: str | None) -> pd.DataFrame:
     options: dict[str, Any] = {
         "sep": r"\s+" if layout.separator == " " else layout.separator,
         "header": None,
         "index_col": False,
         "skipinitialspace": True,
-        # Beside decimal commas, 1.234 may be a thousand, so `cells` must see the text.
-        "dtype": "string[pyarrow]" if as_text else None,
+        "low_memory": False,
     }
+    if decimal == "," and layout.consistent and layout.separator != ",":
+        options["decimal"] = ","
+    elif decimal == "," or (not decimal and layout.separator == ";"):
+        options["dtype"] = "string[pyarrow]"  # 1.234 may be a thousand: `cells` must see the text.
     width, rows = layout.width, body.count(b"\n") + 1
     for _ in range(3):
+        check_width(width)
         check_size(rows * width)
         try:
-            with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
-                return pd.read_csv(io.BytesIO(body), names=range(width), **options)
+            return pd.read_csv(io.BytesIO(body), names=range(width), **options)
         except pd.errors.ParserError as error:
             if "EOF inside string" in str(error):
                 options["quoting"] = csv.QUOTE_NONE  # A lone quote in a message.

@@ -12,6 +12,8 @@ from bril_viz.gaze.readers.cells import NO_VALUE, decimal_mark, is_number
 # In order of trust: a comma or a space may also be part of a number or a text.
 SEPARATORS = ("\t", ";", "|", ",", " ")
 
+MOST_COLUMNS = 10_000
+
 Row = list[str]
 
 
@@ -27,6 +29,8 @@ class Layout:
     width: int
     decimal: str | None
     units: Row = field(default_factory=list)
+    consistent: bool = True
+    """Whether all columns have the same decimal mark."""
 
 
 def split(line: str, separator: str) -> Row:
@@ -34,6 +38,14 @@ def split(line: str, separator: str) -> Row:
     line = (line.replace("\t", " ").strip() if separator == " " else line)[:100_000]
     quoted = csv.reader([line], delimiter=separator, skipinitialspace=True)
     return [cell.strip() for cell in next(quoted, [])]
+
+
+def check_width(columns: int) -> None:
+    """Refuse a table that is far too wide to have a row per sample."""
+    if columns > MOST_COLUMNS:
+        raise ValueError(
+            f"The table has more than {MOST_COLUMNS:,} columns. Save it with a row per sample."
+        )
 
 
 def known_layout(header: Row, separator: str) -> Layout:
@@ -45,6 +57,7 @@ def find_layout(lines: list[str]) -> Layout:
     """The layout of the table that starts somewhere in `lines`."""
     separator = _separator(lines)
     rows = [split(line, separator) for line in lines]
+    check_width(max(map(len, rows)))
     data = [i for i, row in enumerate(rows) if _count_numbers(row) >= 2]
     data = data or [i for i, row in enumerate(rows) if _count_numbers(row)]
     widths = Counter(len(rows[i]) for i in data) or Counter(len(row) for row in rows if row)
@@ -64,7 +77,7 @@ def find_layout(lines: list[str]) -> Layout:
     marks = Counter(filter(None, map(decimal_mark, columns)))
     decimal = marks.most_common(1)[0][0] if marks else None
     width = max([len(header), *map(len, rows[start:])])
-    return Layout(separator, header, start, width, decimal, units)
+    return Layout(separator, header, start, width, decimal, units, len(marks) < 2)
 
 
 def _count_numbers(row: Row) -> int:

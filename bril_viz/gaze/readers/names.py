@@ -54,6 +54,7 @@ OTHER = _words(
 )
 TIME = _words("time timestamp stamp t ts clock datetime elapsed onset times timestamps")
 LABEL = _words("id no nr num number n index idx name label code")
+_OTHER_TIMES = TARGET | _words("reaction response start end duration total")
 _MORE = _words("trial block pupil valid validity is screen device system recording")
 _VOCABULARY = PLAIN.union(AXES, EYES, UNITS, GAZE, TARGET, CALIBRATION, OTHER, TIME, LABEL, _MORE)
 
@@ -121,13 +122,19 @@ def role(name: str) -> str | None:
     words = parsed.words
     if parsed.axis or parsed.eye:
         return None
-    if words & TIME and not words & {"reaction", "response", "start", "end", "duration", "total"}:
-        return "time"
+    if words & (TIME - {"t", "ts"}) or words in ({"t"}, {"ts"}) or squash(name).endswith("time"):
+        return None if words & _OTHER_TIMES else "time"
     if not words and parsed.unit in ("s", "ms", "us", "ns") and len(name) > 1:
         return "time"
     if words - LABEL in ({"trial"}, {"trials"}, {"this", "trial"}):
         return "trial"
     rest = words - LABEL - CALIBRATION
-    if rest and rest <= (TARGET - {"true", "truth", "marker"}) | PLAIN | {"targets"}:
-        return "target" if rest - PLAIN or "point" in rest else None
+    if rest and rest <= (TARGET - {"true", "truth", "marker"}) | {
+        "targets",
+        "point",
+        "pos",
+        "position",
+        "location",
+    }:
+        return "target"
     return None

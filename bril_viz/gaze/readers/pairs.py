@@ -72,7 +72,7 @@ def is_stepwise(sheet: Sheet, pair: Pair) -> bool:
         return False
     places = np.unique(points)
     lines = len(np.unique(places.real)) + len(np.unique(places.imag))
-    return 3 <= len(places) <= 100 and lines < 2 * len(places)
+    return 2 <= len(places) <= 100 and lines < 2 * len(places)
 
 
 def split_tuples(sheet: Sheet) -> None:

@@ -35,7 +35,7 @@ def describe_pupil_core(sheet: Sheet) -> bool:
 
 def describe_pupil_cloud(sheet: Sheet) -> bool:
     """Fill in `sheet` if it holds gaze in the scene camera, on a surface or on an image."""
-    if not sheet.find("timestampns") or not (channels := _channels(sheet, _CLOUD)):
+    if "[" not in (sheet.find("timestampns") or "") or not (channels := _channels(sheet, _CLOUD)):
         return False
     sheet.format, sheet.y_down, sheet.channels = "Pupil Cloud", True, channels
     sheet.assign("time", "timestampns")

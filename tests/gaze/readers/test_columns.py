@@ -80,7 +80,7 @@ def test_ambiguity_lists_candidates_and_the_argument():
         ({"target_x": TX, "target_y": TY, "a": A, "b": B, "c": C}, {}, ("x", "y")),
         ({"x_px": A, "y_px": B, "x_deg": C, "y_deg": D}, {}, ("x", "y")),
         ({"x": A, "y": B}, {"target": "absent"}, ("target",)),
-        ({"x": A, "y": B, "dot": NUMBERS, "stim": TIME}, {}, ("target",)),
+        ({"x": A, "y": B, "dot": NUMBERS, "stim": TIME % 20}, {}, ("target",)),
         (
             {"x": A, "y": B, "dot_x": TX, "dot_y": TY, "cue_x": TY, "cue_y": TX},
             {},
@@ -190,4 +190,15 @@ def test_onsets_on_another_clock_are_refused(onset):
 
 
 def test_several_participants_are_noted():
-    assert "pooled" in read({"x": A, "y": B, "subject": NUMBERS}).notes[0]
+    assert "pooled" in read({"x": A, "y": B, "subject": NUMBERS}).notes[-1]
+
+
+def test_an_unusual_target_column_is_pointed_out():
+    rec = read({"x": A, "y": B, "Ziel": NUMBERS, "point": range(30)})
+    assert "target" not in rec.samples
+    assert "If 'Ziel' is one" in rec.notes[0]
+
+
+def test_the_clock_that_runs_on_is_preferred():
+    table = {"x": A, "y": B, "t": TIME % 200, "TETTime": TIME, "target_onset": TIME + 1}
+    np.testing.assert_array_equal(read(table).samples.time, TIME)

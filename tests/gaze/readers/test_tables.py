@@ -204,6 +204,7 @@ def test_a_table_that_is_not_gaze():
         (b"Dear colleague,\nhere are the data.\n", "Export"),
         (b"x,y\n1.5,2\nca. 3,4\n5,6\n", r"'x' has 'ca. 3' in data row 2"),
         (b"x,y\n1,5,2,5\n3,5,4,5\n", "decimal commas"),
+        (b"1," * 20_000, "row per sample"),
         (bytes(range(256)), "binary"),
         (b"SR_RESEARCH_1000FILE\n\x00\x01", "edf2asc"),
         (pickle.dumps(TABLE), "pickle"),
