@@ -60,6 +60,19 @@ def test_merged_modes():
     assert not list(merged.check(Evidence(trace, group(points, np.arange(300)))))
 
 
+def test_a_skewed_mode_but_not_a_heavy_tailed_one():
+    rng = np.random.default_rng(0)
+    points = rng.lognormal(0, 0.6, (800, 2))
+    assert points[findings(points)["skewed"].rows].max(axis=1).min() > 1.5
+    assert "skewed" not in findings(rng.standard_t(3, (800, 2)))
+
+
+@pytest.mark.parametrize(("gap", "warned"), [(3.0, True), (3.6, True), (9, False)])
+def test_groups_that_touch_are_reported_whether_or_not_the_fit_parts_them(gap, warned):
+    found = findings(np.vstack([normal(500), normal(300, 2, [gap, 0], seed=2)]))
+    assert bool({"overlap", "merged"} & set(found)) == warned
+
+
 def test_shattered_mode():
     points = normal(900)
     trace = bv.BRIL("paper").fit(points).trace_

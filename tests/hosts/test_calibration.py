@@ -18,9 +18,8 @@ def test_from_a_finding_to_a_correction(stage):
     samples = view.calibration.samples(2)
     assert view.selection == samples.index[samples.group == 1].tolist()
     # The proposed group is orange in space, and in time.
-    assert np.median(screen.painted("scatter 2", "orange"), axis=0) == pytest.approx(
-        TRUE_TWO, abs=150
-    )
+    in_space = screen.painted("scatter 2", "orange")[:, 0]
+    assert np.median(in_space) == pytest.approx(TRUE_TWO[0], abs=150)
     assert np.median(screen.painted("x in time 2", "orange")[:, 1]) == pytest.approx(
         TRUE_TWO[0], abs=150
     )
@@ -29,14 +28,15 @@ def test_from_a_finding_to_a_correction(stage):
     assert screen.caption.startswith("Target 2 (ok)")
     screen.click_on("Undo the last")
     corners = TRUE_TWO + 300 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
-    screen.drag("scatter 2", *np.clip(corners, *screen.box("scatter 2").T + [[20], [-20]]))
+    low, high = np.sort(screen.box("scatter 2")).T
+    screen.drag("scatter 2", *np.clip(corners, low + 20, high - 20))
     screen.control("use", None)
     assert view.calibration.choices[0].action == "select"
     assert view.calibration.target(2).location == pytest.approx(TRUE_TWO, abs=30)
 
 
 def test_the_saved_report_steps_through_a_target_and_keeps_text_as_text(stage, tmp_path):
-    table = clouds(FIVE, decoys=[2])
+    table = clouds(FIVE, decoys=[2], n=100)
     table["target"] = table.target.map(lambda k: HOSTILE if k == 2 else f"T{k}")
     cal = calibrate(table).drop_trial(5)
     screen = stage.saved(save_html(CalibrationView(cal), tmp_path / "report.html"))

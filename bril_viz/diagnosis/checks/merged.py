@@ -9,7 +9,7 @@ from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Finding
 
 LEAST_ROWS = 30
-GAUSSIAN, CLEAR = 2.65, 3.2
+GAUSSIAN, CLEAR = 2.65, 3.05
 """The separation of the two halves of a Gaussian, and one that is clearly more."""
 
 
@@ -23,7 +23,7 @@ def check(evidence: Evidence) -> Iterator[Finding]:
     axes = np.linalg.eigh((white * np.sum(white**2, axis=1)[:, None]).T @ white)[1]
     views = np.column_stack([white @ axes, white[:, -1]])
     separation, upper = max(map(_best_split, views.T), key=lambda split: split[0])
-    if separation < max(CLEAR, GAUSSIAN + 10 / np.sqrt(len(rows))):
+    if separation < max(CLEAR, GAUSSIAN + 8 / np.sqrt(len(rows))):
         return
     gap = points[upper].mean(axis=0) - points[~upper].mean(axis=0)
     if evidence.matters(gap, 1.5):
@@ -52,5 +52,6 @@ def _best_split(values: Floats) -> tuple[float, Mask]:
     upper = np.argsort(np.argsort(values)) >= below[best]
     low, high = values[~upper].mean(), values[upper].mean()
     heights = [np.sum(np.abs(values - at) < gaps[best] / 4) for at in (low, (low + high) / 2, high)]
-    valley = heights[1] < min(heights[0], heights[2])  # A skewed cluster splits well too.
+    # A skewed cluster splits well too, but is higher in the middle than in its tail.
+    valley = heights[1] < 1.15 * min(heights[0], heights[2])
     return float(valley * gaps[best] / np.sqrt(max(within, 1e-12))), upper

@@ -1,0 +1,43 @@
+"""Another group touches the main one, so the border between them is a guess."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bril_viz.diagnosis.evidence import Evidence
+from bril_viz.diagnosis.findings import Finding
+
+
+TOUCHING = 2.0
+"""The gap between two centres, over the sum of their standard deviations along it."""
+LEAST_WEIGHT = 0.25
+BACKGROUND = 4.0
+"""A group this many times as wide as the main one is scattered noise."""
+
+
+def check(evidence: Evidence) -> Iterator[Finding]:
+    main, whiten = evidence.main, evidence.whitener
+    if evidence.chosen:
+        return
+    for number, group in enumerate(evidence.trace.groups):
+        gap = group.location - main.location
+        length = np.linalg.norm(gap @ whiten)
+        if not length or group.size < LEAST_WEIGHT * main.size or not evidence.matters(gap, 1.5):
+            continue
+        axis = whiten @ (gap @ whiten) / length  # The main group has unit variance along it.
+        width = np.sqrt(max(axis @ group.covariance @ axis, 0))
+        separation = float(length / (1 + width))
+        if separation < TOUCHING and width < BACKGROUND:
+            yield Finding(
+                "overlap",
+                "check",
+                separation,
+                "Overlapping groups",
+                f"Group {number}, with {group.size:,} samples, lies only {evidence.words(gap)} "
+                "away and runs into the main group. Both sizes and both centres depend on where "
+                "the border is drawn.",
+                "Look at whether they are two modes or one.",
+                evidence.counting_step,
+                rows=group.rows,
+            )
+            return
