@@ -184,7 +184,7 @@ _DEFINITIONS: dict[str, tuple[Callable[[Sheet, Floats, float], Drawing], str]] =
     "tukey": (
         _tukey,
         "Turn a line about the probe until one side holds as few points as it can. Their share is "
-        "the depth.\n\nOnly the count matters: drag a marked point farther out, and nothing changes.",
+        "the depth.\n\nOnly the count matters: drag a marked point farther out and nothing changes.",
     ),
     "liu": (
         _liu,
@@ -199,7 +199,7 @@ _DEFINITIONS: dict[str, tuple[Callable[[Sheet, Floats, float], Drawing], str]] =
     "oja_affine": (
         _affine_oja,
         "Join the probe to two points at random. A central probe makes small triangles.\n\n"
-        "Dividing the areas by √det S, where S is the covariance, frees them from the data's units.",
+        "Dividing the areas by √det S, where S is the covariance, frees them from the units.",
     ),
     "spatial": (
         _spatial,

@@ -84,8 +84,8 @@ def side_by_side(sheet: Sheet, maps: Mapping[str, DepthMap]) -> Step:
     ]
     caption = (
         f"{len(maps)} depths of the same {len(sheet.points)} points. Tukey, Liu, zonoid and "
-        "peeling follow the cloud's outline and vanish outside it; Mahalanobis only draws ellipses. "
-        "Edit the points in any panel."
+        "peeling follow the cloud's outline and vanish outside it; Mahalanobis only draws "
+        "ellipses. Edit the points in any panel."
     )
     return Step(caption, plots)
 
@@ -97,7 +97,7 @@ def shear_step(
     moved = [name for name, change in changes.items() if change > INVARIANT]
     verdict = f"Only these change: {'; '.join(moved)}." if moved else "No depth has changed."
     layers = [
-        fresh.field(name=title),
+        fresh.field(),
         carried.field(scale=None, colour="red", name="Contours from before, carried along"),
         sheet.dots(draggable=False, size=4),
     ]
@@ -122,7 +122,9 @@ def shear_step(
         "A depth is affine invariant if every point keeps its depth when the plane is sheared or "
         f"stretched, so that old and new contours coincide. {verdict}"
     )
-    return Step(caption, [sheet.plot(layers, width=7, clickable=False, tool="zoom"), bars])
+    return Step(
+        caption, [sheet.plot(layers, title=title, width=7, clickable=False, tool="zoom"), bars]
+    )
 
 
 def _rounded(value: float, size: float) -> str:

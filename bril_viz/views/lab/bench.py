@@ -113,26 +113,24 @@ def depths_of(points: Floats, queries: Floats, method: Method) -> Floats:
     return depth_function(method)(points, queries, np.random.default_rng(0))
 
 
-def grid_over(sheet: Sheet, columns: int) -> tuple[Floats, Floats]:
-    """A grid a little larger than the sheet, with fewer nodes where the points are many."""
-    columns = round(columns * min(1.0, 200 / len(sheet.points)) ** 0.3)
-    x, y = (
-        middle + 1.1 * half * np.linspace(-1, 1, round(size))
-        for middle, half, size in zip(
-            sheet.centre, sheet.half, (columns, columns / ASPECT), strict=True
-        )
-    )
-    return x, y
-
-
 def depth_map(sheet: Sheet, method: Method, columns: int, back: Floats | None = None) -> DepthMap:
-    """A depth over the sheet. The matrix `back` first takes each node to where it came from."""
-    x, y = grid_over(sheet, columns)
-    nodes, n = grid_nodes(x, y), len(sheet.points)
+    """A depth on a grid with about `columns` nodes across the sheet; fewer if the points are many.
+
+    The matrix `back` first takes each node to where it came from.
+    """
+    n = len(sheet.points)
+    columns = round(columns * min(1.0, 200 / n) ** 0.3)
+    # A wide window shows margins beside the sheet, where every fourth column is enough.
+    across = np.linspace(-1.9, 1.9, 4 * round(columns * 1.9 / 4) + 1)
+    computed = (np.abs(across) <= 1) | (np.arange(len(across)) % 4 == 0)
+    x = sheet.centre[0] + sheet.half[0] * across
+    y = sheet.centre[1] + sheet.half[1] * np.linspace(-1.12, 1.12, round(columns / ASPECT))
+    nodes = grid_nodes(x[computed], y)
     if back is not None:
         nodes = sheet.centre + (nodes - sheet.centre) @ back
     depths = depths_of(sheet.points, np.vstack([sheet.points, nodes]), method)
-    return DepthMap(x, y, depths[n:].reshape(len(y), len(x)), depths[:n])
+    z = [np.interp(across, across[computed], row) for row in depths[n:].reshape(len(y), -1)]
+    return DepthMap(x, y, np.array(z), depths[:n])
 
 
 def estimates(points: Floats, method: Method, median: Floats | None = None) -> dict[str, Floats]:

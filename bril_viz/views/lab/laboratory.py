@@ -68,7 +68,7 @@ class Laboratory(Page):
         bench = self.bench
         points, depths = (
             bench.sheet.points,
-            depth_map(bench.sheet, bench.depth, 48 if bench.moving else 72),
+            depth_map(bench.sheet, bench.depth, 36 if bench.moving else 64),
         )
         outlines = median = None
         if bench.moving:  # The deepest place found so far stands in until the pointer is let go.

@@ -100,7 +100,7 @@ class DefinitionPage(Page):
     def picture(self) -> Step:
         bench = self.bench
         depth = depths_of(bench.sheet.points, bench.probe[None], bench.depth)[0]
-        backdrop = depth_map(bench.sheet, bench.depth, 48)
+        backdrop = depth_map(bench.sheet, bench.depth, 40)
         return definition_step(bench.sheet, bench.depth, bench.title, bench.probe, depth, backdrop)
 
     def on_event(self, event: Event) -> None:
@@ -114,7 +114,7 @@ class DefinitionPage(Page):
 class SideBySidePage(Page):
     def picture(self) -> Step:
         bench = self.bench
-        columns, methods = 16 if bench.moving else 44, bench.depths | UNWHITENED
+        columns, methods = 12 if bench.moving else 36, bench.depths | UNWHITENED
         maps = {title: depth_map(bench.sheet, method, columns) for title, method in methods.items()}
         return side_by_side(bench.sheet, maps)
 
