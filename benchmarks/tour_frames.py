@@ -7,20 +7,29 @@ import numpy as np
 import bril_viz as bv
 from benchmarks.common import report
 from bril_viz.views.tour import TourView
-from tests.hosts.browser import Stage, chromium
+from tests.hosts.browser import Screen, Stage, chromium
 
-# Counts the page's frames for three seconds, and how often the tour moved in them.
+# Counts how often the tour moves in four seconds.
 _COUNT = """new Promise((resolve) => {
-  let moves = 0, start;
-  const stop = app.store.listen(() => moves++);
-  const tick = (now) => {
-    if (start === undefined) [start, moves] = [now, 0];
-    if (now - start < 3000) return requestAnimationFrame(tick);
-    stop();
-    resolve((1000 * moves) / (now - start));
-  };
-  requestAnimationFrame(tick);
+  let moves = 0;
+  const [start, stop] = [performance.now(), app.store.listen(() => moves++)];
+  setTimeout(() => resolve([moves, (performance.now() - start) / 1000, stop()]), 4000);
 })"""
+
+
+def measure(screen: Screen) -> tuple[float, float, int]:
+    """Frames a second, the page's CPU milliseconds per frame, and messages to Python."""
+    tools = screen.page.context.new_cdp_session(screen.page)
+    tools.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+    def busy() -> float:
+        metrics = tools.send("Performance.getMetrics")["metrics"]
+        return next(each["value"] for each in metrics if each["name"] == "TaskDuration")
+
+    screen.app(_COUNT)
+    sent, before = len(screen.messages), busy()
+    moves, seconds, _ = screen.app(_COUNT)
+    return moves / seconds, 1000 * (busy() - before) / moves, len(screen.messages) - sent
 
 
 def main() -> None:
@@ -28,25 +37,24 @@ def main() -> None:
     values = np.random.default_rng(0).multivariate_normal(np.zeros(16), covariance, 50_000)
     values[:500, :3] += 5
     reference = bv.Reference(np.zeros(16), covariance)
+    small = TourView(values[:100], reference, path="grand")
+    start = time.process_time()
+    large = TourView(values, reference, path="grand")
+    large.scene  # noqa: B018
+    report("CPU time to prepare a tour of 50,000 × 16", f"{time.process_time() - start:.1f} s")
     with chromium() as browser:
-        stage, rates = Stage(browser), {}
-        for n in (100, 50_000):
-            start = time.process_time()
-            view = TourView(values[:n], reference, path="grand")
-            view.scene  # noqa: B018
-            seconds = time.process_time() - start
-            screen = stage.live(view, width=1100, height=900)
-            screen.app(_COUNT)
-            sent = len(screen.messages)
-            rates[n] = screen.app(_COUNT)
-            sent = len(screen.messages) - sent
-            if n > 100:
-                rate = f"{rates[n]:.1f}, {rates[n] / rates[100]:.2f} × that of 100 rows"
-                report("Frames a second, 50,000 × 16", rate, "50", rates[n] >= 50)
-                report("Messages to Python meanwhile", str(sent), "0", sent == 0)
-                report("CPU time to prepare that tour", f"{seconds:.1f} s")
-                report("Frames a second, one direction", f"{screen.go('line').app(_COUNT):.1f}")
-            screen.page.close()
+        stage = Stage(browser)
+        screen = stage.live(small)
+        baseline = measure(screen)[0]
+        screen.page.close()
+        screen = stage.live(large)
+        for step, title in (("plane", "in the plane"), ("line", "along one direction")):
+            rate, cost, sent = measure(screen.go(step))
+            value = (
+                f"{rate:.1f}, {rate / baseline:.2f} × that of 100 rows; {cost:.1f} ms of CPU each"
+            )
+            report(f"Frames a second {title}", value, "50", rate >= 50)
+            report("Messages to Python meanwhile", str(sent), "0", sent == 0)
         assert not stage.problems, stage.problems
 
 

@@ -119,11 +119,13 @@ def test_routes_and_indices_agree_with_python(stage, table):
     scrub(screen, 0.25)
     assert np.linalg.norm(subspace_angles(view.shared["basis"], start)) == pytest.approx(0.3)
 
+    screen.control("by_cluster", True)
+    assert screen.root.get_by_label("Route").input_value() == "local"
+
     def score(title):
         route(screen, title)
-        y = scrub(screen, 1).session.current.basis
-        y = table.to_numpy() @ y
-        return player(screen, "panel.score(panel.frame)"), y
+        scrub(screen, 1)
+        return player(screen, "panel.score(panel.frame)"), table.to_numpy() @ view.basis
 
     shown, y = score("Least visible anomaly")
     assert shown == pytest.approx(LAW.project(view.basis).squared_distances(y[:4]).min())

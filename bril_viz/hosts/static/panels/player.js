@@ -56,6 +56,8 @@ export default class Player {
     if (again) return this.scrubber.chart(this.path, this.score);
     if (this.data && this.data.key !== data.key) this.pause();
     const resume = this.playing;
+    // A scene that is only rebuilt keeps the reader on a route that does not depend on the goals.
+    const kept = this.data?.key === data.key && !ordered && !this.route.guided && this.route.id;
     this.data = data;
     const p = data.mean.length;
     const groups = Object.entries(routes(data));
@@ -76,7 +78,7 @@ export default class Player {
     const held = this.store.get(data.key);
     const known = held?.length === data.start.length;
     this.frame = known ? columnsOf(held, p) : this.start;
-    this.#take(this.routes.get(this.fixed ? "grand" : data.route));
+    this.#take(this.routes.get(this.fixed ? "grand" : kept || data.route));
     const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
     const wanted = known ? ordered || resume : (this.store.get("playing") ?? data.autoplay);
     if (wanted && !calm && this.angle < this.path.length) this.play();
