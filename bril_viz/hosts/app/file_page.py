@@ -118,7 +118,7 @@ class FilePage(Page):
     def _succeeded(self, result: Result) -> None:
         self.result = result
         given = self.form.summary(result.values)
-        notes = [*([f"Your settings. {given}."] if given else []), *result.notes]
+        notes = [*([f"Settings in use: {given}."] if given else []), *result.notes]
         lines = [tag("li", self.form.reworded(note)) for note in notes]
         about = tag("p", f"{result.source.name} · {result.about}")
         with pn.io.hold():
@@ -135,7 +135,7 @@ class FilePage(Page):
             return
         message = self.form.reworded(str(error))
         # A setting can help only if the error names one, or if the file got as far as being read.
-        curable = values or message != str(error) or not message.startswith("Cannot read")
+        curable = message != str(error) or not message.startswith("Cannot read")
         if self.form.layout.visible and source is self._source:
             self.say(message)
         elif curable:

@@ -93,7 +93,7 @@ class Form:
         return {name: value for name, value in values.items() if self.fields[name].lasting}
 
     def summary(self, values: Values) -> str:
-        return "; ".join(f"{self.fields[n].label}: {_written(v)}" for n, v in values.items())
+        return "; ".join(f"{self.fields[n].label} = {_written(v)}" for n, v in values.items())
 
     def reworded(self, message: str) -> str:
         """A message of the library, with the arguments that it names turned into fields."""

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import panel as pn
+from bokeh.models import CustomJS
 
 from bril_viz.hosts.app.calibration_page import CalibrationPage
 from bril_viz.hosts.app.file_page import Source
@@ -40,7 +41,13 @@ _TEMPLATE = """
 @media (prefers-color-scheme: dark) { :root { {{ dark }} } }
 </style>
 {% endblock %}
-{% block contents %}<main>{{ embed(roots.app) }}</main>{% endblock %}
+{% block contents %}
+<p id="stopped" class="notice" role="alert" hidden>
+This page has lost the app. Start it again with “bril-viz app” if it was stopped, or else reload.
+</p>
+<main>{{ embed(roots.app) }}</main>
+<script src="assets/page.js"></script>
+{% endblock %}
 """
 
 
@@ -67,6 +74,9 @@ def shell(file: Path | None = None) -> pn.Template:
     for name, theme in THEMES.items():
         colours = "".join(f"--bv-{key}: {code};" for key, code in theme["colours"].items())
         template.add_variable(name, colours)
+    assert pn.state.curdoc is not None
+    tell = CustomJS(code='document.getElementById("stopped").hidden = false;')
+    pn.state.curdoc.js_on_event("connection_lost", tell)
     if file is not None:
         pn.state.onload(lambda: first.load(Source(file.name, file)))
     return template

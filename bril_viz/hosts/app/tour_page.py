@@ -23,7 +23,9 @@ def _wines() -> tuple[Source, Values]:
     wines = load_wine(as_frame=True).frame.rename(columns={"target": "cultivar"})
     strays = wines[wines["cultivar"] != 1].iloc[::22]
     kept = wines[(wines["cultivar"] == 1) | wines.index.isin(strays.index)]
-    table = kept.iloc[:, [0, 1, 3, 6, 9, 10, 12]].assign(cultivar=kept["cultivar"] + 1)
+    table = kept.iloc[:, [0, 1, 3, 6, 9, 10, 12]].assign(
+        cultivar=(kept["cultivar"] + 1).map("Cultivar {}".format)
+    )
     return Source("wines", table), {"groups": "cultivar"}
 
 

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -34,7 +35,7 @@ class ViewPane:
         self._bar = row(kind="controls")
         self._controls = ControlSet(self._make, self._place, self._changed)
         self._declared: Sequence[Control] = ()
-        self._waiting: dict[str, Any] = {}
+        self._latest: dict[str, Any] = {}
         self._unanswered = 0
         self._bar.visible = False
         self.layout = column(self._screen, self._bar)
@@ -56,13 +57,13 @@ class ViewPane:
         self._worker.submit(lambda: self._session.receive(json.loads(event.data)))
 
     def _changed(self, name: str, value: Any) -> None:
-        self._waiting[name] = value
+        self._latest[name] = value
         self._unanswered += 1
-        self._worker.submit(partial(self._tell, name))
+        self._worker.submit(partial(self._tell, name, value))
 
-    def _tell(self, name: str) -> None:
-        if name in self._waiting:  # Of a slider's run of values, only the latest is worked on.
-            self._session.control(name, self._waiting.pop(name))
+    def _tell(self, name: str, value: Any) -> None:
+        if value is self._latest[name]:  # Of a slider's run of values, only the last is worked on.
+            self._session.control(name, value)
         self._worker.post(self._answered)
 
     def _answered(self) -> None:
@@ -72,7 +73,7 @@ class ViewPane:
     def _declare(self, controls: Sequence[Control]) -> None:
         self._declared = controls
         if not self._unanswered:  # An answer to an earlier value would pull a slider back.
-            self._controls.show(controls)
+            self._controls.show([_by_label(control) for control in controls])
 
     def _place(self, widgets: list[Any]) -> None:
         self._bar.param.update(objects=widgets, visible=bool(widgets))
@@ -83,7 +84,10 @@ class ViewPane:
         widget: pn.widgets.Widget
         match control:
             case Choice():
-                widget = pn.widgets.Select(options=control.labelled, width=None, **common)
+                options, changed = control.labelled, self._controls.changed
+                widget = pn.widgets.Select(options=list(options), width=None, **common)
+                widget.param.watch(lambda event: changed(control.name, options[event.new]), heard)
+                return widget
             case Slider():
                 kind = pn.widgets.IntSlider if control.whole else pn.widgets.FloatSlider
                 span = {"start": control.low, "end": control.high, "step": control.step}
@@ -97,3 +101,11 @@ class ViewPane:
                 return widget
         widget.param.watch(lambda event: self._controls.changed(control.name, event.new), heard)
         return widget
+
+
+def _by_label(control: Control) -> Control:
+    """A choice with its label for a value, since Panel's Select cannot show None as chosen."""
+    if not isinstance(control, Choice):
+        return control
+    labels = (label for label, value in control.labelled.items() if value == control.value)
+    return replace(control, value=next(labels))
