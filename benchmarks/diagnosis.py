@@ -111,7 +111,7 @@ def capuchin_verdicts() -> None:
     report("Correct capuchin targets", tally, "none unreliable", "unreliable" not in verdicts)
 
 
-def main(first: int = 10_000, recordings: int = 125) -> None:
+def main(first: int = 20_000, recordings: int = 125) -> None:
     simulated_rates(pd.DataFrame(outcomes(map(calibrated, range(first, first + recordings)))))
     capuchin_verdicts()
 

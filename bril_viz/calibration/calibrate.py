@@ -93,7 +93,7 @@ def calibrate(
     samples = split(recording, options.window, options.keep_piles)
     if not any(each.n_valid for each in samples):
         raise ValueError(_nothing_valid(recording, options))
-    saved = () if choices is None else load_choices(choices, recording)
+    saved = () if choices is None else load_choices(choices, recording, samples)
     return Calibration(recording, options, samples, saved)
 
 

@@ -59,7 +59,9 @@ def chosen_group(choice: Choice, samples: Samples, trace: Trace) -> Group:
             points = samples.points[rows]
             return Group(rows, points.mean(axis=0), covariance(points))
     else:
-        gaps = [np.linalg.norm(group.location - choice.location) for group in trace.groups]
+        gaps = [
+            np.linalg.norm(group.location - np.array(choice.location)) for group in trace.groups
+        ]
         group = trace.groups[int(np.argmin(gaps))]
         if min(gaps) <= 3 * np.sqrt(np.trace(group.covariance)):
             return group

@@ -85,7 +85,9 @@ def check_grid(targets: Sequence[Contender], tolerance: float) -> GridCheck:
         disputed |= (kept != trusted) | np.isnan(limits)
     placements = {}
     for k, target in enumerate(targets):
-        rivals = tuple(targets[j].name for j in np.flatnonzero(disputed) if disputed[k] and j != k)
+        rivals = tuple(
+            t.name for j, t in enumerate(targets) if disputed[j] and disputed[k] and j != k
+        )
         if np.isnan(limits[k]):  # The others lie in a row, so all is well unless it is disputed.
             if rivals:
                 placements[target.name] = Placement(target.places[0], 0.0, np.inf, None, rivals)
@@ -109,7 +111,8 @@ def _place(target: Contender, scaled: Floats, expected: Floats, limit: float) ->
     misses = np.linalg.norm(target.places @ scaled - expected, axis=1)
     fitting = np.flatnonzero(misses <= min(limit, misses[0] / 2))
     proposal = target.groups[fitting[0] - 1] if misses[0] > limit and len(fitting) else None
-    return Placement(np.linalg.solve(scaled.T, expected), float(misses[0]), float(limit), proposal)
+    where = np.linalg.solve(scaled.T, expected).astype(float)
+    return Placement(where, float(misses[0]), float(limit), proposal)
 
 
 def _explanations(

@@ -91,7 +91,8 @@ def fit_mapping(raw: Floats, screen: Floats, kind: str) -> ScreenMapping | None:
     if not determines(unit, "affine"):
         return None
     if kind != "homography":
-        return ScreenMapping(kind, centre, scale, np.linalg.lstsq(terms(unit, kind), screen)[0])
+        solution = np.linalg.lstsq(terms(unit, kind), screen)[0]
+        return ScreenMapping(kind, centre, scale, solution.astype(float))
     # The direct linear transform, on coordinates of unit size.
     middle, size = screen.mean(axis=0), screen.std(axis=0).max()
     matrix = np.linalg.svd(_homography_rows(unit, (screen - middle) / size))[2][-1].reshape(3, 3).T

@@ -82,7 +82,7 @@ def _estimator(cal: "Calibration") -> str:
 def _verdicts(cal: "Calibration") -> str:
     verdicts = [target.verdict for target in cal.targets]
     counts = {word: verdicts.count(word) for word in ("ok", "check", "unreliable")}
-    words = {"ok": "sound", "check": "doubtful", "unreliable": "unreliable"}
+    words = {"ok": "acceptable", "check": "doubtful", "unreliable": "unreliable"}
     rated = ", ".join(f"{n} as {words[word]}" for word, n in counts.items() if n)
     return rated and f"Of the final estimates, the package's automatic checks rated {rated}."
 

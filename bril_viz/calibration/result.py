@@ -128,6 +128,8 @@ class Calibration:
     def select(self, target: Hashable, rows: Any) -> "Calibration":
         """Use the mean of these samples: labels of `samples(target)`, or a mask over its rows."""
         found = self.target(target)
+        if isinstance(rows, pd.Series) and pd.api.types.is_bool_dtype(rows):
+            rows = rows.index[rows.fillna(False)]
         index, wanted = self.samples(target).index, np.atleast_1d(rows)
         if wanted.dtype == bool and len(wanted) != len(index):
             raise ValueError(f"A mask needs a value for each of the target's {len(index)} rows.")
@@ -146,7 +148,8 @@ class Calibration:
 
         A recording without trials has one per presentation of a target, counted from 1.
         """
-        trials = [label for t in self.targets for label in pd.unique(t.samples.trials).tolist()]
+        labels = pd.Series(np.concatenate([target.samples.trials for target in self.targets]))
+        trials = labels.dropna().drop_duplicates().tolist()
         if trial not in trials:
             raise ValueError(f"There is no trial {trial!r} to drop. {_listing(trials)}")
         return self._with(Choice("drop_trial", trials[trials.index(trial)]))

@@ -14,6 +14,7 @@ import pandas as pd
 from bril_viz.calibration.choices import ACTIONS, Choice
 from bril_viz.calibration.mapping import SHAPES, ScreenMapping
 from bril_viz.calibration.provenance import settings_of, versions
+from bril_viz.calibration.samples import Samples
 from bril_viz.core.files import write_atomic
 from bril_viz.core.options import one_of
 from bril_viz.gaze.recording import Recording
@@ -87,7 +88,9 @@ def load_mapping(path: str | os.PathLike[str]) -> ScreenMapping:
         return ScreenMapping(stored["kind"], centre, scale, coefficients)
 
 
-def load_choices(path: str | os.PathLike[str], recording: Recording) -> tuple[Choice, ...]:
+def load_choices(
+    path: str | os.PathLike[str], recording: Recording, samples: Sequence[Samples]
+) -> tuple[Choice, ...]:
     content = _open(path)
     with _undamaged(path):
         made_for, digest = content["recording"]["source"], content["recording"]["sha256"]
@@ -97,7 +100,16 @@ def load_choices(path: str | os.PathLike[str], recording: Recording) -> tuple[Ch
             "file in the same way and for the same eye, or leave choices out."
         )
     with _undamaged(path):
-        return tuple(_choice(stored, len(recording)) for stored in content["choices"])
+        choices = tuple(_choice(stored, len(recording)) for stored in content["choices"])
+    trials = {trial for each in samples for trial in pd.unique(each.trials)}
+    for choice in choices:
+        known = trials if choice.action == "drop_trial" else {each.name for each in samples}
+        if choice.subject not in known:
+            raise ValueError(
+                f'The choice "{choice!r}" in {path} names something that is not here. Read the '
+                "recording with the same labels and window, or leave choices out."
+            )
+    return choices
 
 
 def _choice(stored: dict[str, Any], n: int) -> Choice:

@@ -58,8 +58,7 @@ def short_table(cal: "Calibration") -> pd.DataFrame:
     short = {
         "target": table["target"].map(str),
         "verdict": table["verdict"],
-        "x": figures(table["x"], 5),
-        "y": figures(table["y"], 5),
+        **_coordinates(table),
         "samples": table["samples"].map("{:,}".format),
     }
     for name, title in _SHARES.items():
@@ -81,8 +80,7 @@ def groups_table(target: Target) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "group": table["group"].map(str),
-            "x": figures(table["x"], 5),
-            "y": figures(table["y"], 5),
+            **_coordinates(table),
             "samples": table["size"].map("{:,}".format),
             "share": _formatted(table["size"] / target.samples.n_valid, "{:.0%}"),
         }
@@ -159,6 +157,11 @@ def _remarks(cal: "Calibration") -> list[str]:
     if cal.gauge.unit != "deg":
         lines.append(f"Accuracy and precision are in {cal.gauge.unit}.")
     return [*lines, *(f"Reading: {note}" for note in cal.recording.notes)]
+
+
+def _coordinates(table: pd.DataFrame) -> dict[str, pd.Series]:
+    both = figures(pd.concat({name: table[name] for name in "xy"}), 5)
+    return {name: both[name] for name in "xy"}
 
 
 def _formatted(values: pd.Series, pattern: str) -> pd.Series:

@@ -24,6 +24,7 @@ from bril_viz.diagnosis.checks import (
     small_share,
     stuck,
     subsamples,
+    wide_rival,
 )
 from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Diagnosis, Finding
@@ -36,6 +37,7 @@ CHECKS = (
     (few_samples, False),
     (no_cluster, False),
     (near_tie, True),
+    (wide_rival, True),
     (small_share, True),
     (one_trial, True),
     (shattered, False),
@@ -48,8 +50,6 @@ CHECKS = (
     (loss, False),
     (fallbacks, False),
 )
-CONFIRMS = 1.5
-"""An estimate this near its expected place, in tolerances, is the right group."""
 _MILDER = {"unreliable": "check", "check": "info"}
 
 
@@ -94,11 +94,9 @@ def diagnose(fit: Any, trials: Any = None) -> Diagnosis:
 
 def examine(evidence: Evidence) -> Iterator[Finding]:
     """The findings of all checks."""
-    place = evidence.placement
-    confirmed = place is not None and place.miss <= min(place.limit, CONFIRMS) and not place.rivals
     for module, doubts_the_winner in CHECKS:
         for finding in module.check(evidence):
-            if doubts_the_winner and confirmed:
+            if doubts_the_winner and evidence.confirmed:
                 message = f"{finding.message} The grid does confirm the estimate."
                 yield replace(finding, severity=_MILDER[finding.severity], message=message)
             else:

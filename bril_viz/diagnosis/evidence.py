@@ -11,6 +11,9 @@ from bril_viz.core.arrays import Floats, Ints, Mask
 from bril_viz.core.linalg import whitener
 from bril_viz.engine.trace import Group, Trace
 
+CONFIRMS = 1.5
+"""An estimate this near its expected place, in tolerances, is the right group."""
+
 
 @dataclass(frozen=True, eq=False)
 class Yardstick:
@@ -134,6 +137,12 @@ class Evidence:
             if group.size and self.apart(group.location) > 1
         ]
         return max(others, key=lambda number: groups[number].size, default=None)
+
+    @property
+    def confirmed(self) -> bool:
+        """Whether the grid says that the right group won."""
+        place = self.placement
+        return place is not None and place.miss <= min(place.limit, CONFIRMS) and not place.rivals
 
     @property
     def counting_step(self) -> str:

@@ -85,6 +85,8 @@ def test_choices_and_mapping_come_back_from_a_file(decoyed, tmp_path):
     assert (load_mapping(path).transform(TRUE_SIX) == edited.transform(TRUE_SIX)).all()
     with pytest.raises(ValueError, match="other samples"):
         calibrate(clouds(n=20), choices=path)
+    with pytest.raises(ValueError, match="not here"):
+        calibrate(clouds(decoys=[6]).eval("target = target + 10"), choices=path)
     paragraph = methods_paragraph(edited)
     for words in ("others for target 6", "data for target 1", "1 trial (11)", bv.__version__):
         assert words in paragraph

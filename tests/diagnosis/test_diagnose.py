@@ -41,6 +41,13 @@ def test_near_tie_points_at_the_rival(p):
     assert found.rows.min() >= 300 and found.step == "recount"
 
 
+def test_a_larger_but_wider_cluster_is_never_passed_over_in_silence():
+    for seed in range(4):
+        points = np.vstack([0.3 * normal(150, seed=seed), 3 * normal(250, seed=9) + [20, 0]])
+        fit = bv.BRIL().fit(points)
+        assert fit.location_[0] > 15 or bv.diagnose(fit).verdict != "ok"
+
+
 def test_small_share():
     found = findings(np.vstack([normal(120), uniform(800)]))["small_share"]
     assert found.value == pytest.approx(0.13, abs=0.03)

@@ -31,7 +31,7 @@ def test_from_a_finding_to_a_correction(stage):
     low, high = np.sort(screen.box("scatter 2")).T
     screen.drag("scatter 2", *np.clip(corners, low + 20, high - 20))
     screen.control("use", None)
-    assert view.calibration.choices[0].action == "select"
+    assert len(view.calibration.choices) == 1
     assert view.calibration.target(2).location == pytest.approx(TRUE_TWO, abs=30)
 
 

@@ -22,7 +22,8 @@ _OPINIONS: WeakKeyDictionary[Trace, dict[str, Floats]] = WeakKeyDictionary()
 def check(evidence: Evidence) -> Iterator[Finding]:
     trace = evidence.trace
     least = max(LEAST_ROWS, 10 * evidence.points.shape[1])
-    if evidence.chosen or not least <= min(len(evidence.complete), MOST_ROWS):
+    settled = evidence.chosen or evidence.confirmed  # Then two more fits would be for nothing.
+    if settled or least > min(len(evidence.complete), MOST_ROWS):
         return
     if trace not in _OPINIONS:
         _OPINIONS[trace] = _second_opinions(evidence)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from bril_viz.diagnosis.checks.small_share import TINY
 from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Finding
 
@@ -13,7 +14,7 @@ def check(evidence: Evidence) -> Iterator[Finding]:
     size, p = evidence.main.size, evidence.points.shape[1]
     enough = FEW * max(p, 2)
     # A few samples out of very many are a small share, which more data would not mend.
-    if size < enough and len(evidence.complete) < 10 * enough:
+    if size < enough and evidence.share >= TINY:
         yield Finding(
             "few_samples",
             "unreliable" if size < SCANT * max(p, 2) else "check",

@@ -11,6 +11,8 @@ from bril_viz.diagnosis.findings import Finding
 LEAST_ROWS = 30
 GAUSSIAN, CLEAR = 2.65, 3.05
 """The separation of the two halves of a Gaussian, and one that is clearly more."""
+CLEAR_IN_SERIES = 5.0
+"""One mode of a recording is made of lumps, its fixations. Only a tolerance can judge those."""
 
 
 def check(evidence: Evidence) -> Iterator[Finding]:
@@ -23,7 +25,9 @@ def check(evidence: Evidence) -> Iterator[Finding]:
     axes = np.linalg.eigh((white * np.sum(white**2, axis=1)[:, None]).T @ white)[1]
     views = np.column_stack([white @ axes, white[:, -1]])
     separation, upper = max(map(_best_split, views.T), key=lambda split: split[0])
-    if separation < max(CLEAR, GAUSSIAN + 8 / np.sqrt(len(rows))):
+    serial = evidence.trace.recount and evidence.trace.recount.serial
+    clear = CLEAR_IN_SERIES if serial and not evidence.yardstick else CLEAR
+    if separation < max(clear, GAUSSIAN + 8 / np.sqrt(len(rows))):
         return
     gap = points[upper].mean(axis=0) - points[~upper].mean(axis=0)
     if evidence.matters(gap, 1.5):
@@ -36,7 +40,7 @@ def check(evidence: Evidence) -> Iterator[Finding]:
             f"The main group splits into parts of {len(rows) - len(smaller):,} and "
             f"{len(smaller):,} samples, {evidence.words(gap)} apart. The estimate lies between "
             "them, and may be at neither.",
-            "Select the part that you are after, or raise dip_threshold so that they separate.",
+            "Select the part that you are after, or see whether the paper variant parts them.",
             rows=smaller,
         )
 

@@ -7,7 +7,6 @@ import numpy as np
 from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Finding
 
-
 TOUCHING = 2.0
 """The gap between two centres, over the sum of their standard deviations along it."""
 LEAST_WEIGHT = 0.25
@@ -25,7 +24,7 @@ def check(evidence: Evidence) -> Iterator[Finding]:
         if not length or group.size < LEAST_WEIGHT * main.size or not evidence.matters(gap, 1.5):
             continue
         axis = whiten @ (gap @ whiten) / length  # The main group has unit variance along it.
-        width = np.sqrt(max(axis @ group.covariance @ axis, 0))
+        width = np.sqrt(np.abs(axis @ group.covariance @ axis))
         separation = float(length / (1 + width))
         if separation < TOUCHING and width < BACKGROUND:
             yield Finding(

@@ -7,7 +7,6 @@ import numpy as np
 from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Finding
 
-
 LOPSIDED = 0.45
 """The distance between the estimate and the group's plain mean, in standard deviations."""
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from bril_viz.calibration.compare import MOST_ROWS
 from bril_viz.calibration.provenance import length
 from bril_viz.calibration.summary import figures
 from bril_viz.calibration.target import Target
@@ -48,7 +49,8 @@ def estimators_scene(stage: Stage, target: Target, others: Mapping[str, Floats])
     listing = Listing(["Estimator", f"Distance ({unit})"], rows, key="distances", width=5)
     caption = f"Distances are from {what}."
     if gaps.notna().any():
-        farthest = f"{list(estimates)[gaps.idxmax()]}, at {length(gaps.max(), gauge.unit)}"
-        caption += f" The farthest is: {farthest}."
+        caption += f" The largest is {length(gaps.max(), gauge.unit)}."
+    if target.samples.n_valid > MOST_ROWS:
+        caption += f" The other estimators are given {MOST_ROWS} evenly spaced samples."
     title = f"{stage.title(target)}: other estimators"
     return Scene([Step(caption, [plot, listing], key="estimators")], title, rows=stage.rows)

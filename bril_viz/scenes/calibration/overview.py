@@ -35,7 +35,7 @@ def _panels(stage: Stage) -> list[Panel]:
 def _raw_plot(stage: Stage) -> Plot:
     targets = stage.cal.targets
     places = np.array([target.location for target in targets])
-    layers = [_samples(stage, stage.raw), *_estimates(targets, places)]
+    layers = [*_samples(stage, stage.raw), *_estimates(targets, places)]
     moved = [target for target in targets if target.placement and target.placement.off]
     if moved:
         expected = np.array([target.placement.expected for target in moved if target.placement])
@@ -67,7 +67,7 @@ def _screen_plot(stage: Stage) -> Plot:
     landed = np.where(np.isfinite(landed), landed, fitted)
     known = np.isfinite(positions + landed).all(axis=1)
     layers: list[Layer] = [
-        _samples(stage, stage.screen),
+        *_samples(stage, stage.screen),
         Markers(positions, "plus", 12, name="Target"),
         shapes.segments(positions[known], landed[known], name="Error when left out", width=2.5),
         *_estimates(cal.targets, landed, legend=False),
@@ -86,11 +86,15 @@ def _screen_plot(stage: Stage) -> Plot:
     )
 
 
-def _samples(stage: Stage, xy: Floats) -> Points:
-    rows = [target.samples.rows for target in stage.cal.targets]
-    colours = [-1 if target.dropped else k for k, target in enumerate(stage.cal.targets)]
-    groups = np.repeat(colours, [len(each) for each in rows])
-    return Points(xy, np.concatenate(rows), groups, opacity=0.55)
+def _samples(stage: Stage, xy: Floats) -> list[Layer]:
+    """Coloured by target: the main groups in full, over the rest in pale."""
+    owner, main = np.full(len(xy), -2), np.zeros(len(xy), bool)
+    for k, target in enumerate(stage.cal.targets):
+        owner[target.samples.rows] = -1 if target.dropped else k
+        if target.evidence:
+            main[target.samples.rows[target.evidence.main.rows]] = True
+    layers = ((np.flatnonzero((owner > -2) & ~main), 0.3), (np.flatnonzero(main), 1.0))
+    return [Points(xy, rows, owner[rows], opacity=opacity) for rows, opacity in layers]
 
 
 def _estimates(targets: tuple[Target, ...], places: Floats, legend: bool = True) -> list[Layer]:

@@ -43,7 +43,7 @@ def _panels(stage: Stage, target: Target) -> list[Panel]:
     if target.fit is None:
         return [Cards([*findings, *choices_card(stage.cal)], key="findings")]
     courses = [_course(stage, target, j) for j in (0, 1)]
-    cards = [*findings, *_tools(stage, target), *choices_card(stage.cal)]
+    cards = [*findings, *_tools(target), *choices_card(stage.cal)]
     return [
         _scatter(stage, target),
         Grid(courses, width=6),
@@ -52,18 +52,18 @@ def _panels(stage: Stage, target: Target) -> list[Panel]:
     ]
 
 
-def coloured(stage: Stage, target: Target, xy: Floats, **style: float) -> Points:
+def _coloured(target: Target, xy: Floats) -> Points:
     """The target's samples, in the colours of the groups of its fit."""
-    labels = target.fit.trace_.labels.copy() if target.fit else np.full(0, -1)
+    labels = target.fit.trace_.labels if target.fit else np.full(0, -1)
     order = np.argsort(-np.where(labels < 0, np.inf, labels), kind="stable")  # Large ones on top.
     size = float(np.clip(16 / len(labels) ** 0.2, 2, 6))
-    return Points(xy, target.samples.rows[order], labels[order], size=size, **style)
+    return Points(xy, target.samples.rows[order], labels[order], size=size)
 
 
 def _scatter(stage: Stage, target: Target) -> Plot:
     groups = target.fit.trace_.groups if target.fit else ()
     numbers = [int(number) for number in groups_table(target)["group"][:MOST_GROUPS]]
-    layers: list[Layer] = [coloured(stage, target, stage.raw)]
+    layers: list[Layer] = [_coloured(target, stage.raw)]
     near, margin = [target.location], 0.0
     if target.placement:
         layers.append(
@@ -112,7 +112,7 @@ def _course(stage: Stage, target: Target, j: int) -> Plot:
     boxes = [(*edges[k : k + 2], low, high) for k in range(1, len(starts), 2)]
     layers: list[Layer] = [
         Bars(np.reshape(boxes, (-1, 4)), colour="grid", opacity=0.6, bounds=False),
-        coloured(stage, target, stage.courses[j]),
+        _coloured(target, stage.courses[j]),
     ]
     if target.evidence:
         level = target.location[j]
@@ -129,7 +129,7 @@ def _course(stage: Stage, target: Target, j: int) -> Plot:
     )
 
 
-def _tools(stage: Stage, target: Target) -> list[Card]:
+def _tools(target: Target) -> list[Card]:
     look = {
         "Step through the fit": Link(key("fit", target)),
         "Compare estimators": Link(key("estimators", target)),
