@@ -23,7 +23,7 @@ _POLICY = (
 )
 
 _MOST_ROWS_WITH_TABS = 30_000
-"""Children with more rows than this in all are saved without their tabs: a tour takes 80 B a row."""
+"""Children with more rows than this in all are saved without their tabs, which are large."""
 
 _ENTRY = """
 function read(id) {

@@ -12,6 +12,8 @@ from bril_viz.views.controls import Choice, Control, Slider, Toggle
 class ControlBar(ipywidgets.HBox):
     """A row of controls that reports changes to `on_change(name, value)`."""
 
+    children: tuple[Any, ...]
+
     def __init__(self, on_change: Callable[[str, Any], None]) -> None:
         super().__init__(layout={"flex_flow": "row wrap"})
         self.add_class("bv-controls")

@@ -167,7 +167,7 @@ class Cursor(Layer):
     index: int
     cuts: Ints | None = None
     """The `Points.cut` at each position; by default 1, 2, 3 and so on."""
-    readout: Mapping[str, Floats] = field(default_factory=dict)
+    readout: Mapping[str, Floats | Ints] = field(default_factory=dict)
     """Values to print beside it, one per position."""
 
 

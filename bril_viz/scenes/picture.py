@@ -85,7 +85,7 @@ def _rgb(colour: str) -> np.ndarray:
     return np.frombuffer(bytes.fromhex(colour[1:]), np.uint8)
 
 
-def _shades(values: ArrayLike, layer: Points | Field | Heatmap) -> np.ndarray:
+def _shades(values: Floats, layer: Points | Field | Heatmap) -> np.ndarray:
     stops = np.array([_rgb(stop) for stop in THEMES["light"]["scales"][layer.scale]])
     places = np.linspace(*(layer.limits or value_limits(values)), len(stops))
     shades = np.stack([np.interp(values, places, stop) for stop in stops.T], axis=-1)

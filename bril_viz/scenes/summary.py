@@ -1,8 +1,8 @@
 """A scene in words and tables, for places where the renderer cannot run."""
 
 from collections.abc import Iterator, Sequence
-from html import escape
 
+from bril_viz.diagnosis.markup import inert
 from bril_viz.scenes.scene import Cards, Cell, Listing, Panel, Scene, Text, flatten
 
 _MOST_ROWS = 30
@@ -17,22 +17,22 @@ def summary_text(scene: Scene, step: int) -> str:
 
 def summary_html(scene: Scene, step: int, more: Sequence[Panel] = (), picture: str = "") -> str:
     """That text, then the markup of a `picture`, the step's tables and findings, and `more`."""
-    first, *rest = map(escape, summary_text(scene, step).split("\n"))
+    first, *rest = map(inert, summary_text(scene, step).split("\n"))
     parts = [f"<p><strong>{first}</strong></p>", *(f"<p>{line}</p>" for line in rest), picture]
     for panel in flatten([*scene.steps[step].panels, *scene.footer, *more]):
         if body := "".join(_markup(panel)):
-            parts += [f"<p><strong>{escape(panel.title)}</strong></p>" if panel.title else "", body]
+            parts += [f"<p><strong>{inert(panel.title)}</strong></p>" if panel.title else "", body]
     return f"<div>{''.join(parts)}</div>"
 
 
 def _markup(panel: Panel) -> Iterator[str]:
     match panel:
         case Text():
-            yield from (f"<p>{escape(part)}</p>" for part in panel.text.split("\n\n"))
+            yield from (f"<p>{inert(part)}</p>" for part in panel.text.split("\n\n"))
         case Cards():
             for card in panel.cards[:_MOST_ROWS]:
-                words = escape(f"{card.text} {card.advice}")
-                yield f"<p><strong>{escape(card.title)}</strong> {words}</p>"
+                words = inert(f"{card.text} {card.advice}")
+                yield f"<p><strong>{inert(card.title)}</strong> {words}</p>"
         case Listing():
             yield "<table>" + _row("th", panel.columns)
             yield from (_row("td", row) for row in panel.rows[:_MOST_ROWS])
@@ -42,7 +42,7 @@ def _markup(panel: Panel) -> Iterator[str]:
 
 
 def _row(tag: str, cells: Sequence[str | float | Cell | None]) -> str:
-    return f"<tr>{''.join(f'<{tag}>{escape(_cell(cell))}</{tag}>' for cell in cells)}</tr>"
+    return f"<tr>{''.join(f'<{tag}>{inert(_cell(cell))}</{tag}>' for cell in cells)}</tr>"
 
 
 def _cell(cell: str | float | Cell | None) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.core.arrays import Ints
+from bril_viz.projections.variables import row_mask
 from bril_viz.scenes.scene import Panel, Scene
 from bril_viz.views.controls import Control
 
@@ -167,17 +168,4 @@ def _positions(index: pd.Index | None, labels: Any) -> Ints:
         return np.empty(0, np.intp)
     if index is None:
         raise ValueError("This view has no rows to select.")
-    wanted = pd.Index(labels if pd.api.types.is_list_like(labels) else [labels])
-    if wanted.dtype.kind == "b":
-        if len(wanted) != len(index):
-            raise ValueError(f"A mask needs a value for each of the {len(index)} rows.")
-        if isinstance(labels, pd.Series) and not labels.index.equals(index):
-            return _positions(index, labels.index[labels])
-        return np.flatnonzero(wanted)
-    unknown = wanted[~wanted.isin(index)] if len(wanted) else wanted
-    if len(unknown):
-        raise ValueError(
-            f"No row has the label {unknown[:1].tolist()[0]!r}. Select by the labels of the "
-            "table's index, or by a mask."
-        )
-    return np.flatnonzero(index.isin(wanted)) if len(wanted) else np.empty(0, np.intp)
+    return np.flatnonzero(row_mask(labels, index))

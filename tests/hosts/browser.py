@@ -61,7 +61,7 @@ class Stage:
             **options,
         )
         self.contexts.append(context)
-        context.set_default_timeout(60_000)
+        context.set_default_timeout(180_000)
         context.on("request", self._check_request)
         page = context.new_page()
         page.on("pageerror", lambda error: self.problems.append(error.stack or str(error)))

@@ -56,7 +56,7 @@ def jupyter_server(home):
     folder.mkdir()
     for name, values in SETTINGS.items():
         path = home / "settings" / f"{name}.jupyterlab-settings"
-        path.parent.mkdir(parents=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(json.dumps(values))
     places = ("JUPYTER_CONFIG", "JUPYTER_DATA", "JUPYTER_RUNTIME", "JUPYTERLAB_WORKSPACES")
     token = secrets.token_hex()
@@ -128,6 +128,6 @@ class Notebook:
 
     def screen(self, nth=0):
         root = self.page.locator(".bv-widget").nth(nth).locator(".bv")
-        root.wait_for()
-        root.scroll_into_view_if_needed()
+        root.wait_for(state="attached")
+        root.evaluate("(el) => el.scrollIntoView()")
         return Screen(root).settle()

@@ -27,6 +27,7 @@ from bril_viz.scenes.scene import Axis, Grid, Panel, Plot, Projection, Range
 
 HEIGHT = 440
 HALF = HEIGHT // 2 - 4
+_MOST_COLUMNS = 16
 _MARKS: tuple[Symbol, ...] = ("plus", "cross", "diamond")
 _DASHES: dict[Symbol, Dash] = {"star": "solid", "ring": "solid", "square": "dot"}
 
@@ -62,7 +63,10 @@ class Backdrop:
             for i, (name, point) in enumerate(marks.items())
         ]
         if self.projection:
-            reach = 1.05 * float(self._radii(self.values[self.rows], self.projection.centre).max())
+            # Room for all rows in the first projection, and for nearly all in any other.
+            shadows = vertices(self.points(self.rows), self.projection)
+            radii = self._radii(self.values[self.rows], self.projection.centre)
+            reach = 1.05 * float(max(np.abs(shadows).max(), np.quantile(radii, 0.8)))
             self.whole: Box = ((-reach or -1, reach or 1),) * 2
         else:
             self.whole = ranges(Plot([self.points(self.rows), *self.marks]))
@@ -114,7 +118,7 @@ class Backdrop:
             return Ellipse(centre, covariance, c2, **style)
         ends = centre[0] + np.sqrt(c2 * covariance[0, 0]) * np.array([-1, 1])
         low, high = (np.column_stack([ends, [y, y]]) for y in self.whole[1])
-        return shapes.segments(low, high, **style)
+        return shapes.segments(low, high, **{"colour": "muted", **style})
 
     def group_outline(self, group: Group, **style: Any) -> Layer:
         """The 95% ellipse of a group's shadow."""
@@ -126,7 +130,7 @@ class Backdrop:
         """The main plot, whose close-up holds the points `focus`."""
         closeup, anchor = self.around(focus)
         return Plot(
-            [*layers, *self.marks],
+            [*([] if zoomed else self._columns()), *layers, *self.marks],
             self.x,
             self.y,
             equal=self.p > 1,
@@ -176,6 +180,18 @@ class Backdrop:
             return vertices(Ellipse(group.location, group.covariance, 16)).reshape(-1, 2)
         steps = np.diag(4 * np.sqrt(np.diag(group.covariance)))
         return group.location + np.vstack([steps, -steps])
+
+    def _columns(self) -> list[Layer]:
+        """Which way each column points in a projection."""
+        if self.projection is None or self.p > _MOST_COLUMNS:
+            return []
+        centre = self.projection.centre
+        tips = centre + np.diag(0.9 * self.whole[0][1] * self.projection.scale)
+        names = [name[:20] for name in self.trace.table.columns]
+        return [
+            shapes.segments(centre, tips, colour="faint", width=1, name="Columns"),
+            Markers(tips, size=4, labels=names, colour="muted", name="Columns"),
+        ]
 
     def _radii(self, points: Floats, centre: Floats) -> Floats:
         scale = self.projection.scale if self.projection else 1.0

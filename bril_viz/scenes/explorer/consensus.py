@@ -55,7 +55,8 @@ def _vote(backdrop: Backdrop, vote: Vote) -> list[Panel]:
     trace = backdrop.trace
     main = trace.groups[trace.main_group]
     layers: list[Layer] = [backdrop.points(None, colour="faint")]
-    table, links = [], []
+    table: list[list[str | float | Cell]] = []
+    links = []
     for i, (run, agrees) in enumerate(zip(trace.runs, vote.agreeing, strict=True)):
         if agrees:
             layers.append(backdrop.mark(run.location, "Agreeing runs", "circle", "accent"))

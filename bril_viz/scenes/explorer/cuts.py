@@ -25,6 +25,8 @@ def normality(cut: Filter) -> str:
 
 def _caption(cut: Filter, test: str, quality: str) -> str:
     n, dropped = len(cut.rows), len(cut.rows) - cut.n_kept
+    if np.isnan(cut.p_value) and dropped:
+        return f"The {test} test finds no cut, so the {cut.n_kept:,} on one line or plane stay."
     if np.isnan(cut.p_value):
         return f"The {test} test finds no cut that leaves a {quality} part, so all {n:,} stay."
     if not dropped:

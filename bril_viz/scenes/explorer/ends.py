@@ -108,7 +108,7 @@ def _result(backdrop: Backdrop) -> list[Panel]:
     # From afar, a solid symbol would hide the whole group.
     layers = [*cloud, *estimates(backdrop, "ring")]
     whole = backdrop.plot(layers, backdrop.surroundings(main), False, title="Groups")
-    table = min(34 + 27 * backdrop.p, 150)
+    table = min(34 + 27 * backdrop.p, 169)
     close = replace(
         whole,
         layers=[*cloud, backdrop.group_outline(main, width=1.25), *marks, *backdrop.marks],

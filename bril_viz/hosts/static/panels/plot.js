@@ -64,6 +64,10 @@ export default class Plot {
     fill(this.head, toolbar(this));
     fill(this.legend, this.spec.legend && !this.spec.bare && legend(this));
     this.layout();
+    if (this.body.clientWidth) return;
+    // A host may hide the page for less than a frame, as JupyterLab does to change its theme.
+    this.observer.unobserve(this.body);
+    this.observer.observe(this.body);
   }
 
   /** Fit the axes and the canvas to the room that there is, and draw. */
