@@ -10,7 +10,7 @@ from benchmarks.common import cpu_seconds, report
 from bril_viz.depth.table import DEPTHS
 from bril_viz.hosts.session import Session
 from bril_viz.views.lab.laboratory import Laboratory
-from tests.hosts.browser import Stage, chromium
+from tests.hosts.browser import Screen, Stage, chromium
 from tests.hosts.jupyter import jupyter_server
 
 TABS = ("Definition", "Side by side", "Ellipses", "Dip", "Mardia")
@@ -36,6 +36,22 @@ def python_ms(depth: str, tab: str | None, done: bool) -> float:
     return 1000 * cpu_seconds(partial(session.receive, message))
 
 
+def dragging(tab: str, screen: Screen) -> None:
+    """The browser's own CPU time is given too, since a busy machine does not stretch it."""
+    tools = screen.page.context.new_cdp_session(screen.page)
+    tools.send("Performance.enable", {"timeDomain": "threadTicks"})
+    times = []
+    for step in range(15):
+        times.append(screen.root.evaluate(REDRAW, {**DRAG, "x": step / 5, "done": False}))
+        screen.settle()
+    metrics = {
+        each["name"]: each["value"] for each in tools.send("Performance.getMetrics")["metrics"]
+    }
+    median, cpu = statistics.median(times), 1000 * metrics["TaskDuration"] / len(times)
+    value = f"{median:.0f} ms, with {cpu:.0f} ms of browser CPU"
+    report(f"Drag to paint, {tab}", value, "100 ms", median < 100)
+
+
 def main() -> None:
     points = Laboratory().points
     fit = 1000 * cpu_seconds(lambda: bv.BRIL().fit(points))
@@ -51,14 +67,7 @@ def main() -> None:
             notebook.page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
             screen = notebook.screen(0)
             for tab in ("Depth map", *TABS):
-                screen.click_on(tab)
-                times = []
-                for step in range(15):
-                    event = {**DRAG, "x": step / 5, "done": False}
-                    times.append(screen.root.evaluate(REDRAW, event))
-                    screen.settle()
-                median = statistics.median(times)
-                report(f"Drag to paint, {tab}", f"{median:.0f} ms", "100 ms", median < 100)
+                dragging(tab, screen.click_on(tab))
 
 
 if __name__ == "__main__":

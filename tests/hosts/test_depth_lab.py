@@ -46,9 +46,10 @@ def test_a_slow_answer_skips_to_the_latest_drag(stage):
     # All within one task of the page, so that no answer can arrive in between.
     screen.panel("sheet").evaluate(
         """({ panel }, [x0, x1, clientY]) => {
+          const spread = { bubbles: true, composed: true };
           for (let i = 1; i <= 50; i++) {
-            const at = { clientX: x0 + ((x1 - x0) * i) / 50, clientY, buttons: 1 };
-            panel.body.dispatchEvent(new PointerEvent("pointermove", at));
+            const at = { clientX: x0 + ((x1 - x0) * i) / 50, clientY, buttons: 1, pointerId: 1 };
+            panel.body.dispatchEvent(new PointerEvent("pointermove", { ...at, ...spread }));
           }
         }""",
         [x0, x1, y1],

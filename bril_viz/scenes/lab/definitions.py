@@ -184,7 +184,7 @@ _DEFINITIONS: dict[str, tuple[Callable[[Sheet, Floats, float], Drawing], str]] =
     "tukey": (
         _tukey,
         "Turn a line about the probe until one side holds as few points as it can. Their share is "
-        "the depth.\n\nOnly the count matters: drag a marked point farther out and nothing changes.",
+        "the depth.\n\nOnly the count matters: drag a marked point far out and nothing changes.",
     ),
     "liu": (
         _liu,

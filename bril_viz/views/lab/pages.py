@@ -25,6 +25,8 @@ from bril_viz.views.controls import Button, Choice, Control, Slider
 from bril_viz.views.lab.bench import LEAST_POINTS, Bench, depth_map, depths_of, estimates
 from bril_viz.views.view import Event, View
 
+TITLE = "Depth laboratory"
+
 
 class Page(View):
     """A look at the bench's points, which the student can edit. Subclasses write `picture`."""
@@ -51,7 +53,7 @@ class Page(View):
         else:
             caption = f"Draw at least {LEAST_POINTS} points, not all on one line."
             step = Step(caption, [bench.sheet.plot([bench.sheet.dots()]), Text(EDITING, width=4)])
-        return Scene([step], "Depth laboratory", bench.note)
+        return Scene([step], TITLE, bench.note)
 
     def controls(self) -> Sequence[Control]:
         bench = self.bench
@@ -177,7 +179,7 @@ class BreakdownPage(Page):
             found = [estimates(self._cloud(percent), self.bench.depth) for percent in PERCENTS]
             self._paths = key, {name: np.array([at[name] for at in found]) for name in found[0]}
         cloud = self._cloud(self.amount)
-        return Scene([breakdown_step(cloud, self.amount, self.distance, self._paths[1])])
+        return Scene([breakdown_step(cloud, self.amount, self.distance, self._paths[1])], TITLE)
 
     def _cloud(self, percent: int) -> Floats:
         return contaminated(200, 2 * percent, self.distance, self.kind)
