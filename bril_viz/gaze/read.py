@@ -143,10 +143,10 @@ def read(
     )
 
 
-def read_table(path: Any, name: str | None = None) -> pd.DataFrame:
+def read_table(path: Any, name: str | None = None, sheet: str | int | None = None) -> pd.DataFrame:
     """Any table that `read` opens, with all its columns and no notion of gaze."""
     with _naming(name or source_name(path)):
-        table = open_sheet(path, name)
+        table = open_sheet(path, name, sheet)
         for column in table.frame:
             if cells.holds_numbers(table.frame[column]):
                 with suppress(ValueError):  # Codes and dates that start like numbers stay text.

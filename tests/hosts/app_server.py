@@ -59,10 +59,16 @@ class Tab:
         self.page.get_by_role("button", name=label, exact=True).click()
 
     def choose_file(self, file):
-        self.find(".filepond--root").locator("input[type=file]").set_input_files(file)
+        self._zone().locator("input[type=file]").set_input_files(file)
 
     def drop(self, name, text):
-        self.find(".filepond--root").evaluate(DROP, [name, text])
+        self._zone().evaluate(DROP, [name, text])
+
+    def _zone(self):
+        zone = self.find(".filepond--root")
+        zone.wait_for()
+        zone.locator(".filepond--item").wait_for(state="detached")
+        return zone
 
     def field(self, label):
         return self.page.get_by_label(label, exact=True).locator("visible=true")

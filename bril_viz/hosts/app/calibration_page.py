@@ -15,7 +15,7 @@ from bril_viz.gaze.read import read
 from bril_viz.gaze.recording import SECONDS_PER, Recording
 from bril_viz.hosts.app.file_page import FilePage, Result, Source
 from bril_viz.hosts.app.form import Field, Group, Values
-from bril_viz.hosts.app.parts import fill, tag
+from bril_viz.hosts.app.parts import Markup, tag
 from bril_viz.hosts.html import to_html
 from bril_viz.simulate.gaze import simulate_gaze
 from bril_viz.views.calibration import CalibrationView
@@ -97,7 +97,6 @@ class CalibrationPage(FilePage):
         earlier = before.view.calibration if before else None  # type: ignore[attr-defined]
         reread = not before or any(values.get(n) != before.values.get(n) for n in _READING)
         recording = _read(source, values) if reread or not earlier else earlier.recording
-        self.worker.post(lambda: self._list_messages(recording))
         cal = calibrate(recording, progress=False, **_options(values, recording))
         notes = list(recording.notes)
         if earlier and earlier.choices and reread:
@@ -110,15 +109,8 @@ class CalibrationPage(FilePage):
                 "No targets were found, so all samples are one cloud. Under Settings, choose the "
                 "target's column or give a message pattern."
             )
-        return Result(source, values, CalibrationView(cal), _about(recording), notes)
-
-    def _list_messages(self, recording: Recording) -> None:
-        """One message of each kind, the most frequent first, to write a pattern from."""
-        texts = recording.messages["text"].astype(str)
-        kinds = texts.groupby(texts.str.replace(_NUMBER, "0", regex=True)).agg(["first", "size"])
-        shown = kinds.sort_values("size", ascending=False)["first"].head(_MESSAGES_SHOWN)
-        listed = tag("div.messages", tag("h3", "Messages"), *(tag("code", t[:60]) for t in shown))
-        fill(self.form.aside, listed if len(shown) else None)
+        view = CalibrationView(cal)
+        return Result(source, values, view, _about(recording), notes, _messages(recording))
 
 
 def message_pattern(text: str) -> re.Pattern[str]:
@@ -146,7 +138,14 @@ def _read(source: Source, values: Values) -> Recording:
     reading = {name: values[name] for name in _READING if name in values}
     if "targets" in reading:
         reading["targets"] = message_pattern(reading["targets"])
-    return replace(read(source.content, name=source.name, **reading), **source.facts)
+    try:
+        return replace(read(source.content, name=source.name, **reading), **source.facts)
+    except ValueError as error:
+        if "No message matches" not in str(error):
+            raise
+        raise ValueError(
+            f"No message matches the pattern “{values['targets']}”. Change it, or clear it."
+        ) from error
 
 
 def _options(values: Values, recording: Recording) -> dict[str, Any]:
@@ -170,3 +169,12 @@ def _about(recording: Recording) -> str:
     lost = sum(recording.lost.values()) / len(recording)
     parts = [recording.format, f"{len(recording):,} samples, {lost:.1%} lost", eye]
     return " · ".join(filter(None, [*parts, str(recording.screen)]))
+
+
+def _messages(recording: Recording) -> Markup | None:
+    """One message of each kind, the most frequent first, to write a pattern from."""
+    texts = recording.messages["text"].astype(str)
+    kinds = texts.groupby(texts.str.replace(_NUMBER, "0", regex=True)).agg(["first", "size"])
+    shown = kinds.sort_values("size", ascending=False)["first"].head(_MESSAGES_SHOWN)
+    codes = [tag("code", text[:60]) for text in shown]
+    return tag("div.messages", tag("h3", "Messages in the file"), *codes) if codes else None

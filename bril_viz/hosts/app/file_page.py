@@ -13,10 +13,9 @@ from bril_viz.gaze.readers.formats import open_sheet
 from bril_viz.gaze.recording import AmbiguousColumnsError
 from bril_viz.hosts.app.form import Form, Group, Values
 from bril_viz.hosts.app.page import Page
-from bril_viz.hosts.app.parts import button, column, fill, html, row, tag
+from bril_viz.hosts.app.parts import Markup, button, column, fill, html, row, tag
 from bril_viz.views.view import View
 
-_PREVIEW_ROWS = 5
 _LARGEST_UPLOAD = "1000MB"
 
 
@@ -39,6 +38,8 @@ class Result:
     view: View
     about: str
     notes: Sequence[str] = ()
+    aside: Markup | None = None
+    """Shown with the settings."""
 
 
 class FilePage(Page):
@@ -59,11 +60,11 @@ class FilePage(Page):
         self._source: Source | None = None
         """The file that the form is about."""
         self.form = Form(self.groups, self._apply, self._cancel)
-        self._drop, self._about = column(self._dropper(), kind="drop"), html()
+        self._about = html()
         examples = [button(name, partial(self._example, name)) for name in self.examples]
         self._welcome = column(
             html(tag("div.welcome", tag("h1", self.heading), tag("p", self.introduction))),
-            self._drop,
+            self._dropper(),
             html(tag("p.quiet.centred", self.formats)),
             row(
                 html(tag("span.quiet", "Or try an example"), wide=False), *examples, kind="centred"
@@ -107,8 +108,8 @@ class FilePage(Page):
         return dropper
 
     def _dropped(self, event: Any) -> None:
-        for name, content in event.new.items():
-            self._drop.objects = [self._dropper()]  # The old one would go on showing the file.
+        while event.new:  # The dropper would keep every file that it was ever given.
+            name, content = event.new.popitem()
             # Panel decodes text, and `read` would take a string for a path.
             self.load(Source(name, content.encode() if isinstance(content, str) else content))
 
@@ -160,7 +161,8 @@ class FilePage(Page):
 
     def _open_form(self, source: Source, values: Values, rows: pd.DataFrame | None) -> None:
         self._source, self._welcome.visible = source, False
-        self.form.open(source.name, None if rows is None else rows.head(_PREVIEW_ROWS), values)
+        aside = self.result.aside if self.result and self.result.source is source else None
+        self.form.open(source.name, rows, values, aside)
 
     def _apply(self) -> None:
         assert self._source is not None

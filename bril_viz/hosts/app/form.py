@@ -9,7 +9,7 @@ from typing import Any, Literal
 import pandas as pd
 import panel as pn
 
-from bril_viz.hosts.app.parts import button, column, fill, html, row, table, tag
+from bril_viz.hosts.app.parts import Markup, button, column, fill, html, row, table, tag
 
 Values = dict[str, Any]
 """By field name, of the fields that are filled in. False says that there is no such column."""
@@ -43,7 +43,7 @@ class Group:
 
 
 class Form:
-    """`layout` is hidden until `open`."""
+    """`layout` is hidden and empty until `open`, so that the page loads sooner."""
 
     def __init__(
         self, groups: Sequence[Group], apply: Callable[[], None], cancel: Callable[[], None]
@@ -52,21 +52,17 @@ class Form:
         self._widgets = {name: self._make(field) for name, field in self.fields.items()}
         self._rows: pd.DataFrame | None = None
         self._columns: list[str] = []
-        self._title, self._preview, self.aside = html(), html(), html()
+        self._title, self._preview, self._aside = html(), html(), html()
         first, *others = [self._lay_out(group) for group in groups]
         actions = row(button("Apply", apply, "primary"), button("Cancel", cancel))
-        self.layout = column(
-            self._title,
-            self._preview,
-            first,
-            row(*others, kind="groups"),
-            self.aside,
-            actions,
-            kind="form",
-        )
+        rest = row(*others, kind="groups")
+        self._parts = [self._title, self._preview, first, rest, self._aside, actions]
+        self.layout = column(kind="form")
         self.layout.visible = False
 
-    def open(self, name: str, rows: pd.DataFrame | None, values: Values) -> None:
+    def open(
+        self, name: str, rows: pd.DataFrame | None, values: Values, aside: Markup | None
+    ) -> None:
         """Show the form for a file, of which `rows` are the first if it can be read at all."""
         self._rows = rows
         columns = self._columns = [] if rows is None else [str(name) for name in rows.columns]
@@ -82,8 +78,9 @@ class Form:
                 else:
                     widget.value = _written(value)
             fill(self._title, tag("h2", f"Settings for {name}"))
+            fill(self._aside, aside)
             self._mark()
-            self.layout.visible = True
+            self.layout.param.update(objects=self._parts, visible=True)
 
     def values(self) -> Values:
         values = {name: self._value(field) for name, field in self.fields.items()}

@@ -77,11 +77,11 @@ class Page:
         assert self.pane is not None
         view, (ending, write) = self.pane.view, self.downloads[label]
         name = self._stem + ending
-        self.work(
-            f"Preparing {name}…",
-            lambda: write(view).encode(),
-            lambda content: self.pane and self.pane.save(name, content),
-        )
+        self.work(f"Preparing {name}…", lambda: write(view).encode(), partial(self._save, name))
+
+    def _save(self, name: str, content: bytes) -> None:
+        assert self.pane is not None  # It may be a newer one by now.
+        self.pane.save(name, content)
 
 
 class ViewPage(Page):

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import panel as pn
 
-_LONGEST_CELL = 40
+_ROWS, _LONGEST_CELL = 5, 40
 
 
 class Markup(str):
@@ -55,7 +55,7 @@ def table(frame: pd.DataFrame, roles: Mapping[int, str]) -> Markup:
     ]
     rows = [
         tag("tr", *(tag(f"td{mark}", _cell(v)) for v, mark in zip(values, marks, strict=True)))
-        for values in frame.itertuples(index=False)
+        for values in frame.head(_ROWS).itertuples(index=False)
     ]
     return tag("div.preview", tag("table", tag("tr", *head), *rows))
 

@@ -54,10 +54,11 @@ class TourPage(FilePage):
             "Reference",
             [Field("reference", "Estimated by", "choice", options=(*METHODS, "bril"), width=150)],
         ),
+        Group("File", [Field("sheet", "Excel sheet", width=150)]),
     )
 
     def build(self, source: Source, values: Values) -> Result:
-        table = read_table(source.content, source.name)
+        table = read_table(source.content, source.name, values.get("sheet"))
         unwanted = [name.strip() for name in values.get("without", "").split(",") if name.strip()]
         if unknown := [name for name in unwanted if name not in table]:
             raise ValueError(f"There is no column “{unknown[0]}” to leave out.")

@@ -4,7 +4,6 @@ import json
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import panel as pn
@@ -18,11 +17,33 @@ from bril_viz.hosts.session import Session
 from bril_viz.views.controls import Choice, Control, Slider, Toggle
 from bril_viz.views.view import View
 
+_ENTRY = """
+function save(name, content) {
+  const href = URL.createObjectURL(new Blob([content]));
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+export default {
+  render({ model, view, el }) {
+    return start(el, VERSION, {
+      // Panel's anywidget model cannot send, and its properties drop all but their latest value.
+      send: (message) => view.model_proxy.send_msg(JSON.stringify(message)),
+      listen(handle) {
+        const relay = ({ name, content }) => (name ? save(name, content) : handle(content));
+        model.on("msg:custom", relay);
+        return () => model.off("msg:custom", relay);
+      },
+    });
+  },
+};
+"""
+
 
 class Screen(AnyWidgetComponent):
     """Carries a session's packets, and files to save."""
 
-    _esm = loader(Path(__file__).with_name("screen.js").read_text("utf-8"))
+    _esm = loader(_ENTRY)
 
 
 class ViewPane:
