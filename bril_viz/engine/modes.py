@@ -7,6 +7,7 @@ import numpy as np
 from bril_viz.core.arrays import Floats, Ints, Mask
 from bril_viz.core.linalg import squared_distances
 from bril_viz.engine.mixture import Mixture
+from bril_viz.robust.normality import mardia_test
 from bril_viz.robust.scatter import chi2_quantile
 
 RESOLUTION = 0.01
@@ -28,9 +29,11 @@ SERIAL = Joining(valley=0.5, most_blur=3.0)
 """In a time series each visit to a place leaves a lump of its own, so valleys prove less."""
 
 
-def find_modes(mixture: Mixture, extent: float, piles: Mask, joining: Joining) -> Ints:
+def find_modes(
+    mixture: Mixture, points: Floats, extent: float, piles: Mask, joining: Joining
+) -> Ints:
     """Per component, its mode, numbered from 0 in no particular order; -1 for background."""
-    modes = np.where(_background(mixture, extent, piles), -1, np.arange(len(piles)))
+    modes = np.where(_background(mixture, points, extent, piles), -1, np.arange(len(piles)))
     joinable = (modes >= 0) & ~piles
     if joinable.sum() > 1:
         blurred = _blurred(mixture.only(joinable), joining.most_blur)
@@ -39,20 +42,30 @@ def find_modes(mixture: Mixture, extent: float, piles: Mask, joining: Joining) -
     return modes
 
 
-def _background(mixture: Mixture, extent: float, piles: Mask) -> Mask:
+def _background(mixture: Mixture, points: Floats, extent: float, piles: Mask) -> Mask:
     """Components that stand for uneven noise, such as saccades and stray fixations.
 
-    Such a component is far wider than clusters of comparable weight, and either lies under them
-    or spans the data. A pile has no width, so it is no measure for the others.
+    Such a component is far wider than clusters of comparable weight, and either lies under them,
+    or spans the data without being a normal cluster itself. A pile has no width, so it is no
+    measure for the others.
     """
     widths, p = mixture.widths, mixture.means.shape[1]
+    owners = mixture.log_densities(points).argmax(axis=0)
     background = np.zeros(len(widths), dtype=bool)
     for k, (mean, scatter) in enumerate(zip(mixture.means, mixture.covariances, strict=True)):
         covered = squared_distances(mixture.means, mean, scatter) < chi2_quantile(0.99, p)
-        spanning = np.sqrt(np.trace(scatter)) > extent / 10
-        tighter = (covered & (widths < widths[k] / 4)) | (spanning & (widths < widths[k] / 8))
+        tighter = covered & (widths < widths[k] / 4)
+        if np.sqrt(np.trace(scatter)) > extent / 10 and not _is_normal(points[owners == k]):
+            tighter |= widths < widths[k] / 8
         background[k] = mixture.weights[tighter & ~piles].sum() > mixture.weights[k] / 3
     return background
+
+
+def _is_normal(points: Floats) -> bool:
+    if len(points) < 5 * points.shape[1]:  # Too few to call a cluster.
+        return False
+    test = mardia_test(points)
+    return min(test.p_skewness, test.p_kurtosis) > 0.001
 
 
 def _blurred(mixture: Mixture, most: float) -> Mixture:

@@ -35,7 +35,8 @@ def recount(
     shares = mixture.memberships(points)
     piles = shares[:-1] @ space.piled[space.rows[drawn]] > shares[:-1].sum(axis=1) / 2
     serial = _is_serial(points, complete[(drawn + 1) % len(complete)], shares.argmax(axis=0))
-    modes = find_modes(mixture, float(sides.max()), piles, SERIAL if serial else INDEPENDENT)
+    joining = SERIAL if serial else INDEPENDENT
+    modes = find_modes(mixture, points[:SEARCH_ROWS], float(sides.max()), piles, joining)
 
     totals = np.sum([block.sum(axis=1) for block in _blocks(mixture, modes, complete)], axis=0)
     labels = classify(mixture, modes, space.values[space.rows][:, space.columns])

@@ -55,9 +55,10 @@ def test_a_heavier_but_diffuse_background_does_not_win():
     assert bv.BRIL().fit(points).location_ == pytest.approx([0, 0], abs=0.2)
 
 
-def test_a_wide_cluster_beats_a_smaller_tight_one():
+@pytest.mark.parametrize(("place", "width"), [(30, 0.5), ((20, 0), 0.3), ((25, 0), 0.01)])
+def test_a_wide_cluster_beats_a_smaller_tight_one(place, width):
     rng = np.random.default_rng(0)
-    points = np.r_[rng.normal(0, 4, (600, 2)), rng.normal(30, 0.5, (400, 2))]
+    points = np.r_[rng.normal(0, 4, (600, 2)), rng.normal(place, width, (400, 2))]
     assert bv.BRIL().fit(points).location_ == pytest.approx([0, 0], abs=0.5)
 
 
