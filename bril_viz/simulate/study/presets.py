@@ -113,7 +113,7 @@ PRESETS = {
         "the paper's Table 3",
         _table3,
         _as_the_authors(published.TABLE3, normality="kankainen", normality_threshold=0.1),
-        10,
+        20,
     ),
     "table4": Preset(
         "the paper's Table 4, on the capuchin recordings",
