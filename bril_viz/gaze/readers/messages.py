@@ -20,7 +20,9 @@ _OFFSET = re.compile(
     r"|blank[ _]screen)(?![a-z])"
 )
 # The tracker's own reports end in numbers too.
-_TRACKER = re.compile(r"!|[A-Z_]*(?:COORDS|ELCL|THRESHOLDS|VALIDATE|DRIFTCORRECT|RECCFG|CAMERA)")
+TRACKER_REPORT = re.compile(
+    r"!|[A-Z_]*(?:COORDS|ELCL|THRESHOLDS|VALIDATE|DRIFTCORRECT|RECCFG|CAMERA)"
+)
 
 
 def from_messages(
@@ -132,7 +134,7 @@ def _usual_pattern(sheet: Sheet) -> re.Pattern[str] | None:
 def _position_pattern(texts: list[str], notes: list[str]) -> re.Pattern[str] | None:
     places: dict[str, set[tuple[float, float]]] = {}
     for text in texts:
-        if not _TRACKER.match(text) and (match := _ENDS_IN_XY.fullmatch(text)):
+        if not TRACKER_REPORT.match(text) and (match := _ENDS_IN_XY.fullmatch(text)):
             stem = re.sub(r"\d+", r"\\d+", re.escape(match["stem"]))
             places.setdefault(stem, set()).add((float(match["x"]), float(match["y"])))
     stems = [stem for stem in places if _is_grid(stem, np.array(list(places[stem])))]

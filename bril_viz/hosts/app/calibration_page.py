@@ -12,6 +12,7 @@ from bril_viz.calibration.storage import to_csv, to_json
 from bril_viz.core.files import bundled
 from bril_viz.datasets import example
 from bril_viz.gaze.read import read
+from bril_viz.gaze.readers.messages import TRACKER_REPORT
 from bril_viz.gaze.recording import SECONDS_PER, Recording
 from bril_viz.hosts.app.file_page import FilePage, Result, Source
 from bril_viz.hosts.app.form import Field, Group, Values
@@ -39,7 +40,7 @@ _WINDOW = (
     Field("start", "From (ms)", "number", "onset", lasting=True),
     Field("stop", "To (ms)", "number", "end", lasting=True),
 )
-_PATTERN = Field("targets", "Message pattern", empty="DOT {x} {y}", lasting=True, width=224)
+_PATTERN = Field("targets", "Message pattern", empty="such as DOT {x} {y}", lasting=True, width=224)
 _MAPPING = Field("mapping", "Mapping", "choice", options=tuple(NEEDS), lasting=True)
 _FILE = (
     Field("missing", "Lost-sample code"),
@@ -83,8 +84,8 @@ class CalibrationPage(FilePage):
         Group("Columns", _COLUMNS, "Usual names are found by themselves."),
         Group("Screen", _SCREEN, "For results in degrees."),
         Group("Samples", (_EYE, *_WINDOW), "Times count from each target's onset."),
-        Group("Targets", (_PATTERN, _MAPPING), "In a pattern, write {x} {y} or {target}."),
         Group("File", _FILE, "Rarely needed: the app says when."),
+        Group("Targets", (_PATTERN, _MAPPING), "Copy a message; put {x} {y} or {target} in it."),
     )
     downloads: ClassVar = {
         "Table": ("-table.csv", lambda view: to_csv(view.calibration.table)),
@@ -173,7 +174,8 @@ def _about(recording: Recording) -> str:
 
 def _messages(recording: Recording) -> Markup | None:
     """One message of each kind, the most frequent first, to write a pattern from."""
-    texts = recording.messages["text"].astype(str)
+    texts = recording.messages["text"].astype(str).str.replace(r"\s+", " ", regex=True)
+    texts = texts[texts.str.startswith("!V") | ~texts.str.match(TRACKER_REPORT.pattern)]
     kinds = texts.groupby(texts.str.replace(_NUMBER, "0", regex=True)).agg(["first", "size"])
     shown = kinds.sort_values("size", ascending=False)["first"].head(_MESSAGES_SHOWN)
     codes = [tag("code", text[:60]) for text in shown]

@@ -54,9 +54,9 @@ class Form:
         self._columns: list[str] = []
         self._title, self._preview, self._aside = html(), html(), html()
         first, *others = [self._lay_out(group) for group in groups]
-        actions = row(button("Apply", apply, "primary"), button("Cancel", cancel))
+        top = row(self._title, button("Cancel", cancel), button("Apply", apply, "primary"))
         rest = row(*others, kind="groups")
-        self._parts = [self._title, self._preview, first, rest, self._aside, actions]
+        self._parts = [top, self._preview, first, rest, self._aside]
         self.layout = column(kind="form")
         self.layout.visible = False
 
