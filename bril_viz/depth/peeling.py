@@ -13,6 +13,9 @@ from bril_viz.depth.zonoid import zonoid_depth
 QHULL_DIMENSIONS = 4
 """Beyond this a hull has too many facets to list, and linear programs test each point instead."""
 
+REMOTE = 1e6
+"""From this many spreads away, a point looks the same from everywhere among the others."""
+
 
 def peeling_depth(data: Floats, queries: Floats) -> Floats:
     """The exact depth: k / K for a point of the k-th of K layers, and 0 outside the first."""
@@ -21,12 +24,18 @@ def peeling_depth(data: Floats, queries: Floats) -> Floats:
 
 def layers(data: Floats) -> list[Ints]:
     """The rows of each layer, outermost first. All the points on a hull's boundary go together."""
-    points = balanced(data, data).data
+    points = _drawn_in(balanced(data, data).data)
     return [rows for rows, _ in _peel(points)] if points.shape[1] else [np.arange(len(data))]
 
 
+def _drawn_in(points: Floats) -> Floats:
+    """Bring wild points nearer along their rays, since a hull's rounding grows with its size."""
+    ratio = np.maximum(np.linalg.norm(points, axis=1, keepdims=True) / REMOTE, 1.0)
+    return points * (1 + np.log(ratio)) / ratio
+
+
 def _share_of_hulls(data: Floats, queries: Floats) -> Floats:
-    hulls = [holds for _, holds in _peel(data)]
+    hulls, queries = [holds for _, holds in _peel(_drawn_in(data))], _drawn_in(queries)
     counts, inside = np.zeros(len(queries)), np.arange(len(queries))
     for holds in hulls:
         if len(inside):

@@ -84,7 +84,7 @@ def _survey_plane(points: Floats, member: Mask, change: Floats) -> float:
 
 
 @jit
-def _turn(points: Floats, a: int, b: int, c: int) -> float:
+def _turn(points: Floats, a: int, b: int, c: int | np.intp) -> float:
     """Twice the signed area of a triangle of rows; positive if anticlockwise."""
     x, y = points[a, 0], points[a, 1]
     return (points[b, 0] - x) * (points[c, 1] - y) - (points[b, 1] - y) * (points[c, 0] - x)

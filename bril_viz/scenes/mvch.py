@@ -24,7 +24,7 @@ def mvch_scene(result: MVCH) -> Scene:
     xy = table.values[:, :2]
     if p == 1:
         xy = np.column_stack([xy, np.arange(len(xy))])
-    rows = [
+    rows: list[list[str | float | Cell]] = [
         [Cell(str(k) if k else "All"), len(subset), float(f"{volume:.4g}")]
         for k, (subset, volume) in enumerate(zip(subsets, volumes, strict=True))
     ]

@@ -108,6 +108,11 @@ def test_counting_depths_ignore_how_far_an_outlier_is(method, p):
     np.testing.assert_allclose(*(bv.depth_values(x, method=method) for x in (near, far)))
 
 
+def test_peeling_survives_a_code_for_a_missing_value():
+    near, far = (np.vstack([cloud(100), [away, 0]]) for away in (1e5, 3e38))
+    np.testing.assert_array_equal(*(bv.depth_values(x, method="peeling") for x in (near, far)))
+
+
 @pytest.mark.parametrize("method", [name for name in DEPTHS if name != "oja"])
 def test_flat_data_are_worked_on_in_their_span(method):
     line = np.outer(np.arange(9.0), [1, 2])

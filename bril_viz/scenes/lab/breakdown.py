@@ -29,10 +29,9 @@ def breakdown_step(
                 [percent, error[now]], symbol, colour=colour, tips=[f"{name}: {error[now]:.2f}"]
             ),
         ]
-    dots = {"size": 4.5, "linked": False}
     cloud = [
-        Points(points[cut:], colour="blue", name="Main cluster", **dots),
-        Points(points[:cut], colour="muted", name="Outliers", **dots),
+        Points(points[cut:], colour="blue", name="Main cluster", size=4.5, linked=False),
+        Points(points[:cut], colour="muted", name="Outliers", size=4.5, linked=False),
         *estimate_markers({name: path[now] for name, path in paths.items()}),
     ]
     reach = distance + 3

@@ -139,7 +139,7 @@ def _projection(sheet: Sheet, probe: Floats, depth: float) -> Drawing:
 
     band = median + mad * np.array([-1, 1, 1, -1])
     far, along = 30 * np.linalg.norm(direction) * np.array([-1, 1]), points @ direction
-    marks = [
+    marks: list[Layer] = [
         shapes.polygons(
             [at(band, np.outer([1, 1, -1, -1], across))], colour="orange", width=0, name="± 1 MAD"
         ),

@@ -26,7 +26,8 @@ _MEANING = (
 
 def ellipses_step(sheet: Sheet, scatters: Mapping[str, Scatter]) -> Step:
     """Each ellipse would hold 97.5% of a Gaussian."""
-    c2, rows, outside = chi2_quantile(0.975, 2), [], {}
+    c2, outside = chi2_quantile(0.975, 2), {}
+    rows: list[list[str | float | Cell]] = []
     layers: list[Layer] = [sheet.dots()]
     for name, each in scatters.items():
         colour, dash = _STYLES[name]

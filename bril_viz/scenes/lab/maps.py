@@ -60,7 +60,7 @@ def map_panels(
     if outlines is not None:
         contours = shapes.polygons(outlines, fill=0, width=1, colour="accent", opacity=0.5)
         layers = [depths.field(levels=()), contours]
-    rows = [
+    rows: list[list[str | float | Cell]] = [
         [Cell(name, swatch=colour), *(_rounded(v, h) for v, h in zip(at, sheet.half, strict=True))]
         for (name, at), (colour, _) in zip(estimates.items(), ESTIMATOR_STYLES, strict=True)
     ]

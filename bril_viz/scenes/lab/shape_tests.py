@@ -58,7 +58,7 @@ def mardia_step(sheet: Sheet, centre: Floats, kept: Mask, test: Mardia) -> Step:
         Line([[0, 0], [expected[-1]] * 2], colour="soft", dash="dash", width=1),
         Points(np.column_stack([expected, squares]), colour="blue", size=4, linked=False),
     ]
-    rows = [
+    rows: list[list[str | float | Cell]] = [
         [name, f"{value:.2f}", normal, Cell(_p(p), "bad" if p < LEVEL else "good")]
         for name, value, normal, p in (
             ("Skewness", test.skewness, "0", test.p_skewness),
