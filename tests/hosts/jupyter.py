@@ -97,6 +97,10 @@ class Notebook:
         ready = f"{self.KERNEL}?.connectionStatus === 'connected'"
         self.page.wait_for_function(ready, timeout=180_000, polling=200)
         self.python("")
+        # The widget manager asks a new kernel for its widgets, and asks again after four seconds.
+        # Widgets that are made meanwhile can be given a second model, which takes their messages.
+        self.page.wait_for_timeout(4500)
+        self.python("")
         return self
 
     def command(self, name, **arguments):
