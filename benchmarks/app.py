@@ -5,6 +5,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import psutil
 
 import bril_viz as bv
 from benchmarks.common import report
@@ -31,10 +32,10 @@ def main() -> None:
         rows = write_export(file)
         report("File", f"{file.stat().st_size / 1e6:.0f} MB, {rows:,} samples")
         bv.calibrate(bv.datasets.example(), progress=False)
-        start = time.perf_counter()
+        start, spent = time.perf_counter(), time.process_time()
         bv.calibrate(file, progress=False)
-        direct = time.perf_counter() - start
-        report("Reading and calibrating it in Python", f"{direct:.1f} s")
+        direct, direct_cpu = time.perf_counter() - start, time.process_time() - spent
+        report("Reading and calibrating it in Python", f"{direct:.1f} s, {direct_cpu:.1f} CPU-s")
 
         with app_server(folder) as server, chromium() as browser:
             stage = Stage(browser)
@@ -43,7 +44,8 @@ def main() -> None:
             tab.press("One misleading target")  # The server loads its compiled code.
             tab.screen("example")
             tab.press("Open another…")
-            start = time.perf_counter()
+            process = psutil.Process(server.process.pid)
+            start, spent = time.perf_counter(), sum(process.cpu_times()[:2])
             tab.choose_file(file)
             tab.sees("Uploading")
             tab.sees("Working on export.csv")
@@ -53,6 +55,9 @@ def main() -> None:
             total = time.perf_counter() - start
             report("The upload", f"{upload:.1f} s")
             report("From the drop to the picture", f"{total:.1f} s, {total / direct:.1f}× Python's")
+            cpu = sum(process.cpu_times()[:2]) - spent
+            report("The server's work", f"{cpu:.1f} CPU-s, {cpu / direct_cpu:.1f}× Python's")
+            report("The server's memory", f"{process.memory_info().rss / 1e6:.0f} MB")
             report("Errors in the page", str(len(stage.problems)), "0", not stage.problems)
 
 

@@ -64,14 +64,16 @@ def table_of(tab):
 
 
 def test_a_dropped_file_is_calibrated_corrected_and_downloaded(open_tab, stage, tmp_path):
-    file, tab = ROOT / "data" / "example_recording.csv", open_tab()
+    file, tab = tmp_path / "monday.csv", open_tab()
+    session = bv.simulate_gaze({3: "decoy"}, targets=5, trials=4, rate=50, attention=0.8)
+    file.write_text(csv(session.samples.round(1)))
     tab.drop("monday.csv", file.read_text())
     screen = tab.screen("monday.csv")
     tab.sees("Off the grid")
     screen.click_on("Accept group 1")
-    tab.sees("9 ok")
+    tab.sees("5 ok")
     tab.press("Undo")
-    tab.sees("8 ok")
+    tab.sees("4 ok")
     screen.click_on("Accept group 1")
 
     # The screen's geometry changes the units, and the correction survives it.
@@ -82,7 +84,7 @@ def test_a_dropped_file_is_calibrated_corrected_and_downloaded(open_tab, stage, 
     assert "°" in tab.screen("Distance (mm) = 630").caption
 
     geometry = {"width_px": 1920, "width_mm": 528, "distance_mm": 630}
-    expected = bv.calibrate(file, screen=geometry, progress=False).accept(6)
+    expected = bv.calibrate(file, screen=geometry, progress=False).accept(3)
     files = [tab.download(label) for label in ("Table", "Mapping", "Report")]
     names = [each.suggested_filename for each in files]
     assert names == ["monday-table.csv", "monday-mapping.json", "monday-report.html"]
@@ -90,13 +92,13 @@ def test_a_dropped_file_is_calibrated_corrected_and_downloaded(open_tab, stage, 
     np.testing.assert_allclose(pd.read_csv(files[0].path())[numbers.columns], numbers.astype(float))
     mapping = bv.load_mapping(files[1].path())
     np.testing.assert_allclose(mapping.transform([900, -40]), expected.transform([900, -40]))
-    assert [c["subject"] for c in json.loads(files[1].path().read_text())["choices"]] == [6]
+    assert [c["subject"] for c in json.loads(files[1].path().read_text())["choices"]] == [3]
     files[2].save_as(tmp_path / "report.html")
-    assert "9 ok" in stage.saved(tmp_path / "report.html").root.inner_text()
+    assert "5 ok" in stage.saved(tmp_path / "report.html").root.inner_text()
 
-    screen.app("app.follow({ child: 'fit 6' })")
+    screen.app("app.follow({ child: 'fit 3' })")
     first = screen.settle().caption
-    assert screen.app("app.view.path") == ["fit 6"]
+    assert screen.app("app.view.path") == ["fit 3"]
     assert first not in (screen.press("Home").caption, screen.press("ArrowRight").caption)
 
 
@@ -232,7 +234,7 @@ def test_the_command_opens_a_file_without_telling_its_path(stage, tmp_path, gaze
         file.unlink()
         tab.press("Settings")
         tab.apply({"Trial": "(none)"})
-        tab.sees("Cannot read given.csv")
+        tab.sees("Cannot read given.csv. There is no such file in its folder.")
         sent = b"".join(part.encode() if isinstance(part, str) else part for part in traffic)
         assert b"given.csv" in sent
         assert b"private-folder" not in sent and str(ROOT).encode() not in sent

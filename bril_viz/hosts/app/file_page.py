@@ -134,6 +134,8 @@ class FilePage(Page):
             self._open_form(source, _proposed(values, error), error.preview)
             self.say(f"{cause} Check the marked columns, then press Apply.", "warn")
             return
+        if isinstance(source.content, Path):  # A page is not told where files are.
+            error = ValueError(str(error).replace(f"in {source.content.parent}", "in its folder"))
         message = self.form.reworded(str(error))
         # A setting can help only if the error names one, or if the file got as far as being read.
         curable = message != str(error) or not message.startswith("Cannot read")

@@ -14,6 +14,7 @@ from bril_viz.hosts.app.worker import Worker
 from bril_viz.hosts.control_set import ControlSet
 from bril_viz.hosts.runtime import loader
 from bril_viz.hosts.session import Session
+from bril_viz.scenes.palette import hex_of
 from bril_viz.views.controls import Choice, Control, Slider, Toggle
 from bril_viz.views.view import View
 
@@ -113,6 +114,7 @@ class ViewPane:
                 kind = pn.widgets.IntSlider if control.whole else pn.widgets.FloatSlider
                 span = {"start": control.low, "end": control.high, "step": control.step}
                 widget = kind(value=control.value, width=150, format="0[.][0000]", **span, **common)
+                widget.bar_color = hex_of("accent")
                 heard = "value" if control.continuous else "value_throttled"
             case Toggle():
                 widget = pn.widgets.Checkbox(css_classes=["tick"], **common)
