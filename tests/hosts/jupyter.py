@@ -97,8 +97,8 @@ class Notebook:
         ready = f"{self.KERNEL}?.connectionStatus === 'connected'"
         self.page.wait_for_function(ready, timeout=180_000, polling=200)
         self.python("")
-        # The widget manager asks a new kernel for its widgets, and asks again after four seconds.
-        # Widgets that are made meanwhile can be given a second model, which takes their messages.
+        # Let the widget manager finish asking the new kernel for its widgets. On a busy machine,
+        # a widget that is made before then may never get its messages.
         self.page.wait_for_timeout(4500)
         self.python("")
         return self
