@@ -18,6 +18,8 @@ class Mixture(Record):
     covariances: Floats
     log_volume: float
     """The background's density is the inverse of this volume, everywhere."""
+    noisy: bool = True
+    """If not, the background keeps a token weight, which takes only the wildest points."""
 
     def log_densities(self, points: Floats) -> Floats:
         """(K + 1) × n: each component's weighted log density, and last the background's."""
@@ -38,8 +40,10 @@ class Mixture(Record):
         component from collapsing on a few rows.
         """
         arrays = self._arrays()
-        score = _em(points.T.copy(), *arrays, self.log_volume, self.typical.copy(), steps)
-        return Mixture(*arrays, self.log_volume), score
+        score = _em(
+            points.T.copy(), *arrays, self.log_volume, self.typical.copy(), steps, self.noisy
+        )
+        return Mixture(*arrays, self.log_volume, self.noisy), score
 
     @property
     def widths(self) -> Floats:
@@ -55,15 +59,14 @@ class Mixture(Record):
 
     def only(self, kept: Mask) -> "Mixture":
         """Without the other components, whose weight goes to the background."""
-        return Mixture(
-            self.weights[kept], self.means[kept], self.covariances[kept], self.log_volume
-        )
+        weights, means, covariances = (array[kept] for array in self._arrays())
+        return Mixture(weights, means, covariances, self.log_volume, self.noisy)
 
     def plus(self, weights: Floats, means: Floats, covariances: Floats) -> "Mixture":
         """With further components, whose weight comes from the background."""
         new = (weights, means, covariances)
         joined = (np.concatenate(pair) for pair in zip(self._arrays(), new, strict=True))
-        return Mixture(next(joined), next(joined), next(joined), self.log_volume)
+        return Mixture(next(joined), next(joined), next(joined), self.log_volume, self.noisy)
 
     def _arrays(self) -> tuple[Floats, Floats, Floats]:
         return self.weights.copy(), self.means.copy(), self.covariances.copy()
@@ -124,6 +127,7 @@ def _em(
     log_volume: float,
     prior: Floats,
     steps: int,
+    noisy: bool,
 ) -> float:
     p, n = columns.shape
     shares = np.empty((len(weights) + 1, n))
@@ -134,10 +138,13 @@ def _em(
         if step == steps or abs(score - previous) < 1e-4 * n:
             break
         previous = score
+        divisor = float(n)
+        for i in range(0 if noisy else n):
+            divisor -= shares[len(weights), i]
         for k in range(len(weights)):
             mean, scatter = np.empty(p), np.empty((p, p))
             size = fill_moments(columns, shares[k], mean, scatter)
-            weights[k] = size / n
+            weights[k] = size / divisor
             if size > 0:
                 for a in range(p):
                     means[k, a] = mean[a]

@@ -32,7 +32,10 @@ def best_mixture(start: Mixture, points: Floats) -> Mixture:
         if better is None:
             break
         mixture, score = better
-    return _pruned(mixture, score, points, cost)[0]
+    mixture, score = _pruned(mixture, score, points, cost)
+    # The background pays for its weight and its box, or it would take a small cluster's rim.
+    clean, clean_score = _fitted(replace(mixture, noisy=False), points)
+    return clean if score - clean_score < (2 * p + 1) / 2 * np.log(n) else mixture
 
 
 def _fitted(mixture: Mixture, points: Floats) -> tuple[Mixture, float]:

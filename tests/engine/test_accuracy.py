@@ -49,6 +49,12 @@ def test_few_points_and_many_dimensions(n, p):
         assert bv.BRIL().fit(points).location_ == pytest.approx(centres[0], abs=1)
 
 
+def test_a_small_clean_cluster_loses_no_rim_to_the_background():
+    fits = [bv.BRIL().fit(np.random.default_rng(s).normal(size=(40, 2))) for s in range(20)]
+    assert np.median([fit.support_.mean() for fit in fits]) == 1
+    assert np.median([np.trace(fit.covariance_) for fit in fits]) == pytest.approx(2, abs=0.3)
+
+
 def test_a_heavier_but_diffuse_background_does_not_win():
     rng = np.random.default_rng(0)
     points = np.r_[rng.normal(0, 1, (300, 2)), rng.normal(10, 25, (700, 2))]
