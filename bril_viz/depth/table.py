@@ -128,11 +128,21 @@ def depth_function(method: Method) -> DepthFunction:
     depth = DEPTHS[one_of("The depth", method, DEPTHS)]
 
     def function(data: Floats, queries: Floats, rng: np.random.Generator) -> Floats:
-        if exact := depth.affordable(data, queries, 1.0 if data.shape[1] <= 2 else 0.1):
+        if exact := depth.affordable(data, queries, _patience(data)):
             return exact(data, queries)
         return depth.approximate(data, queries, rng, depth.draws // 4)
 
     return function
+
+
+def approximates(method: Method, data: Floats) -> bool:
+    """Whether `depth_function` gives up an exact depth for these data among themselves."""
+    depth = DEPTHS.get(method) if isinstance(method, str) else None
+    return bool(depth and depth.exact and not depth.affordable(data, data, _patience(data)))
+
+
+def _patience(data: Floats) -> float:
+    return 1.0 if data.shape[1] <= 2 else 0.1
 
 
 def depth_title(method: Method) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 
 from bril_viz.core.arrays import Ints
 from bril_viz.core.table import Table
+from bril_viz.depth.table import approximates
 from bril_viz.engine.iterate import iterate
 from bril_viz.engine.notes import Notes
 from bril_viz.engine.polish import polish
@@ -39,6 +40,11 @@ def fit(table: Table, settings: Settings, rng: np.random.Generator) -> Trace:
         runs = tuple(iterate(space, np.sort(rows), settings, rng, notes) for rows in draws)
     else:
         runs = (iterate(space, space.rows, settings, rng, notes),)
+    if len(space.columns) and approximates(settings.depth, space.free[runs[0].rows]):
+        message = (
+            "Exact depths would take too long, so the first rounds used a seeded approximation."
+        )
+        notes.add("approximate_depth", message, len(runs[0].rows))
     groups = tuple(iteration.group for iteration in runs[0].iterations)
     trace = Trace(
         table=table,

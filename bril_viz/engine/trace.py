@@ -38,7 +38,8 @@ class Note:
     """Something that the fit had to work around, in a sentence for the user.
 
     Codes: "incomplete_rows", "few_rows", "identical_rows", "repeated_point", "constant_column",
-    "collinear", "quantised", "singular_scatter", "depth_failed", "no_cut", "iteration_limit".
+    "collinear", "quantised", "singular_scatter", "depth_failed", "no_cut", "iteration_limit",
+    "approximate_depth".
     """
 
     code: str

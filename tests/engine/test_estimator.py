@@ -60,6 +60,13 @@ def test_a_bad_parameter_is_named(setting):
         bv.BRIL(**setting).fit(MIXTURE.points)
 
 
+def test_an_approximate_depth_is_noted():
+    points = np.random.default_rng(0).normal(size=(150, 6))
+    notes = bv.BRIL("paper", "tukey").fit(points).trace_.notes
+    assert [note.code for note in notes] == ["approximate_depth"]
+    assert not bv.BRIL("paper", "tukey").fit(points[:, :2]).trace_.notes
+
+
 def test_stopping_rules_and_trimming_share():
     def run(**setting):
         return bv.BRIL("paper", **setting).fit(MIXTURE.points).trace_
