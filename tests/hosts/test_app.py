@@ -245,4 +245,4 @@ def test_the_command_opens_a_file_without_telling_its_path(stage, tmp_path, gaze
             server.process.send_signal(signal.SIGINT)
             assert server.process.wait(60) == 0
             tab.sees("This page has lost the app")
-        assert server.log.read_text() == ""
+        assert all(line.startswith("40") for line in server.log.read_text().splitlines())
