@@ -81,7 +81,7 @@ def serving(words, folder):
 def test_the_wheel_holds_everything_that_is_not_python(wheel):
     with zipfile.ZipFile(wheel) as archive:
         packed = set(archive.namelist())
-    static = [*ROOT.glob("bril_viz/**/*.js"), *ROOT.glob("bril_viz/**/*.css")]
+    static = [file for kind in ("js", "css", "svg") for file in ROOT.glob(f"bril_viz/**/*.{kind}")]
     bundled = [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("data/*.csv")]
     assert static
     assert bundled

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bril_viz import __version__
+from bril_viz.core.markup import counted
 
 if TYPE_CHECKING:
     from bril_viz.calibration.result import Calibration
@@ -41,10 +42,6 @@ def methods_paragraph(cal: "Calibration") -> str:
     """What was done, with this calibration's own numbers."""
     parts = [_data(cal), _estimator(cal), _verdicts(cal), _choices(cal), _mapping(cal)]
     return " ".join(filter(None, parts))
-
-
-def counted(n: int, noun: str) -> str:
-    return f"{n:,} {noun}{'' if n == 1 else 's'}"
 
 
 def length(value: float, unit: str) -> str:

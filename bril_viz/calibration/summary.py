@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bril_viz.calibration.provenance import counted, length
+from bril_viz.calibration.provenance import length
 from bril_viz.calibration.samples import WHOLE
 from bril_viz.calibration.target import Target
+from bril_viz.core.markup import badge, counted, inert
 from bril_viz.diagnosis.findings import Finding
-from bril_viz.diagnosis.markup import badge, inert
 
 if TYPE_CHECKING:
     from bril_viz.calibration.result import Calibration

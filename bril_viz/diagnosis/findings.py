@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.core.arrays import Ints, Record
-from bril_viz.diagnosis.markup import badge, inert
+from bril_viz.core.markup import badge, inert
 
 VERDICTS = ("ok", "check", "unreliable")
 """From best to worst."""

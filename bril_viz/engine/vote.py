@@ -12,7 +12,8 @@ from bril_viz.robust.scatter import chi2_quantile
 def majority(space: Space, runs: tuple[Run, ...]) -> tuple[int, Mask]:
     """The run that most others agree with (the largest group among equals), and those runs.
 
-    Two runs agree if the location of either lies in the 99% ellipsoid of the other's winner.
+    Two runs agree if the location of each lies in the 99.99% ellipsoid of the other's winner.
+    It must hold both ways, since a diffuse winner contains other clusters.
     """
     winners = [run.iterations[run.winner].group for run in runs]
     locations = np.array([group.location for group in winners])
@@ -22,6 +23,6 @@ def majority(space: Space, runs: tuple[Run, ...]) -> tuple[int, Mask]:
             for group in winners
         ]
     )
-    agree = np.minimum(distances, distances.T) < chi2_quantile(0.99, len(space.columns))
+    agree = np.maximum(distances, distances.T) < chi2_quantile(0.9999, len(space.columns))
     lead = max(range(len(runs)), key=lambda i: (agree[i].sum(), winners[i].size))
     return lead, agree[lead]

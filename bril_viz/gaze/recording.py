@@ -1,13 +1,13 @@
 """A recording as it was read: its samples, each eye, and what the file says about them."""
 
 from dataclasses import dataclass, field, replace
-from html import escape
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bril_viz.core.arrays import Floats, Record
+from bril_viz.core.markup import inert
 from bril_viz.core.options import one_of
 
 SECONDS_PER = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
@@ -158,11 +158,11 @@ class Recording:
         cell = "text-align:left;vertical-align:top;padding:2px 12px 2px 0"
         rows = "".join(
             f'<tr style="background:none"><th style="{cell}">{label}</th>'
-            f'<td style="{cell}">{_inert(text)}</td></tr>'
+            f'<td style="{cell}">{inert(text)}</td></tr>'
             for label, text in self._summary()
         )
         return (
-            f'<div style="max-width:52em"><b>{_inert(self.source)}</b> · {_inert(self.format)}'
+            f'<div style="max-width:52em"><b>{inert(self.source)}</b> · {inert(self.format)}'
             f'<table style="margin:4px 0;table-layout:auto">{rows}</table></div>'
         )
 
@@ -183,11 +183,6 @@ class Recording:
             *(("Note", note) for note in self.notes),
         ]
         return [row for row in rows if row[1]]
-
-
-def _inert(text: str) -> str:
-    # Jupyter typesets whatever lies between two dollar signs of one text node.
-    return escape(text).replace("$", "<span>$</span>")
 
 
 class AmbiguousColumnsError(ValueError):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from bril_viz.diagnosis.markup import inert
+from bril_viz.core.markup import inert
 from bril_viz.scenes.scene import Cards, Cell, Listing, Panel, Scene, Text, flatten
 
 _MOST_ROWS = 30

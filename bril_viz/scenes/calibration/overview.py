@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from bril_viz.calibration.provenance import counted
 from bril_viz.calibration.summary import condensed, mapping_line, short_table
 from bril_viz.calibration.target import Target
 from bril_viz.core.arrays import Floats
+from bril_viz.core.markup import counted
 from bril_viz.scenes import shapes
 from bril_viz.scenes.calibration.cards import choices_card, finding_cards
 from bril_viz.scenes.calibration.stage import Stage, box_around, key, verdict_cell

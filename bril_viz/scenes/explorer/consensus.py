@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
+from bril_viz.core.markup import counted
 from bril_viz.engine.trace import Polish, Recount, Vote
 from bril_viz.scenes import shapes
 from bril_viz.scenes.explorer import cuts, ends, words
 from bril_viz.scenes.explorer.backdrop import HALF, HEIGHT, Backdrop, beside
-from bril_viz.scenes.explorer.words import counted
 from bril_viz.scenes.layers import Layer, Link
 from bril_viz.scenes.scene import Axis, Cell, Listing, Panel, Plot, Step
 

@@ -3,11 +3,12 @@
 import numpy as np
 
 from bril_viz.core.arrays import Floats
+from bril_viz.core.markup import counted
 from bril_viz.engine.curves import p_value_curve
 from bril_viz.engine.trace import Filter
 from bril_viz.scenes import shapes
 from bril_viz.scenes.explorer.backdrop import HALF, Backdrop
-from bril_viz.scenes.explorer.words import counted, p_value
+from bril_viz.scenes.explorer.words import p_value
 from bril_viz.scenes.layers import Cursor, Layer, Markers, Rule
 from bril_viz.scenes.palette import Colour
 from bril_viz.scenes.scene import Axis, Plot

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from bril_viz.core.arrays import Floats, Ints
+from bril_viz.core.markup import counted
 from bril_viz.engine.trace import Bootstrap, Filter, Round
 from bril_viz.scenes import shapes
 from bril_viz.scenes.explorer import cuts, winner, words
 from bril_viz.scenes.explorer.backdrop import HALF, Backdrop, Box, beside
-from bril_viz.scenes.explorer.words import counted
 from bril_viz.scenes.layers import Field, Layer, Points, Rule
 from bril_viz.scenes.palette import Colour
 from bril_viz.scenes.scene import Axis, Panel, Plot, Step

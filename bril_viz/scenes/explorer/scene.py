@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from bril_viz.core.markup import counted
 from bril_viz.diagnosis.findings import Diagnosis, Finding
 from bril_viz.scenes.explorer import consensus, ends, winner, words
 from bril_viz.scenes.explorer.backdrop import Backdrop
@@ -38,7 +39,7 @@ def explorer_scene(
     return Scene(
         steps,
         title or "Main mode",
-        f"{words.counted(len(backdrop.rows))} · {trace.settings.variant} variant · "
+        f"{counted(len(backdrop.rows))} · {trace.settings.variant} variant · "
         f"{words.depth_name(trace.settings.depth)} depth",
         Cell(diagnosis.verdict, TONES[diagnosis.verdict]),
         start=len(steps) - 1,
@@ -57,6 +58,6 @@ def finding_step(finding: Finding) -> str:
 def _card(finding: Finding, keys: set[str]) -> Card:
     step = finding_step(finding) if finding_step(finding) in keys else "result"
     rows = finding.rows if len(finding.rows) else None
-    label = "Show the step" if rows is None else f"Show {words.counted(len(rows), 'row')}"
+    label = "Show the step" if rows is None else f"Show {counted(len(rows), 'row')}"
     tone, links = TONES[finding.severity], {label: Link(step=step, rows=rows)}
     return Card(finding.title, finding.message, finding.advice, tone, finding.severity, links)

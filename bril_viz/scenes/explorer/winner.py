@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
+from bril_viz.core.markup import counted
 from bril_viz.scenes import shapes
 from bril_viz.scenes.explorer import words
 from bril_viz.scenes.explorer.backdrop import HEIGHT, Backdrop, beside
-from bril_viz.scenes.explorer.words import counted
 from bril_viz.scenes.layers import Layer, Link, Markers
 from bril_viz.scenes.scene import Axis, Grid, Panel, Plot, Step
 

@@ -10,10 +10,6 @@ from bril_viz.depth.table import Method, depth_title
 from bril_viz.engine.bootstrap import BODIES
 
 
-def counted(n: int, noun: str = "sample") -> str:
-    return f"{n:,} {noun}{'' if n == 1 else 's'}"
-
-
 def number(value: SupportsFloat, spread: float) -> str:
     """`value`, down to about a hundredth of `spread`."""
     value = float(value)
