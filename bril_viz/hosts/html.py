@@ -62,7 +62,7 @@ main {{ max-width: 1400px; margin: auto; padding: 12px; }}
 </head>
 <body>
 <main><noscript>{summary_html(view.scene, view.step, view.report())}</noscript></main>
-<script type="application/octet-stream" id="runtime">{_text(runtime(6))}</script>
+<script type="application/octet-stream" id="runtime">{_text(runtime())}</script>
 <script type="application/octet-stream" id="views">{_text(views)}</script>
 <script type="module">{loader(_ENTRY)}</script>
 </body>

@@ -1,10 +1,9 @@
-"""The renderer, its styles and plotly.js as one gzipped download, which a page fetches once."""
+"""The renderer and its styles as one gzipped download, which a page fetches once."""
 
 import gzip
 import hashlib
 import json
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 
 from bril_viz.scenes.palette import THEMES
@@ -19,12 +18,9 @@ def loader(entry: str) -> str:
 
 
 @cache
-def runtime(level: int = 1) -> bytes:
-    """A line of JSON, then plotly.js. A low `level` is quick, and a high one small."""
-    spec = find_spec("plotly")
-    assert spec is not None and spec.origin is not None
-    plotly = (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_bytes()
-    return gzip.compress(_sources() + b"\n" + plotly, level, mtime=0)
+def runtime() -> bytes:
+    """The download that static/loader.js unpacks."""
+    return gzip.compress(_sources(), mtime=0)
 
 
 @cache

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import bril_viz as bv
+from bril_viz.hosts.runtime import runtime
 from tests.support import ROOT
 
 pytestmark = pytest.mark.browser
@@ -63,9 +64,7 @@ def test_ten_widgets_survive_a_rerun_a_reload_and_a_restart(stage, jupyter):
     shown = "widgets = [Widget(Gallery(n=10_000)) for _ in range(10)]\ndisplay(*widgets)"
     jupyter.write("ten.ipynb", GALLERY, shown)
     page, downloads = stage.page(), []
-    page.on(
-        "websocket", lambda socket: socket.on("framereceived", lambda f: downloads.append(len(f)))
-    )
+    page.on("websocket", lambda socket: socket.on("framereceived", lambda f: downloads.append(f)))
     notebook = jupyter.open(page, "ten.ipynb")
 
     def works(nth):
@@ -76,7 +75,8 @@ def test_ten_widgets_survive_a_rerun_a_reload_and_a_restart(stage, jupyter):
 
     notebook.run_all()
     works(9)
-    assert sum(size > 1e6 for size in downloads) == 1, "plotly.js is sent once"
+    binary = [frame for frame in downloads if isinstance(frame, bytes)]
+    assert sum(runtime() in frame for frame in binary) == 1, "the renderer is sent once"
     notebook.run_all()
     works(0)
 

@@ -24,7 +24,7 @@ def test_marks_are_drawn_where_the_data_are(stage, n, offset, scale):
     distances = np.sum(rim @ np.linalg.inv([[1, 0.5], [0.5, 1]]) * rim, axis=1)
     assert np.quantile(distances, [0.02, 0.98]) == pytest.approx(5.99, rel=0.06)
 
-    # plotly's ticks must stand at the canvas's own positions.
+    # The ticks must stand at the canvas's own positions.
     tick = screen.panel("cloud").locator(".xtick text").nth(1)
     value, box = float(tick.text_content().replace("−", "-")), tick.bounding_box()
     x, _ = screen.pixel("cloud", (offset + value, offset))

@@ -33,13 +33,16 @@ const ICONS = {
   close: "m4 4 8 8M12 4l-8 8",
 };
 
+/** An SVG element with these attributes. */
+export function svg(tag, attributes, ...children) {
+  const el = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) el.setAttribute(name, value);
+  return fill(el, ...children);
+}
+
 export function icon(name) {
-  const make = (tag) => document.createElementNS("http://www.w3.org/2000/svg", tag);
-  const svg = make("svg");
-  svg.setAttribute("viewBox", "0 0 16 16");
-  svg.setAttribute("class", `bv-icon bv-icon-${name}`);
-  svg.appendChild(make("path")).setAttribute("d", ICONS[name]);
-  return svg;
+  const attributes = { viewBox: "0 0 16 16", class: `bv-icon bv-icon-${name}` };
+  return svg("svg", attributes, svg("path", { d: ICONS[name] }));
 }
 
 export function iconButton(name, label, onclick) {

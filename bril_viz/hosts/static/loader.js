@@ -1,4 +1,4 @@
-// The only script that a host ships itself. It fetches the renderer and plotly.js once per page.
+// The only script that a host ships itself. It fetches the renderer once per page.
 
 const GZIP = 0x1f;
 
@@ -9,9 +9,7 @@ export async function gunzip(bytes) {
 
 /** Unpack hosts/runtime.py's download, and return the renderer's entry points. */
 export async function load(download) {
-  const bytes = await gunzip(download);
-  const end = bytes.indexOf(10);
-  const { modules, css, themes } = JSON.parse(new TextDecoder().decode(bytes.subarray(0, end)));
+  const { modules, css, themes } = JSON.parse(new TextDecoder().decode(await gunzip(download)));
   const address = (...parts) => URL.createObjectURL(new Blob(parts, { type: "text/javascript" }));
   const addresses = new Map();
   // Blobs have no folders, so each relative import is pointed at the blob of its module.
@@ -23,21 +21,12 @@ export async function load(download) {
     }
     return addresses.get(name);
   };
-  // A local `module` catches plotly's export, and the page's own copy, if any, stays in place.
-  const plotly = import(
-    address(
-      "const module = { exports: {} }, define = undefined, theirs = window.Plotly;\n",
-      bytes.subarray(end),
-      "\nwindow.Plotly = theirs; export default module.exports;",
-    )
-  );
   const kit = { css, themes, panels: {}, layers: {} };
   const kinds = Object.keys(modules).map(async (name) => {
     const [, folder, kind] = name.match(/^(panels|layers)\/(\w+)\.js$/) ?? [];
     if (folder) kit[folder][kind] = (await import(link(name))).default;
   });
   const [main] = await Promise.all([import(link("main.js")), ...kinds]);
-  kit.Plotly = (await plotly).default;
   return main.renderer(kit);
 }
 

@@ -1,4 +1,4 @@
-// Paints what the page shows (boxes, words, plotly's axes and the canvases) into one PNG.
+// Paints what the page shows (boxes, words, axes and the canvases) into one PNG.
 
 import { h } from "./dom.js";
 
@@ -54,7 +54,7 @@ export async function savePng(app, title) {
     app.ratio = ratio;
     for (const { panel } of root.querySelectorAll(".bv-panel")) if (panel.frame) panel.draw();
   };
-  const axes = [...root.querySelectorAll(".bv-axes:not([hidden]) svg.main-svg")];
+  const axes = [...root.querySelectorAll(".bv-axes")];
   const pictures = new Map(await Promise.all(axes.map(async (svg) => [svg, await picture(svg)])));
   // The step bar is left out, and the gap that it leaves is closed for as long as painting takes.
   root.classList.add("bv-still");

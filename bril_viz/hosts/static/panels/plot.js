@@ -1,4 +1,4 @@
-// plotly.js draws the axes and handles zoom and pan; the layers are drawn on a canvas above them.
+// A plot: SVG axes, and above them one canvas on which all the layers are drawn.
 // A layer kind is the default export of layers/KIND.js: `draw(layer, frame)`, and optionally
 // `hit(layer, frame, x, y)`, `drag(layer, frame, hit, x, y, done)` and `swatch(layer, frame)`.
 
@@ -61,6 +61,7 @@ export default class Plot {
   }
 
   refresh() {
+    this.body.dataset.tool = this.tool;
     fill(this.head, toolbar(this));
     fill(this.legend, this.spec.legend && !this.spec.bare && legend(this));
     this.layout();
@@ -117,7 +118,6 @@ export default class Plot {
   dispose() {
     this.unlisten();
     this.observer.disconnect();
-    this.axes.dispose();
     this.box = this.frame = null;
     this.canvas.width = 0;
   }

@@ -1,22 +1,14 @@
-// The plotly.js part of a plot: ticks, titles, grid, and zooming and panning by hand.
-// The margins are set here, so the plot area is known without plotly's private state.
+// The SVG under a plot's canvas: ticks, titles, grid and frame.
 
-import { h, number } from "../dom.js";
-import { fromAxis, toAxis } from "./frame.js";
+import { number, svg } from "../dom.js";
+import { scale } from "./frame.js";
+import { categoryTicks, linearTicks, logTicks } from "./ticks.js";
 
-const CONFIG = {
-  displayModeBar: false,
-  showSendToCloud: false,
-  doubleClick: false,
-  showTips: false,
-  showAxisDragHandles: false,
-};
 const CHARACTER = 6.6;
 
-/** plotly reads tags and entities in text, and hands "$...$" to MathJax. */
-const literal = (text) => text.replace(/[&<>$]/g, (c) => `&#${c.charCodeAt(0)};`);
 const clip = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
 const longest = (names) => Math.min(22, Math.max(...Array.from(names, (n) => `${n}`.length)));
+const crisp = (pixel) => Math.round(pixel - 0.5) + 0.5;
 
 /** A round number to take off the ticks when they would differ only in their last digits. */
 function offsetOf(axis, [low, high]) {
@@ -28,106 +20,103 @@ function offsetOf(axis, [low, high]) {
 export class Axes {
   constructor(plot) {
     this.plot = plot;
-    this.Plotly = plot.app.kit.Plotly;
+    this.el = plot.body.insertBefore(svg("svg", { class: "bv-axes" }), plot.canvas);
   }
 
   /** The plot area within `width` and `height`. */
   area(width, height) {
     const { x, y, bare, axes } = this.plot.spec;
     if (bare || !axes) return { left: 0, top: 0, width, height };
-    const names = y.categories?.length ? longest(y.categories) * CHARACTER + 10 : 44;
+    const names = y.categories?.length ? longest(y.categories) * CHARACTER + 10 : 50;
     const left = Math.round(Math.min(names + (y.title ? 18 : 0), width / 2));
     const across = x.categories?.length ? longest(x.categories) * CHARACTER : 0;
     this.slanted =
       across > 3 * CHARACTER && across + 4 > (width - left) / Math.min(x.categories.length, 40);
     const bottom = Math.round((this.slanted ? across * 0.72 + 18 : 22) + (x.title ? 18 : 0));
-    return { left, top: 4, width: width - left - 10, height: Math.max(height - bottom - 4, 10) };
+    return { left, top: 6, width: width - left - 10, height: Math.max(height - bottom - 6, 10) };
   }
 
   show(width, height) {
-    const { spec, area, box, app, tool } = this.plot;
-    if (this.el) this.el.hidden = spec.bare;
-    if (spec.bare) return;
-    this.offsets = [offsetOf(spec.x, box[0]), offsetOf(spec.y, box[1])];
-    const [r, b] = [width - area.left - area.width, height - area.top - area.height];
-    const layout = {
+    const { spec, area, box, app } = this.plot;
+    const { theme } = app;
+    const drawn = spec.axes && !spec.bare;
+    const ink = theme.colour("soft");
+    const state = JSON.stringify([
+      drawn,
       width,
       height,
-      margin: { l: area.left, t: area.top, r, b, autoexpand: false },
-      paper_bgcolor: "rgba(0,0,0,0)",
-      plot_bgcolor: "rgba(0,0,0,0)",
-      font: { family: app.theme.font, size: 11, color: app.theme.colour("soft") },
-      hovermode: false,
-      dragmode: tool === "zoom" || tool === "pan" ? tool : false,
-      xaxis: this.#axis(spec.x, 0, area.width / 75),
-      yaxis: this.#axis(spec.y, 1, area.height / 45),
+      area,
+      box,
+      spec.x,
+      spec.y,
+      spec.equal,
+      ink,
+    ]);
+    if (state === this.shown) return;
+    this.shown = state;
+    // Styles are attributes, so that the picture is complete when it is copied into a PNG.
+    const look = { width, height, fill: ink, "font-family": theme.font, "font-size": 11 };
+    for (const [name, value] of Object.entries(look)) this.el.setAttribute(name, value);
+    this.el.replaceChildren(...(drawn ? this.#parts(width, height) : []));
+  }
+
+  #parts(width, height) {
+    const { spec, area, app } = this.plot;
+    const [left, right] = [crisp(area.left - 0.5), crisp(area.left + area.width + 0.5)];
+    const [top, bottom] = [crisp(area.top - 0.5), crisp(area.top + area.height + 0.5)];
+    const across = this.#ticks(0, area.width / 75, this.slanted ? 5 : 3, 22);
+    const up = this.#ticks(1, area.height / 45, 3.2, (left - (spec.y.title ? 22 : 4)) / CHARACTER);
+    const gridded = (axis, { ticks }) => (spec.equal || axis.categories ? [] : ticks);
+    const grid = [
+      ...gridded(spec.x, across).map(([x]) => `M${crisp(x)} ${top}V${bottom}`),
+      ...gridded(spec.y, up).map(([y]) => `M${left} ${crisp(y)}H${right}`),
+    ];
+    const lines = [
+      `M${left} ${top}V${bottom}H${right}${spec.equal ? `V${top}Z` : ""}`,
+      ...across.ticks.map(([x]) => `M${crisp(x)} ${bottom}v3`),
+      ...up.ticks.map(([y]) => `M${left} ${crisp(y)}h-3`),
+    ];
+    const path = (parts, colour) =>
+      svg("path", { d: parts.join(""), fill: "none", stroke: app.theme.colour(colour) });
+    const text = (words, x, y, anchor, turn = 0, size = 11) => {
+      const transform = `translate(${x} ${y}) rotate(${turn})`;
+      return svg("text", { transform, "text-anchor": anchor, "font-size": size }, words);
     };
-    const text = JSON.stringify(layout);
-    if (text === this.shown) return;
-    this.shown = text;
-    const fresh = !this.el;
-    this.el ??= this.plot.body.insertBefore(h("div.bv-axes"), this.plot.canvas);
-    this.Plotly.react(this.el, [], layout, CONFIG);
-    if (fresh) this.#listen();
+    const below = ([x, words]) => {
+      if (this.slanted) return text(words, x + 3, bottom + 12, "end", -45);
+      const fits = x + (words.length * CHARACTER) / 2 <= width;
+      return text(words, fits ? x : width, bottom + 16, fits ? "middle" : "end");
+    };
+    const beside = ([y, words]) => text(words, left - 5, y + 4, "end");
+    return [
+      path(grid, "grid"),
+      path(lines, "faint"),
+      svg("g", { class: "xtick" }, ...across.ticks.map(below)),
+      svg("g", { class: "ytick" }, ...up.ticks.map(beside)),
+      text(across.title, (left + right) / 2, height - 5, "middle", 0, 12),
+      text(up.title, 11, (top + bottom) / 2, "middle", -90, 12),
+    ];
   }
 
-  dispose() {
-    if (this.el) this.Plotly.purge(this.el);
-  }
-
-  #axis(axis, j, room) {
-    const { spec, box, app } = this.plot;
-    const offset = this.offsets[j];
-    const range = box[j].map((value) => toAxis(axis, value - offset));
+  /** The title of axis j, and its ticks as [pixel, text]. A name takes 1 / `density` of a number's room. */
+  #ticks(j, room, density, letters) {
+    const { spec, area, box } = this.plot;
+    const axis = j ? spec.y : spec.x;
+    const pixels = j ? area.height : area.width;
+    const place = scale(axis, box[j], pixels, j === 1);
+    const offset = offsetOf(axis, box[j]);
+    const range = box[j].map((end) => end - offset);
+    const ticks = axis.categories
+      ? categoryTicks(axis.categories, range, room * density).map(([i, name]) => [
+          i,
+          clip(name, Math.min(22, Math.round(letters))),
+        ])
+      : (axis.log ? logTicks : linearTicks)(range, room);
     const shift = offset ? ` ${offset > 0 ? "−" : "+"} ${number(Math.abs(offset), 15)}` : "";
-    const layout = {
-      type: axis.log ? "log" : "linear",
-      range: axis.reverse ? [...range].reverse() : range,
-      title: { text: literal(axis.title + shift), font: { size: 12 }, standoff: 6 },
-      visible: spec.axes,
-      showgrid: !spec.equal && !axis.categories,
-      gridcolor: app.theme.colour("grid"),
-      zeroline: false,
-      showline: true,
-      mirror: spec.equal,
-      linecolor: app.theme.colour("faint"),
-      ticks: "outside",
-      ticklen: 3,
-      tickcolor: app.theme.colour("faint"),
-      tickangle: j === 0 && this.slanted ? -45 : 0,
-      nticks: Math.max(3, Math.round(room) + 1),
-      ticksuffix: literal(axis.suffix),
-      exponentformat: "e",
-      separatethousands: true,
-      minexponent: axis.log ? 3 : 4,
+    const start = j ? area.top : area.left;
+    return {
+      title: clip(axis.title, Math.max(8, Math.round((pixels + 30) / CHARACTER))) + shift,
+      ticks: ticks.map(([value, words]) => [start + place(value + offset), words + axis.suffix]),
     };
-    if (axis.log && range[1] - range[0] < 3.5) layout.dtick = range[1] - range[0] > 2 ? 1 : "D2";
-    if (axis.log && layout.dtick === "D2") layout.minorloglabels = "complete";
-    if (axis.categories) {
-      const every = Math.ceil((range[1] - range[0]) / (room * (j ? 3.2 : this.slanted ? 5 : 3)));
-      layout.tickvals = [...axis.categories.keys()].filter((i) => i % every === 0);
-      layout.ticktext = layout.tickvals.map((i) => literal(clip(`${axis.categories[i]}`, 22)));
-    }
-    return layout;
-  }
-
-  #listen() {
-    const { plot } = this;
-    const read = (change) =>
-      ["x", "y"].map((name, j) => {
-        const ends = [0, 1].map((end) => change[`${name}axis.range[${end}]`]);
-        if (ends[0] === undefined) return plot.box[j];
-        const values = ends.map((end) => fromAxis(plot.spec[name], end) + this.offsets[j]);
-        return values.sort((a, b) => a - b);
-      });
-    this.el.on("plotly_relayouting", (change) => {
-      if (plot.tool !== "pan") return;
-      plot.box = read(change);
-      plot.redraw();
-    });
-    this.el.on("plotly_relayout", (change) => {
-      this.shown = null;
-      plot.choose({ box: read(change) });
-    });
   }
 }

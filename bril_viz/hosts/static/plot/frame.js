@@ -13,7 +13,8 @@ export function fitBox(wanted, spec, { width, height }) {
   return [around((x0 + x1) / 2, width), around((y0 + y1) / 2, height)];
 }
 
-function scale(axis, range, pixels, flip) {
+/** Data to pixels along one axis, with `.invert` and `.factor`. */
+export function scale(axis, range, pixels, flip) {
   const ends = range.map((value) => toAxis(axis, value));
   const [from, to] = axis.reverse === flip ? ends : ends.reverse();
   const factor = pixels / (to - from);
@@ -49,7 +50,6 @@ export class Frame {
     Object.assign(this, { plot, app, spec, theme: app.theme, store: app.store });
     Object.assign(this, { width: area.width, height: area.height });
     this.ratio = app.ratio ?? Math.min(Math.max(devicePixelRatio, 1), 2);
-    /** Data to pixels, each with `.invert` and `.factor`. */
     this.x = scale(spec.x, box[0], area.width, false);
     this.y = scale(spec.y, box[1], area.height, true);
     Object.assign(this, spec.projection && projector(spec.projection, app.store));

@@ -1,9 +1,8 @@
-// Hover, clicks, drags, the brush, the lasso and the wheel.
+// Hover, clicks, drags, the brush, the lasso, and zooming and panning.
 // A layer's `hit` returns { distance, index, tip, at, link, grab } or nothing: `tip` is lines of
 // text, `at` the pixel to ring, and `grab` the cursor to show if the thing can be dragged.
 
 import { fill, h } from "../dom.js";
-import { fromAxis, toAxis } from "./frame.js";
 import { enclosed } from "./lasso.js";
 
 const STILL = 4;
@@ -67,8 +66,8 @@ export class Pointer {
     if (event.button || !this.#inside(at)) return;
     const hit = this.#find(at);
     const tool = hit?.grab ? "drag" : this.plot.tool;
-    this.gesture = { start: at, hit, tool, outline: tool === "lasso" ? [at] : null };
-    // plotly covers the page while a button is down, so the rest of a gesture is heard there.
+    const { frame } = this.plot;
+    this.gesture = { start: at, hit, tool, frame, outline: tool === "lasso" ? [at] : null };
     const ended = new AbortController();
     const options = { capture: true, signal: ended.signal };
     const finish = (last) => {
@@ -78,8 +77,6 @@ export class Pointer {
     window.addEventListener("pointermove", (next) => this.#move(next), options);
     window.addEventListener("pointerup", finish, options);
     window.addEventListener("pointercancel", finish, options);
-    if (tool === "zoom" || tool === "pan") return;
-    // This keeps the mouse events, and so the gesture, from plotly.
     event.preventDefault();
     this.plot.body.setPointerCapture(event.pointerId);
   }
@@ -91,7 +88,7 @@ export class Pointer {
     gesture.moved ||= Math.hypot(at[0] - gesture.start[0], at[1] - gesture.start[1]) > STILL;
     if (!gesture.moved) return;
     this.hideTip();
-    if (gesture.tool !== "zoom" && gesture.tool !== "pan") this.#continue(gesture, at, false);
+    this.#continue(gesture, at, false);
   }
 
   #up(event) {
@@ -100,20 +97,53 @@ export class Pointer {
     if (!gesture || !plot.frame) return;
     if (!gesture.moved) return event.type === "pointerup" && this.#click(gesture, event);
     this.#continue(gesture, this.#at(event), true);
-    if (!gesture.outline) return;
+    if (gesture.tool !== "lasso") return;
     const before = event.shiftKey ? (plot.app.store.get("selection") ?? []) : [];
     const rows = new Set([...before, ...enclosed(plot, gesture.outline)]);
     plot.app.select(Int32Array.from(rows).sort());
     plot.app.emit({ kind: "lasso", panel: plot.spec.key }, "lasso");
   }
 
-  #continue({ tool, hit, outline }, at, done) {
+  #continue(gesture, at, done) {
+    const { tool, hit, outline } = gesture;
     const { app, frame, spec } = this.plot;
-    if (outline) outline.push(at);
+    if (tool === "zoom") this.#zoom(gesture, at, done);
+    else if (tool === "pan") return this.#pan(gesture, at);
+    else if (outline) outline.push(at);
     else if (tool === "drag")
       app.kit.layers[hit.layer.kind].drag(hit.layer, frame, hit, ...at, done);
     else if (tool === "brush") app.emit({ ...this.#event("brush", at), done }, `brush ${spec.key}`);
     this.plot.redraw();
+  }
+
+  /** A drag along one axis only leaves the other as it is. */
+  #zoom(gesture, at, done) {
+    const { start, frame } = gesture;
+    const [[x0, x1], [y0, y1]] = [frame.width, frame.height].map((size, j) => {
+      const end = Math.max(0, Math.min(at[j], size));
+      return Math.abs(end - start[j]) > STILL ? [start[j], end] : [0, size];
+    });
+    gesture.outline = [
+      [x0, y0],
+      [x1, y0],
+      [x1, y1],
+      [x0, y1],
+    ];
+    if (done) this.#show(frame, [x0, x1], [y0, y1]);
+  }
+
+  #pan({ start, frame }, at) {
+    const [dx, dy] = [start[0] - at[0], start[1] - at[1]];
+    this.#show(frame, [dx, frame.width + dx], [dy, frame.height + dy]);
+  }
+
+  /** Show what lay between these pixels of `frame`. */
+  #show(frame, ...spans) {
+    if (this.plot.spec.bare) return;
+    const box = [frame.x, frame.y].map((axis, j) =>
+      spans[j].map(axis.invert).sort((a, b) => a - b),
+    );
+    if (box.every(([low, high]) => high - low > 1e-13 * Math.abs(low))) this.plot.choose({ box });
   }
 
   #event(kind, [x, y]) {
@@ -155,12 +185,8 @@ export class Pointer {
     event.preventDefault();
     const at = this.#at(event);
     const factor = Math.exp(Math.max(-30, Math.min(30, event.deltaY)) / 100);
-    const box = ["x", "y"].map((name, j) => {
-      const axis = plot.spec[name];
-      const pivot = toAxis(axis, plot.frame[name].invert(at[j]));
-      return plot.box[j].map((end) => fromAxis(axis, pivot + (toAxis(axis, end) - pivot) * factor));
-    });
+    const around = (size, j) => [0, size].map((end) => at[j] + (end - at[j]) * factor);
     this.hideTip();
-    plot.choose({ box });
+    this.#show(plot.frame, ...[plot.frame.width, plot.frame.height].map(around));
   }
 }
