@@ -1,5 +1,6 @@
 """From a recording to a calibration."""
 
+import inspect
 import os
 from collections.abc import Mapping
 from typing import Any
@@ -14,6 +15,9 @@ from bril_viz.core.options import count
 from bril_viz.engine.estimator import BRIL
 from bril_viz.gaze.read import read
 from bril_viz.gaze.recording import Recording, Screen
+
+READING = frozenset(inspect.signature(read).parameters) - {"path", "eye"}
+"""The options that are handed on to `read`."""
 
 
 def calibrate(
@@ -60,7 +64,8 @@ def calibrate(
     progress : bool
         Show a progress bar if fitting takes more than a second.
     **settings
-        For `BRIL`, such as ``depth="tukey"`` or ``random_state=1``.
+        For `BRIL`, such as ``depth="tukey"`` or ``random_state=1``; and with a file or a table,
+        for `read`, such as ``x="gaze_h"``.
 
     Returns
     -------
@@ -74,8 +79,14 @@ def calibrate(
        target     verdict  findings
     5       6  unreliable  off_grid
     """
+    reading = {name: settings.pop(name) for name in sorted(READING & settings.keys())}
     if not isinstance(recording, Recording):
-        recording = read(recording)
+        recording = read(recording, **reading)
+    elif reading:
+        raise ValueError(
+            f"This recording is already read, so {', '.join(reading)} cannot apply. Pass that to "
+            "bv.read, or give calibrate the file itself."
+        )
     if eye is not None:
         recording = recording.for_eye(eye)
     if screen is not None and pixels_per_degree is not None:
@@ -101,8 +112,8 @@ def _estimator(settings: dict[str, Any]) -> BRIL:
     known = BRIL().get_params()
     for name in settings.keys() - known.keys():
         raise ValueError(
-            f"calibrate has no argument {name!r}. Name columns in bv.read, and pass its result. "
-            f"The estimator's settings are {', '.join(known)}."
+            f"calibrate has no argument {name!r}. Besides its own, it takes those of bv.read "
+            f"({', '.join(sorted(READING))}) and of the estimator ({', '.join(known)})."
         )
     return BRIL(**settings)
 
@@ -116,5 +127,5 @@ def _nothing_valid(recording: Recording, options: Options) -> str:
             "tracker never saw the eye, or the export has the wrong columns."
         )
     where = "within the window" if options.window else "on any target"
-    remedy = "Widen the window" if options.window else "Check the targets and the eye"
+    remedy = "Widen the window (in ms)" if options.window else "Check the targets and the eye"
     return f"{recording.source} has no valid sample {where}. {remedy}."

@@ -49,11 +49,11 @@ def solve(judgement: Judgement, kind: str) -> Solution:
         for target, use, place in zip(targets, used, landed, strict=True)
     )
     if mapping is IDENTITY:
-        return Solution(solved, mapping, "identity: the samples are in screen units already")
+        return Solution(solved, mapping, "identity, since the samples are in screen units already")
     remark = f"{mapping.kind}, from {used.sum()} of {len(targets)} targets"
     doubted = [str(targets[k].name) for k in np.flatnonzero(placed & ~used)]
     if doubted:
-        remark += f" (left out as unreliable: {', '.join(doubted)})"
+        remark += f" (without unreliable target{'s' * (len(doubted) > 1)} {', '.join(doubted)})"
     return Solution(solved, mapping, remark)
 
 

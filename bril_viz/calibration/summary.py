@@ -25,6 +25,19 @@ _LENGTHS = {
     "rms_s2s": "RMS",
     "sd": "SD",
 }
+_MEANINGS = {
+    "share": "the part of the valid samples on which the estimate rests",
+    "runner-up": "that of the largest group in another place",
+    "accuracy": "the distance from the target, under a mapping fitted to the others",
+    "offset": "the distance from the target as recorded",
+    "95% ±": "the longer half-axis of the confidence region",
+    "RMS": "the step from sample to sample in the main group",
+    "SD": "the spread of the main group",
+}
+NO_TARGETS = (
+    "No targets were found. If there were any, name their column with target=, or give the "
+    "pattern of their messages or a table of onsets with targets=."
+)
 
 
 def headline(cal: "Calibration") -> str:
@@ -45,7 +58,11 @@ def mapping_line(cal: "Calibration") -> str:
     errors = (table[table["used"]] if table["used"].any() else table)["accuracy"].dropna()
     what = "mean leave-one-out error" if table["used"].any() else "mean offset"
     error = f"; {what} {length(errors.mean(), cal.gauge.unit)}" if len(errors) else ""
-    return f"Mapping: {cal.remark}{error}."
+    line = f"Mapping: {cal.remark}{error}."
+    if cal.on_screen and table["used"].any():  # A validation is after the tracker's own error.
+        offset = length(table["offset"][table["used"]].mean(), cal.gauge.unit)
+        line += f" Before mapping, the mean offset is {offset}."
+    return line
 
 
 def is_one_cloud(cal: "Calibration") -> bool:
@@ -63,12 +80,20 @@ def short_table(cal: "Calibration") -> pd.DataFrame:
     }
     for name, title in _SHARES.items():
         short[title] = _formatted(table[name], "{:.0%}")
+    if not table["used"].any():  # Without a fitted mapping, it repeats the offset.
+        table = table.drop(columns="accuracy")
     for name, title in _LENGTHS.items():
         if name in table and table[name].notna().any():
             short[title] = (
                 _formatted(table[name], "{:.2f}°") if degrees else figures(table[name], 3)
             )
     return pd.DataFrame(short)
+
+
+def table_key(cal: "Calibration") -> str:
+    """What the terse headings of the short table mean."""
+    shown = [name for name in short_table(cal) if name in _MEANINGS]
+    return " ".join(f"{name[0].upper()}{name[1:]}: {_MEANINGS[name]}." for name in shown)
 
 
 def groups_table(target: Target) -> pd.DataFrame:
@@ -95,16 +120,20 @@ def figures(values: pd.Series, digits: int) -> pd.Series:
 
 
 def condensed(findings: Sequence[Finding]) -> list[Finding]:
-    """A finding that many targets have in common is given once, and names the others."""
+    """A finding that many targets have in common is given once, and names the others.
+
+    The order is kept, so that what concerns one target stays together.
+    """
     kinds: dict[object, list[Finding]] = {}
     for finding in findings:
         kinds.setdefault((finding.title, finding.severity), []).append(finding)
     short = []
-    for first, *rest in kinds.values():
+    for finding in findings:
+        first, *rest = kinds[finding.title, finding.severity]
         if len(rest) < MOST_ALIKE or first.code == "off_grid":
-            short += [first, *rest]
-        else:
-            others = ", ".join(str(finding.target) for finding in rest)
+            short.append(finding)
+        elif finding is first:
+            others = ", ".join(str(each.target) for each in rest)
             short.append(replace(first, message=f"{first.message} Likewise targets {others}."))
     return short
 
@@ -137,6 +166,11 @@ def source_of(cal: "Calibration") -> str:
     return recording.source + (f" ({recording.eye})" if len(recording.eyes) > 1 else "")
 
 
+def reading_notes(cal: "Calibration") -> list[str]:
+    """What was guessed about the file, or not found in it."""
+    return [*cal.recording.notes, *([NO_TARGETS] if is_one_cloud(cal) else [])]
+
+
 def _tables(cal: "Calibration") -> list[pd.DataFrame]:
     return [
         short_table(cal),
@@ -149,14 +183,15 @@ def _findings(cal: "Calibration", most: int | None) -> tuple[list[Finding], list
     findings = condensed(cal.diagnosis.findings)
     shown = findings if most is None else [f for f in findings if f.severity != "info"][:most]
     rest = len(findings) - len(shown)
-    return shown, [f"cal.diagnosis lists {counted(rest, 'more finding')}."] if rest else []
+    noun = "more finding" if shown else "minor finding"
+    return shown, [f"cal.diagnosis lists {counted(rest, noun)}."] if rest else []
 
 
 def _remarks(cal: "Calibration") -> list[str]:
     lines = [f"Your choice. {choice!r}." for choice in cal.choices]
     if cal.gauge.unit != "deg":
         lines.append(f"Accuracy and precision are in {cal.gauge.unit}.")
-    return [*lines, *(f"Reading: {note}" for note in cal.recording.notes)]
+    return [*lines, *(f"Reading: {note}" for note in reading_notes(cal))]
 
 
 def _coordinates(table: pd.DataFrame) -> dict[str, pd.Series]:

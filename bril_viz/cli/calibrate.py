@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from bril_viz.calibration.calibrate import calibrate
+from bril_viz.calibration.calibrate import READING, calibrate
 from bril_viz.calibration.mapping import NEEDS
 from bril_viz.calibration.result import Calibration
 from bril_viz.calibration.storage import to_csv
@@ -20,7 +20,6 @@ from bril_viz.hosts.html import save_html
 from bril_viz.views.calibration import CalibrationView
 
 _COLUMNS = ("x", "y", "target", "target_x", "target_y", "time", "trial")
-_READING = (*_COLUMNS, "targets", "time_unit", "missing", "min_confidence")
 _FITTING = ("window", "mapping", "pixels_per_degree", "tolerance", "choices", "keep_piles")
 _ESTIMATOR = ("variant", "depth", "random_state")
 
@@ -37,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", type=Path, metavar="OUT", help="the mapping, settings and choices")
 
     add = parser.add_argument_group(
-        "reading", "Usual columns are found by themselves."
+        "reading", "Usual columns are found by themselves. A message's x='name' is --x name here."
     ).add_argument
     for column in _COLUMNS:
         add(f"--{column.replace('_', '-')}", metavar="COLUMN")
@@ -45,6 +44,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--time-unit", choices=("s", "ms", "us", "ns"))
     add("--missing", action="append", metavar="VALUE", help="a code for lost samples; repeatable")
     add("--min-confidence", type=float, metavar="LEVEL")
+    add("--sheet", metavar="NAME", help="of a workbook")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
+    add("--encoding", metavar="NAME")
     add("--eye", choices=("left", "right", "combined", "each"))
 
     add = parser.add_argument_group("calibration").add_argument
@@ -64,7 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A console may lack the letters of a label.
     outputs = _Outputs(arguments)
-    tables, failures = [], 0
+    tables, failed = [], []
     for path in arguments.files:
         for eye in ("left", "right") if arguments.eye == "each" else (arguments.eye,):
             try:
@@ -75,17 +77,20 @@ def run(arguments: argparse.Namespace) -> int:
                 tables.append(table)
                 outputs.write(cal, path, eye if arguments.eye == "each" else None)
             except (ValueError, OSError) as error:
-                failures += 1
+                failed += [] if path in failed else [path]
                 where = "" if path.name in str(error) else f"{path}: "
                 print(f"bril-viz: {where}{' '.join(str(error).split())}", file=sys.stderr)
     if outputs.csv and tables:
         print(f"Wrote {write_atomic(outputs.csv, to_csv(pd.concat(tables)))}")
-    return 1 if failures else 0
+    if failed and len(arguments.files) > 1:  # Their messages have long scrolled away.
+        names = ", ".join(map(str, failed))
+        print(f"bril-viz: {len(failed)} of {len(arguments.files)} failed: {names}", file=sys.stderr)
+    return 1 if failed else 0
 
 
 def _calibrate(path: Path, eye: str | None, arguments: argparse.Namespace) -> Calibration:
     given = {name: value for name, value in vars(arguments).items() if value is not None}
-    recording = read(path, eye=eye, **{name: given[name] for name in _READING if name in given})
+    recording = read(path, eye=eye, **{name: given[name] for name in READING if name in given})
     options = {name: given[name] for name in (*_FITTING, *_ESTIMATOR) if name in given}
     if arguments.screen:
         names = ("width_px", "width_mm", "distance_mm")

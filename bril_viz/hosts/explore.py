@@ -6,8 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from bril_viz.calibration.calibrate import calibrate
+from bril_viz.calibration.calibrate import READING, calibrate
 from bril_viz.calibration.result import Calibration
+from bril_viz.calibration.summary import reading_notes
 from bril_viz.engine.estimator import BRIL
 from bril_viz.gaze.read import read
 from bril_viz.gaze.readers import names
@@ -63,9 +64,9 @@ def view_of(anything: Any, **options: Any) -> View:
                 "cannot apply. Pass the data in its place, or no options."
             )
         return _view_of_result(anything)
-    reading = {name: options.pop(name) for name in _parameters(read) & options.keys() - {"eye"}}
+    reading = {name: options.pop(name) for name in READING & options.keys()}
     if reading or isinstance(anything, str | bytes | os.PathLike) or hasattr(anything, "read"):
-        anything = read(anything, eye=options.pop("eye", None), **reading)
+        anything = _read(anything, eye=options.pop("eye", None), **reading)
     elif isinstance(anything, pd.DataFrame):
         anything = _recording_in(anything) or anything
     recorded = isinstance(anything, Recording)
@@ -85,7 +86,7 @@ def _view_of_result(result: Any) -> View:
         case Calibration():
             from bril_viz.views.calibration import CalibrationView
 
-            return CalibrationView(result)
+            return CalibrationView(result, reading_notes(result))
         case MVCH():
             from bril_viz.scenes.mvch import mvch_scene
             from bril_viz.views.view import StillView
@@ -104,6 +105,14 @@ def _view_of_result(result: Any) -> View:
     return ExplorerView(result)
 
 
+def _read(source: Any, **options: Any) -> Recording:
+    try:
+        return read(source, **options)
+    except AmbiguousColumnsError as error:
+        error.args = (f"{error} If this is not gaze, pass its columns of numbers as a DataFrame.",)
+        raise
+
+
 def _recording_in(frame: pd.DataFrame) -> Recording | None:
     """The recording that a table is, if it has a column that cannot be a coordinate."""
     roles = {names.role(str(column)) for column in frame} & {"target", "trial", "time"}
@@ -119,4 +128,4 @@ def _recording_in(frame: pd.DataFrame) -> Recording | None:
 
 
 def _parameters(function: Any) -> set[str]:
-    return set(inspect.signature(function).parameters) - {"path", "recording", "settings"}
+    return set(inspect.signature(function).parameters) - {"recording", "settings"}

@@ -19,13 +19,16 @@ from bril_viz.views.view import Event, StillView, View
 
 
 class CalibrationView(View):
-    """`calibration` is the one on show, with the corrections made so far."""
+    """`calibration` is the one on show, with the corrections made so far.
+
+    `notes` say how the file was read, for a host that does not show that itself.
+    """
 
     exposed = ("calibration",)
 
-    def __init__(self, calibration: Calibration) -> None:
+    def __init__(self, calibration: Calibration, notes: Sequence[str] = ()) -> None:
         super().__init__(calibration.recording.samples.index)
-        self._stage = Stage(calibration)
+        self._stage, self._notes = Stage(calibration), notes
 
     @property
     def calibration(self) -> Calibration:
@@ -39,7 +42,7 @@ class CalibrationView(View):
         self.refresh()
 
     def build(self) -> Scene:
-        return calibration_scene(self._stage)
+        return calibration_scene(self._stage, self._notes)
 
     def controls(self) -> Sequence[Control]:
         return [

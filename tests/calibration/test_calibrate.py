@@ -1,3 +1,6 @@
+import re
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,6 +8,7 @@ import pytest
 import bril_viz as bv
 from bril_viz.calibration.piles import find_piles
 from bril_viz.calibration.provenance import methods_paragraph
+from bril_viz.calibration.summary import condensed
 from bril_viz.gaze.recording import Recording
 from tests.calibration.recordings import FIVE, NINE, calibrate, clouds, codes, to_raw, verdicts
 
@@ -15,7 +19,7 @@ def test_a_decoy_is_reported_and_left_out_but_never_replaced(decoyed):
     assert [row.x, row.y] == pytest.approx(decoyed.fits[6].location_)
     assert (row.share, row.runner_up) == pytest.approx((0.65, 0.35), abs=0.03)
     assert not row.used
-    assert "left out as unreliable: 6" in repr(decoyed)
+    assert "(without unreliable target 6)" in repr(decoyed)
     assert decoyed.transform(to_raw(NINE)) == pytest.approx(NINE, abs=1.5)
     assert bv.diagnose(decoyed).findings[0].target == 6
 
@@ -100,6 +104,7 @@ def test_without_targets_there_is_one_cloud_with_groups():
     table = clouds(FIVE, decoys=[2]).query("target == 2")[["x", "y"]]
     cal = calibrate(table)
     assert "one cloud with 2 groups" in repr(cal)
+    assert "No targets were found" in repr(cal)
     assert cal.mapping is None
     with pytest.raises(ValueError, match="no target positions"):
         cal.transform([0, 0])
@@ -110,9 +115,37 @@ def test_samples_in_screen_units_get_the_trackers_own_offset():
     noise = np.random.default_rng(0).normal(0, 2, (len(table), 2))
     table[["x", "y"]] = table[["target_x", "target_y"]].to_numpy() + noise + [12, -5]
     assert calibrate(table).table.offset.to_numpy() == pytest.approx(13, abs=1)
+    stated = re.search(r"the mean offset is ([\d.]+)", repr(calibrate(table)))
+    assert float(stated[1]) == pytest.approx(13, abs=1)
     two = calibrate(table[table.target <= 2])
     assert two.mapping.kind == "identity"
     assert two.table.accuracy.to_numpy() == pytest.approx(13, abs=1)
+
+
+def test_the_options_of_read_are_handed_on():
+    table = clouds(FIVE, n=60)
+    odd = table.rename(columns={"x": "a", "y": "b"}).assign(x=0.5, y=table.x)
+    assert calibrate(odd, x="a", y="b").table.equals(calibrate(table).table)
+    with pytest.raises(ValueError, match="already read"):
+        calibrate(bv.read(table), x="a")
+
+
+def test_the_cause_of_a_wrong_group_follows_the_evidence(decoyed):
+    def said(cal, target):
+        (finding,) = (f for f in cal.target(target).diagnosis.findings if f.code == "off_grid")
+        return f"{finding.message} {finding.advice}"
+
+    assert "time window" in said(decoyed, 6)
+    table = clouds(decoys=[6])
+    table[["x", "y"]] = table.groupby("trial")[["x", "y"]].transform(lambda v: v.to_numpy()[::-1])
+    assert "looked elsewhere" in said(calibrate(table), 6)
+    assert "Undo your choice" in said(decoyed.choose(6, 0), 6)
+
+
+def test_the_findings_of_one_target_stay_together(decoyed):
+    finding = decoyed.diagnosis.findings[0]
+    given = [replace(finding, target=k, title=title) for k in (1, 2) for title in "ab"]
+    assert condensed(given) == given
 
 
 def test_labels_stay_text_in_html():
@@ -131,7 +164,8 @@ def test_labels_stay_text_in_html():
         ({"mapping": "cubic"}, "'affine'"),
         ({"screen": {"width_px": 1920}}, "distance_mm"),
         ({"pixels_per_degree": 0}, "positive"),
-        ({"x": "gaze"}, "bv.read"),
+        ({"x": "gaze"}, "gaze"),
+        ({"dept": "tukey"}, "no argument 'dept'"),
         ({"depth": "deep"}, "depth must be"),
         ({"eye": "left"}, "eye must be"),
     ],

@@ -31,7 +31,8 @@ def test_a_bad_file_does_not_stop_a_batch(folder, capsys):
     arguments = "absent.csv a.csv empty.csv more/a.csv --csv t.csv --json c.json"
     assert main(["calibrate", *arguments.split()]) == 1
     errors = capsys.readouterr().err.splitlines()
-    assert len(errors) == 2 and "absent.csv" in errors[0] and "empty.csv" in errors[1]
+    assert len(errors) == 3 and "absent.csv" in errors[0] and "empty.csv" in errors[1]
+    assert errors[2].endswith("2 of 4 failed: absent.csv, empty.csv")
     assert pd.read_csv("t.csv").groupby("file").size().tolist() == [5, 5]
     assert sorted(path.name for path in folder.glob("*.json")) == ["c-a-2.json", "c-a.json"]
 
@@ -45,6 +46,14 @@ def test_formulas_stay_text_and_numbers_stay_numbers(folder):
     assert set(written.target) == {"'=1+1", "'@A1", "'-left", "'+up", "plain"}
     assert set(written.file) == {"'=b.csv"}
     assert written.target_x.min() == -400
+
+
+def test_a_sheet_can_be_named(folder):
+    with pd.ExcelWriter("b.xlsx") as book:
+        clouds(FIVE, n=20).to_excel(book, sheet_name="before", index=False)
+        clouds(FIVE, n=24).to_excel(book, sheet_name="after", index=False)
+    assert main(["calibrate", "b.xlsx", "--sheet", "after", "--csv", "t.csv"]) == 0
+    assert set(pd.read_csv("t.csv").samples) == {24}
 
 
 def test_each_eye_and_a_window(folder):

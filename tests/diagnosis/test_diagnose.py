@@ -64,6 +64,8 @@ def test_merged_modes():
     trace = bv.BRIL().fit(points).trace_
     (found,) = merged.check(Evidence(trace, group(points, np.arange(500))))
     assert np.mean(found.rows >= 300) > 0.95
+    stated = float(found.message.partition(" standard deviations apart")[0].split()[-1])
+    assert stated == pytest.approx(np.hypot(3, 3), abs=0.4)
     assert not list(merged.check(Evidence(trace, group(points, np.arange(300)))))
 
 

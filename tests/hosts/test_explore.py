@@ -30,6 +30,13 @@ def test_recordings_open_the_calibration(samples, tmp_path):
         assert sorted(view.calibration.table.target) == [1, 2]
 
 
+def test_what_was_guessed_about_a_file_is_on_show(samples):
+    pooled = samples.assign(subject=np.arange(len(samples)) % 2)
+    assert "pooled" in view_of(pooled).scene.steps[0].panels[-1].text
+    untargeted = view_of(samples[["time", "x", "y"]][:100])
+    assert "No targets were found" in untargeted.scene.steps[0].panels[-1].text
+
+
 def test_other_results_open_their_own_views():
     hulls = bv.mvch(POINTS)
     assert len(view_of(hulls).scene.steps) > 2
@@ -42,6 +49,7 @@ def test_other_results_open_their_own_views():
         (bv.BRIL(), {}, "not fitted"),
         (bv.BRIL(), {"depth": "tukey"}, "already computed"),
         (POINTS, {"dept": "tukey"}, "no option 'dept'"),
+        (b"a,b,c,d\n1,5,3,4\n2,1,2,9\n0,3,7,2\n", {}, "If this is not gaze"),
         (None, {}, "must be a table"),
         ("no such file.csv", {}, "no such file.csv"),
     ],

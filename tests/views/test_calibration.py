@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bril_viz.scenes.scene import Cards, flatten
+from bril_viz.scenes.scene import Cards, Listing, Plot, flatten
 from bril_viz.views.calibration import CalibrationView
 from bril_viz.views.view import Event
 from tests.calibration.recordings import FIVE, calibrate, clouds, to_raw
@@ -50,6 +50,20 @@ def test_dropping_trials_and_targets(view, cal):
     ]
     assert all(step.panels for step in view.scene.steps)
     assert "Trial 7: dropped" in view.report()[2].text
+
+
+def test_a_validation_shows_its_offset_and_nothing_twice():
+    table = clouds(FIVE, n=60)
+    noise = np.random.default_rng(0).normal(0, 0.1, (len(table), 2))
+    table[["x", "y"]] = table[["target_x", "target_y"]].to_numpy() + noise + [12, -5]
+    assert (
+        "(13 screen units as recorded)" in CalibrationView(calibrate(table)).scene.steps[1].caption
+    )
+    panels = CalibrationView(calibrate(table, mapping="identity")).scene.steps[0].panels
+    (plot,) = (panel for panel in panels if isinstance(panel, Plot))
+    (listing,) = (panel for panel in panels if isinstance(panel, Listing))
+    assert "Target" in [layer.name for layer in plot.layers]
+    assert "offset" in listing.columns and "accuracy" not in listing.columns
 
 
 def test_controls_say_what_they_need(view):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from bril_viz.core.markup import counted
 from bril_viz.diagnosis.checks.small_share import TINY
 from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Finding
@@ -20,8 +21,8 @@ def check(evidence: Evidence) -> Iterator[Finding]:
             "unreliable" if size < SCANT * max(p, 2) else "check",
             size,
             "Too few samples",
-            f"The estimate rests on {size} of {len(evidence.complete):,} valid samples. It takes "
-            f"about {enough} to tell a cluster from chance.",
-            "Collect more data, or widen the time window.",
+            f"The estimate rests on {size} of {counted(len(evidence.complete), 'valid sample')}. "
+            f"It takes about {enough} to tell a cluster from chance.",
+            "Collect more data." + " Or widen the time window." * (evidence.trials is not None),
             rows=evidence.main.rows,
         )

@@ -32,13 +32,17 @@ def check(evidence: Evidence) -> Iterator[Finding]:
     gap = points[upper].mean(axis=0) - points[~upper].mean(axis=0)
     if evidence.matters(gap, 1.5):
         smaller = rows[upper if upper.mean() < 0.5 else ~upper]
+        # The spread of the whole group includes the gap, so it is no measure of that.
+        apart = f"{separation:.1f} standard deviations"
+        if evidence.yardstick:
+            apart = evidence.words(gap)
         yield Finding(
             "merged",
             "check",
             separation,
             "Two merged modes",
             f"The main group splits into parts of {len(rows) - len(smaller):,} and "
-            f"{len(smaller):,} samples, {evidence.words(gap)} apart. The estimate lies between "
+            f"{len(smaller):,} samples, {apart} apart. The estimate lies between "
             "them, and may be at neither.",
             "Select the part that you are after, or see whether the paper variant parts them.",
             rows=smaller,

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from bril_viz.core.arrays import Ints
 from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Finding
 
@@ -29,10 +32,26 @@ def check(evidence: Evidence) -> Iterator[Finding]:
         rows = group.rows
         message += (
             f" Group {place.proposal}, with {group.size / len(evidence.complete):.0%} of the "
-            f"samples against {evidence.share:.0%}, fits the grid: the subject may have looked "
-            "elsewhere for longer than at the target."
+            f"samples against {evidence.share:.0%}, does lie there."
         )
         advice = f"Look at group {place.proposal}, and accept it if you agree."
+        if evidence.chosen:
+            advice = f"Undo your choice, or look at group {place.proposal} and accept it."
+        elif _leads(evidence, rows):
+            message += " The main group comes first: it may be where the eye was before it moved."
+            advice += " Or set a time window that starts later."
+        else:
+            message += " The subject may have looked elsewhere for longer than at the target."
     yield Finding(
         "off_grid", severity, place.miss, "Off the grid", message, advice, "grid", rows=rows
     )
+
+
+def _leads(evidence: Evidence, other: Ints) -> bool:
+    """Whether the main group starts with its trials, and is over before the `other` rows begin."""
+    if evidence.trials is None:
+        return False
+    _, starts, trial = np.unique(evidence.trials, return_index=True, return_inverse=True)
+    since_onset = np.arange(len(trial)) - starts[trial]
+    early, late = np.quantile(since_onset[evidence.main.rows], [0.1, 0.9])
+    return bool(early < late / 4 and late < np.quantile(since_onset[other], 0.1))

@@ -27,6 +27,7 @@ def check(evidence: Evidence) -> Iterator[Finding]:
             "Skewed mode",
             f"The main group has a long tail on one side: its mean lies {evidence.words(pull)} "
             "from the estimate. The peak of such a group is hard to place.",
-            "See whether the tail belongs to it. If so, fit transformed values, such as logs.",
+            "See whether the tail belongs to it. Select the peak alone, or for amounts that are "
+            "skewed by nature, fit their logs.",
             rows=rows[along > 2],
         )

@@ -15,8 +15,9 @@ def check(evidence: Evidence) -> Iterator[Finding]:
             "unreliable" if evidence.share < TINY else "check",
             evidence.share,
             "Small main group",
-            f"The estimate rests on {evidence.share:.0%} of the valid samples. A group this small "
-            "can be an accident, such as one long glance.",
+            f"The estimate rests on {evidence.main.size:,} of the {len(evidence.complete):,} valid "
+            f"samples ({100 * evidence.share:.2g}%). A group this small can be an accident, such "
+            "as one long glance.",
             "Leave out stretches that cannot hold the mode, or collect more data.",
             rows=evidence.main.rows,
         )

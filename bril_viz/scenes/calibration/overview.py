@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bril_viz.calibration.summary import condensed, mapping_line, short_table
+from bril_viz.calibration.summary import condensed, mapping_line, short_table, table_key
 from bril_viz.calibration.target import Target
 from bril_viz.core.arrays import Floats
 from bril_viz.core.markup import counted
@@ -11,7 +11,7 @@ from bril_viz.scenes.calibration.cards import choices_card, finding_cards
 from bril_viz.scenes.calibration.stage import Stage, box_around, key, verdict_cell
 from bril_viz.scenes.layers import Layer, Link, Markers, Points, Symbol
 from bril_viz.scenes.palette import TONES
-from bril_viz.scenes.scene import Cards, Cell, Listing, Panel, Plot, Step
+from bril_viz.scenes.scene import Cards, Cell, Listing, Panel, Plot, Step, Text
 
 HEIGHT = 400
 # The shape tells the verdict too, for those who do not see its colour.
@@ -24,18 +24,22 @@ def overview_step(stage: Stage) -> Step:
 
 def _panels(stage: Stage) -> list[Panel]:
     cal = stage.cal
-    plots = [_raw_plot(stage), *([_screen_plot(stage)] if cal.mapping else [])]
+    plots = [_raw_plot(stage), *([_screen_plot(stage)] if stage.remapped else [])]
     grave = [finding for finding in cal.diagnosis.findings if finding.severity != "info"]
     cards = [*choices_card(cal), *finding_cards(cal, condensed(grave), named=True)]
     title = counted(len(grave), "finding") if grave else ""
     notes = [Cards(cards, 340, title=title, key="findings")] if cards else []
-    return [*plots, *notes, _table(stage)]
+    return [*plots, *notes, _table(stage), Text(table_key(cal), key="table key")]
 
 
 def _raw_plot(stage: Stage) -> Plot:
     targets = stage.cal.targets
     places = np.array([target.location for target in targets])
     layers = [*_samples(stage, stage.raw), *_estimates(targets, places)]
+    if stage.cal.mapping and not stage.remapped:
+        positions = np.array([target.samples.position for target in targets])
+        layers.append(Markers(positions, "plus", 12, name="Target"))
+        places = np.vstack([places, positions])
     moved = [target for target in targets if target.placement and target.placement.off]
     if moved:
         expected = np.array([target.placement.expected for target in moved if target.placement])
@@ -54,7 +58,7 @@ def _raw_plot(stage: Stage) -> Plot:
         zoomed=closeup is not None,
         title="As recorded",
         key="raw",
-        width=6 if stage.cal.mapping else 12,
+        width=6 if stage.remapped else 12,
     )
 
 
@@ -138,7 +142,7 @@ def _table(stage: Stage) -> Listing:
         list(table.columns),
         rows,
         [Link(step=key("target", target)) for target in cal.targets],
-        height=460,
+        height=520,
         title=f"Targets (click one to inspect it){unit}",
         key="targets",
     )

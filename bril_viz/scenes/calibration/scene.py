@@ -1,5 +1,8 @@
 """A calibration's pages, and the sections that its saved report adds."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from bril_viz.calibration.provenance import methods_paragraph, settings_of, versions
 from bril_viz.calibration.result import Calibration
 from bril_viz.calibration.summary import condensed, headline, source_of
@@ -8,18 +11,18 @@ from bril_viz.scenes.calibration.stage import Stage, verdict_cell
 from bril_viz.scenes.calibration.target import target_step
 from bril_viz.scenes.scene import Listing, Panel, Scene, Text
 
-MOST_TABS = 17
 
-
-def calibration_scene(stage: Stage) -> Scene:
+def calibration_scene(stage: Stage, notes: Sequence[str]) -> Scene:
     cal = stage.cal
     steps = [target_step(stage, target) for target in cal.targets]
+    first, *rest = steps if stage.one_cloud else [overview_step(stage), *steps]
+    reading = [Text(" ".join(notes), title="How the data were read", key="notes")] if notes else []
     return Scene(
-        steps if stage.one_cloud else [overview_step(stage), *steps],
+        [replace(first, content=lambda: [*first.panels, *reading]), *rest],
         source_of(cal),
         headline(cal),
         verdict_cell(cal.diagnosis.verdict),
-        "tabs" if len(steps) <= MOST_TABS else "steps",
+        "tabs" if stage.tabbed else "steps",
         rows=stage.rows,
     )
 

@@ -12,6 +12,8 @@ from bril_viz.core.arrays import Floats
 from bril_viz.scenes.palette import TONES
 from bril_viz.scenes.scene import Axis, Cell, Range, Rows
 
+MOST_TABS = 17
+
 
 def key(what: str, target: Target) -> str:
     """Names a step, a child view or an action, such as "target 6" or "accept 6"."""
@@ -38,6 +40,9 @@ class Stage:
         self.cal, self.samples = cal, cal.recording.samples
         self.raw = self.samples[["x", "y"]].to_numpy(float)
         self.one_cloud = is_one_cloud(cal)
+        self.tabbed = len(cal.targets) <= MOST_TABS
+        self.remapped = any(target.used for target in cal.targets)
+        """Whether a mapping was fitted, so that the screen's picture differs from the raw one."""
 
     def title(self, target: Target) -> str:
         return "All samples" if self.one_cloud else f"Target {target.name}"
@@ -56,7 +61,9 @@ class Stage:
             rows, visits = target.samples.rows, target.samples.visits
             joined = (np.diff(visits, prepend=-1) == 0) & (steps[rows] >= 0)
             elapsed[rows] = np.cumsum(np.where(joined, steps[rows], usual))
-        return _rounded(elapsed, 22), "Sample" if seconds is None else "Time, trials end to end (s)"
+        several = any(len(np.unique(target.samples.visits)) > 1 for target in self.cal.targets)
+        title = "Time, trials end to end (s)" if several else "Time (s)"
+        return _rounded(elapsed, 22), "Sample" if seconds is None else title
 
     @cached_property
     def courses(self) -> list[Floats]:
@@ -77,7 +84,7 @@ class Stage:
         return Axis(f"{name} ({recording.units or 'raw units'})", reverse=down and name == "y")
 
     def screen_axis(self, name: str) -> Axis:
-        unit = " (px)" if self.cal.options.pixels_per_degree else ""
+        unit = " (px)" if self.cal.gauge.unit in ("deg", "px") else ""
         return Axis(f"Screen {name}{unit}", reverse=bool(self.cal.recording.y_down) and name == "y")
 
 

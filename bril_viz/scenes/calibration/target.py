@@ -19,7 +19,8 @@ MOST_GROUPS = 8
 
 def target_step(stage: Stage, target: Target) -> Step:
     mark = {"check": " ?", "unreliable": " !"}.get(target.verdict, "")
-    title = "Samples" if stage.one_cloud else f"{target.name}{mark}"
+    # A step bar prints the title before the caption, which names the target already.
+    title = f"{target.name}{mark}" if stage.tabbed else ""
     caption = _caption(stage, target)
     return Step(caption, lambda: _panels(stage, target), title, key=key("target", target))
 
@@ -31,11 +32,14 @@ def _caption(stage: Stage, target: Target) -> str:
     row = stage.cal.table.iloc[stage.cal.targets.index(target)]
     text = (
         f"{title} ({target.verdict}): the estimate rests on {row['share']:.0%} of "
-        f"{counted(samples.n_valid, 'valid sample')} in "
-        f"{counted(len(np.unique(samples.visits)), 'trial')}"
+        f"{counted(samples.n_valid, 'valid sample')}"
     )
+    if (trials := len(np.unique(samples.visits))) > 1:
+        text += f" in {trials:,} trials"
     if np.isfinite(row["accuracy"]):
         text += f", and lands {length(row['accuracy'], row['unit'])} from the target"
+        if stage.remapped and stage.cal.on_screen:
+            text += f" once mapped ({length(row['offset'], row['unit'])} as recorded)"
     return f"{text}."
 
 
