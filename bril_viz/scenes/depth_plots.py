@@ -7,6 +7,7 @@ from bril_viz.core.arrays import Floats
 from bril_viz.core.table import Table
 from bril_viz.depth.bagplot import Bag
 from bril_viz.scenes import shapes
+from bril_viz.scenes.explorer.words import place
 from bril_viz.scenes.lab.sheet import similar_units
 from bril_viz.scenes.layers import Layer, Line, Markers, Points
 from bril_viz.scenes.scene import Axis, Plot, Rows, Scene, Step
@@ -24,9 +25,9 @@ def bagplot_scene(table: Table, parts: Bag, factor: float) -> Scene:
         Points(xy, rows[parts.outlying], colour="red", size=7, name="Outliers"),
         Markers(parts.median, "star", 16, colour="ink", name="Tukey median"),
     ]
-    x, y = parts.median
+    median = place(parts.median, np.diag(np.ptp(parts.bag, axis=0) ** 2))
     caption = (
-        f"The Tukey median is ({x:.5g}, {y:.5g}). The bag holds the deepest {parts.in_bag.sum():,} "
+        f"The Tukey median is {median}. The bag holds the deepest {parts.in_bag.sum():,} "
         f"of {len(rows):,} points. Outliers beyond the fence: {parts.outlying.sum():,}."
     )
     axes = Axis(table.columns[0]), Axis(table.columns[1])

@@ -145,7 +145,7 @@ def _caption(survey: Survey) -> str:
     count = f"{k:,} of {n:,} row{'s' * (n > 1)} {'lie' if k > 1 else 'lies'} outside {bound}"
     if p == 2:
         return f"{count}. With two variables this one picture shows everything."
-    return f"{count}. A cross within the ellipse leaves it in another direction."
+    return f"{count}. A cross that looks inside is outside when seen from another side."
 
 
 def _strip_caption(survey: Survey) -> str:

@@ -15,7 +15,9 @@ def maps(survey: Survey) -> list[Panel]:
     """The Shapley shares and the flagged cells of the farthest rows."""
     distances = survey.placed.distances[:, None]
     shares = np.round(100 * survey.placed.shapley / np.where(distances > 0, distances, 1))
-    shapley = _map(survey, shares, (50, 100), "shapley", "Why a row is far out", "% of its d²")
+    first, *others = survey.references
+    why = f"Why a row is far from {first.label}" if others else "Why a row is far out"
+    shapley = _map(survey, shares, (50, 100), "shapley", why, "% of its d²")
     cells, title = survey.cells, "Cells out of line with the table"
     if isinstance(cells, str):
         return [shapley, Text(cells, title=title, key="cells", width=6)]
@@ -25,7 +27,8 @@ def maps(survey: Survey) -> list[Panel]:
 
 
 def _map(survey: Survey, values: Floats, limits: Range, key: str, title: str, name: str) -> CellMap:
-    cells, names = values.astype(np.float32), survey.table.columns
+    cells: np.ndarray = values.astype(np.float32)
+    names = survey.table.columns
     order = survey.order[np.argsort(~survey.outside[survey.order], kind="stable")]
     rows = order[: np.clip(survey.outside.sum(), _FEWEST, _MOST)]
     limit = float(np.clip(np.ceil(np.nanmax(np.abs(cells[rows]))), *limits))

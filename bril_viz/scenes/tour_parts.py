@@ -180,4 +180,4 @@ def point_layers(survey: Survey, marks: Marks, xy: Floats) -> list[Points]:
             )
     else:
         layers.append(crosses(survey.outside, outside, "red"))
-    return [layer for layer in layers if np.size(layer.rows)]
+    return [layer for layer in layers if layer.rows is None or len(layer.rows)]

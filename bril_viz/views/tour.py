@@ -178,7 +178,9 @@ class TourView(View):
 
     def _frame(self, d: int) -> Floats:
         held = self.shared.get(_FRAMES[d])
-        return held if np.shape(held) == self._starts[d].shape else resting_frame(self._course(d))
+        if held is not None and np.shape(held) == self._starts[d].shape:
+            return held
+        return resting_frame(self._course(d))
 
     def _set_frame(self, given: Any, d: int) -> None:
         table = self._survey.table

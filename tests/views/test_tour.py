@@ -77,6 +77,11 @@ def test_the_cut_off_and_the_cluster_colours_are_controls(table):
     assert len(view.outside) > 3
 
 
+def test_the_shares_name_their_reference_where_there_are_several(table):
+    first, second = (bv.Reference(LAW.mean + k, LAW.covariance, label=f"R{k}") for k in (0, 1))
+    assert panel(TourView(table, [first, second]), "shapley").title.endswith("far from R0")
+
+
 def test_visits_are_joined_in_order_of_time(table):
     visits = table[:6].assign(who=list("uvuvuw"), week=["10", "1", "9", "2", "11", "1"])
     view = TourView(visits, LAW, subjects="who", time="week", labels="week")

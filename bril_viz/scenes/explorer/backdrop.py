@@ -150,7 +150,9 @@ class Backdrop:
     def locator(self, layers: Sequence[Layer], focus: Floats) -> Plot:
         """A thumbnail that frames the main plot's close-up."""
         ((x0, x1), (y0, y1)), anchor = self.around(focus)
-        frame: Layer = shapes.polygons([[(x0, y0), (x1, y0), (x1, y1), (x0, y1)]], fill=0, width=1)
+        corners = np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
+        # Cut to the data, or the thumbnail would show only two sides of a frame around them all.
+        frame: Layer = shapes.polygons([corners.clip(*np.transpose(self.whole))], fill=0, width=1)
         if anchor is not None and self.projection:
             frame = Ellipse(anchor, np.diag(self.projection.scale**2), x1**2, width=1)
         ring = [] if self.p == 1 else [Markers(np.median(focus, axis=0), "ring", 14)]

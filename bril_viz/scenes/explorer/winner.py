@@ -49,7 +49,7 @@ def sizes(backdrop: Backdrop, n: int, height: int) -> Plot:
     bars = shapes.bars(
         np.arange(n),
         [group.size for group in groups[:n]],
-        colours=backdrop.run_colours[:n],
+        colours=[hue if isinstance(hue, int) else "muted" for hue in backdrop.run_colours[:n]],
         links=[Link(step=group_key(i)) for i in range(n)],
     )
     x = Axis("Iteration", categories=[str(i + 1) for i in range(len(groups))])

@@ -77,7 +77,7 @@ def mardia_step(sheet: Sheet, centre: Floats, kept: Mask, test: Mardia) -> Step:
     verdict = f"are too {' and too '.join(faults)} for" if faults else "pass both tests as"
     meaning = Text(
         "Whitening makes the cloud round, with unit variance. Skewness is the mean of (zᵢ·zⱼ)³ "
-        "over all pairs of whitened points: red points raise it, and blue ones opposite them "
+        "over all pairs of whitened points: orange points raise it, and blue ones opposite them "
         "lower it. Kurtosis is the mean of d⁴, where d is the whitened distance from the middle: "
         "it is high when the tail climbs above the dashed line."
     )

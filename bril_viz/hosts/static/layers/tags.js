@@ -8,8 +8,8 @@ export default {
     }
   },
 
-  swatch(layer, { ctx, theme }) {
-    Object.assign(ctx, { font: `11px ${theme.font}`, textAlign: "center", textBaseline: "middle" });
-    ctx.fillText(layer.name.slice(0, 1), 0, 0);
+  swatch(_layer, { ctx }) {
+    // A luggage tag: any letter here would read as part of the legend's text.
+    ctx.stroke(new Path2D("M-7 0L-3 -4H7V4H-3Z"));
   },
 };
