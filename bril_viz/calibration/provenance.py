@@ -63,9 +63,10 @@ def _data(cal: "Calibration") -> str:
 
 def _estimator(cal: "Calibration") -> str:
     settings = settings_of(cal)
+    voted = any(fit.trace_.vote for fit in cal.fits.values())
     consensus = (
-        ", followed by a vote among subsamples, a recount of the candidate groups and a "
-        "re-estimation of the largest from all its samples"
+        f", followed by {'a vote among subsamples, ' * voted}a recount of the candidate groups and "
+        "a re-estimation of the largest from all its samples"
     )
     return (
         f"The fixation position{' on each target' if len(cal.targets) > 1 else ''} was estimated "
@@ -114,6 +115,11 @@ def _mapping(cal: "Calibration") -> str:
         sentences.append(
             f"The mean {what} was {length(errors.mean(), unit)} "
             f"(maximum {length(errors.max(), unit)})."
+        )
+    if cal.on_screen and table["used"].any():
+        sentences.append(
+            "Before mapping, the mean offset from the targets was "
+            f"{length(table['offset'].mean(), unit)}."
         )
     if table["rms_s2s"].notna().any():
         sentences.append(

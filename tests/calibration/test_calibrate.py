@@ -53,6 +53,7 @@ def test_a_window_cuts_off_the_start_of_each_presentation():
     assert set(verdicts(cal).values()) == {"ok"}
     assert cal.table.samples.tolist() == [56] * 5
     assert "from 260 ms onwards" in methods_paragraph(cal)
+    assert "vote" not in methods_paragraph(cal)  # So few samples are not subsampled.
 
 
 def test_each_eye_by_itself():
@@ -117,6 +118,7 @@ def test_samples_in_screen_units_get_the_trackers_own_offset():
     assert calibrate(table).table.offset.to_numpy() == pytest.approx(13, abs=1)
     stated = re.search(r"the mean offset is ([\d.]+)", repr(calibrate(table)))
     assert float(stated[1]) == pytest.approx(13, abs=1)
+    assert f"offset from the targets was {stated[1]}" in methods_paragraph(calibrate(table))
     two = calibrate(table[table.target <= 2])
     assert two.mapping.kind == "identity"
     assert two.table.accuracy.to_numpy() == pytest.approx(13, abs=1)
