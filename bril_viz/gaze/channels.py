@@ -16,7 +16,7 @@ def channels(recording: Recording) -> pd.DataFrame:
     sample, at the ends of a trial, and where time does not advance.
     """
     samples, eyes = recording.samples, recording.eyes
-    columns = {}
+    columns: dict[str, object] = {}
     if "left" in eyes and "right" in eyes:
         for side in ("left", "right"):
             columns |= {f"{side} x": eyes[side].x, f"{side} y": eyes[side].y}

@@ -91,10 +91,10 @@ def _describe_screen(sheet: Sheet, about: dict[str, Any]) -> None:
     )
     # BIDS asks for metres, but drafts of it gave centimetres, and no screen is 10 m away.
     size, distance = ([v * (1000 if v < 10 else 10) for v in vs] for vs in (size, distance))
+    width_px, height_px = pixels if len(pixels) == 2 else [None, None]
+    width_mm, height_mm = size if len(size) == 2 else [None, None]
     sheet.screen = Screen(
-        *(pixels if len(pixels) == 2 else [None, None]),
-        *(size if len(size) == 2 else [None, None]),
-        distance[-1] if distance else None,
+        width_px, height_px, width_mm, height_mm, distance[-1] if distance else None
     )
 
 

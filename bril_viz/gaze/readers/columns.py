@@ -90,7 +90,8 @@ def _complete_pair(sheet: Sheet, told: dict[str, str], x: str, y: str, pairs: li
     """Where the user named one axis alone, find its partner."""
     if (x in told) != (y in told):
         have, lack = (x, y) if x in told else (y, x)
-        both = [{p.x, p.y} for p in [*sheet.channels, *pairs] if told[have] in (p.x, p.y)]
+        known = [{c.x, c.y} for c in sheet.channels] + [{p.x, p.y} for p in pairs]
+        both = [pair for pair in known if told[have] in pair]
         if not both:
             raise _doubt(sheet, f"{have} was given without {lack}.", {lack: list(sheet.frame)})
         (told[lack],) = both[0] - {told[have]}

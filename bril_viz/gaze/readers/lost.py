@@ -90,7 +90,7 @@ def _is_placeholder(x: Floats, y: Floats, code: float) -> bool:
     distance = np.maximum(np.abs(x - code), np.abs(y - code))
     steps = np.concatenate([np.diff(np.unique(values)) for values in (x, y)])
     if not len(steps):
-        return count >= 3
+        return bool(count >= 3)
     if count < 3:  # Too few for a pile, so it must lie far from all else.
         moves = np.hypot(np.diff(x), np.diff(y))
         return len(x) >= 10 and distance.min() > 20 * np.median(moves[moves > 0])

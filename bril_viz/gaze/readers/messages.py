@@ -118,7 +118,7 @@ def _usual_pattern(sheet: Sheet) -> re.Pattern[str] | None:
         return viewer
     found = (re.match(r"!V TRIAL_VAR\s+(\S+)\s+(.*)", text) for text in texts)
     variables = {match[1]: match[2] for match in found if match}
-    axes = {}
+    axes: dict[str, str] = {}
     for variable, value in variables.items():
         name = names.parse(variable)
         if (own := name.words - names.PLAIN) and own <= names.TARGET | {"t"}:

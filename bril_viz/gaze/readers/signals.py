@@ -70,9 +70,10 @@ def _screen(sheet: Sheet) -> Screen:
         centimetres = _constant(sheet, f"({stem})cm")
         return 10 * centimetres if centimetres else _constant(sheet, f"({stem})mm")
 
-    pixels = [
+    width_px, height_px = [
         _constant(sheet, f"(screen)?res(olution)?{axis}(px)?|screen{side}(px|pix|pixels)")
         for axis, side in (("x", "width"), ("y", "height"))
     ]
-    size = [millimetres(f"screen{side}") for side in ("width", "height")]
-    return Screen(*pixels, *size, millimetres("(view|viewing|screen|eye)?dist(ance)?"))
+    distance = millimetres("(view|viewing|screen|eye)?dist(ance)?")
+    width_mm, height_mm = millimetres("screenwidth"), millimetres("screenheight")
+    return Screen(width_px, height_px, width_mm, height_mm, distance)

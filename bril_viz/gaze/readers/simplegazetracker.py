@@ -16,7 +16,8 @@ def is_simplegazetracker(text: bytes, name: str) -> bool:
 
 def read_simplegazetracker(text: bytes) -> Sheet:
     """Samples, blocks and messages."""
-    blocks, settings, recording = [Block()], {}, False
+    settings: dict[str, str] = {}
+    blocks, recording = [Block()], False
     for line in text.split(b"\n"):
         if line[:1].isdigit() and recording:
             blocks[-1].lines.append(line)
