@@ -24,7 +24,7 @@ class Table(Record):
     @property
     def complete(self) -> Mask:
         """The rows without NaN or infinity."""
-        return np.isfinite(self.values).all(axis=1)
+        return np.asarray(np.isfinite(self.values).all(axis=1))
 
 
 def as_table(data: Any, what: str = "The data") -> Table:

@@ -39,7 +39,7 @@ def bootstrap(
     least = len(space.columns) + 1
     rounds: list[Round] = []
     rows = rows.view()
-    rows.setflags(False)  # Like the rows of later rounds, or numba would compile twice.
+    rows.setflags(write=False)  # Like the rows of later rounds, or numba would compile twice.
     while len(rows) > least:
         n_kept = max(least, int(len(rows) * keep))
         depths = rank(space.free.take(rows, axis=0), n_kept, rng)
@@ -50,7 +50,7 @@ def bootstrap(
             notes.tally("depth_failed")
             break
         for array in (ranked, depths, estimate):
-            array.setflags(False)
+            array.setflags(write=False)
         rounds.append(Round(ranked, depths, n_kept, estimate))
         rows = ranked[:n_kept]
     location = rounds[-1].estimate if rounds else space.tested[rows].mean(axis=0)

@@ -111,7 +111,7 @@ def _median_run(space: Space, settings: Settings) -> Run:
     centre = np.median(points, axis=0)
     distances = np.linalg.norm(points - centre, axis=1)
     order = distances.argsort(kind="stable")
-    rows, n = space.rows[order], np.count_nonzero(space.piled) or len(points)
+    rows, n = space.rows[order], int(space.piled.sum()) or len(points)
     dip = Filter("dip", settings.dip_threshold, centre, None, rows, distances[order], n, np.nan)
     normal = replace(dip, test=settings.normality, threshold=settings.normality_threshold)
     start, group = Bootstrap((), centre), replace(space.group(rows[:n]), location=centre)

@@ -1,12 +1,13 @@
 """Collects what a fit had to work around, so that no fallback is silent."""
 
+from bril_viz.core.markup import counted
 from bril_viz.engine.trace import Note
 
 _RECURRING = {
     "singular_scatter": "The robust covariance was singular {times}; Euclidean distances ordered "
     "the points there.",
-    "no_cut": "No subset passed the normality test {times}; the unimodal subset was kept there, "
-    "or its majority if that lies on a line or plane.",
+    "no_cut": "The normality test failed on every subset {times}; the unimodal subset was kept "
+    "there, or its majority if that lies on a line or plane.",
     "depth_failed": "The depth could not rank the points {times}; the last mean stood as the "
     "estimate there.",
     "iteration_limit": "The search stopped at max_iterations {times}, with points left to assign.",
@@ -30,7 +31,7 @@ class Notes:
 
     def finished(self) -> tuple[Note, ...]:
         recurring = (
-            Note(code, _RECURRING[code].format(times="once" if n == 1 else f"{n} times"), n)
+            Note(code, _RECURRING[code].format(times=f"in {counted(n, 'place')}"), n)
             for code, n in self._tally.items()
         )
         return (*self._single, *recurring)

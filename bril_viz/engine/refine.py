@@ -1,6 +1,7 @@
 """Refine: cut the points around an estimate to a unimodal, then a normal subset (section 4.2)."""
 
 from bisect import bisect_left
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -13,10 +14,10 @@ from bril_viz.engine.space import Space
 from bril_viz.engine.trace import Filter, Settings
 from bril_viz.robust.dip import longest_unimodal
 from bril_viz.robust.normality import longest_normal
-from bril_viz.robust.scatter import SCATTERS, mcd
+from bril_viz.robust.scatter import SCATTERS, Scatter, mcd
 
 # A unimodal subset has one dominant cluster, which the MCD finds from a handful of starts.
-_SCATTERS = {**SCATTERS, "mcd": partial(mcd, starts=4)}
+_SCATTERS: dict[str, Callable[..., Scatter]] = {**SCATTERS, "mcd": partial(mcd, starts=4)}
 
 DISTANCES = (*SCATTERS, "euclidean")
 

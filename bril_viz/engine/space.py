@@ -60,7 +60,7 @@ def prepare(table: Table, tested_at_once: int, rng: np.random.Generator, notes: 
             tested = values.copy()
             tested[rows] += noise @ lift
             tested.setflags(write=False)
-            _note_ties(np.count_nonzero(piled), steps, [table.columns[j] for j in columns], notes)
+            _note_ties(int(piled.sum()), steps, [table.columns[j] for j in columns], notes)
     free = tested if len(columns) == values.shape[1] else tested.take(columns, axis=1)
     return Space(values, rows, tested, columns, free, lift, piled)
 
@@ -117,7 +117,7 @@ def _span(points: Floats, names: tuple[str, ...], notes: Notes) -> tuple[Ints, F
     ):
         if left := [repr(names[j]) for j in np.flatnonzero(flat) if j not in columns]:
             notes.add(code, f"{kind} took no part in the tests: {', '.join(left)}.", len(left))
-    return np.array(columns), lift
+    return np.array(columns), lift.astype(float)
 
 
 def _bounded_steps(points: Floats) -> Floats:

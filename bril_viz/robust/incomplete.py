@@ -21,7 +21,7 @@ class Completion(NamedTuple):
     """Per row, of the covariance of its observed cells."""
 
 
-def gaps(observed: Mask, precision: Floats) -> Iterator[tuple[Ints, Ints, Floats]]:
+def gaps(observed: Mask, precision: np.ndarray) -> Iterator[tuple[Ints, Ints, np.ndarray]]:
     """Batches of rows that miss k cells each: the rows, their k columns, and the k × k covariances
     of those cells given the rest of the row.
 

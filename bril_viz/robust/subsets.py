@@ -60,7 +60,7 @@ def _carry(sample: Floats, weights: Floats, columns: Floats, h: int) -> Floats:
 
 
 @jit
-def concentrate(columns: Floats, weights: Floats, h: int, steps: int) -> float:
+def concentrate(columns: Floats, weights: Floats, h: int, steps: int | np.intp) -> float:
     """Concentration steps on the 0/1 `weights` of the points in `columns` (p × n), in place.
 
     Returns the log determinant of the covariance (divisor h) of the final subset: -inf if that is

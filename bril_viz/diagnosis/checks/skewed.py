@@ -13,7 +13,9 @@ LOPSIDED = 0.45
 
 def check(evidence: Evidence) -> Iterator[Finding]:
     rows, rank = evidence.main.rows, evidence.whitener.shape[1]
-    if not len(rows):
+    recount = evidence.trace.recount
+    # In a recording the tail is stray fixations, and only a calibration's tolerance can weigh it.
+    if not len(rows) or (recount and recount.serial and evidence.yardstick is None):
         return
     offsets = evidence.points[rows] - evidence.main.location
     pull = offsets.mean(axis=0)

@@ -88,13 +88,14 @@ export class Axes {
       return text(words, fits ? x : width, bottom + 16, fits ? "middle" : "end");
     };
     const beside = ([y, words]) => text(words, left - 5, y + 4, "end");
+    const part = (name, texts) => svg("g", { class: name }, texts);
     return [
       path(grid, "grid"),
       path(lines, "faint"),
-      svg("g", { class: "xtick" }, ...across.ticks.map(below)),
-      svg("g", { class: "ytick" }, ...up.ticks.map(beside)),
-      text(across.title, (left + right) / 2, height - 5, "middle", 0, 12),
-      text(up.title, 11, (top + bottom) / 2, "middle", -90, 12),
+      part("xtick", across.ticks.map(below)),
+      part("ytick", up.ticks.map(beside)),
+      part("xtitle", [text(across.title, (left + right) / 2, height - 5, "middle", 0, 12)]),
+      part("ytitle", [text(up.title, 11, (top + bottom) / 2, "middle", -90, 12)]),
     ];
   }
 
@@ -115,7 +116,7 @@ export class Axes {
     const shift = offset ? ` ${offset > 0 ? "−" : "+"} ${number(Math.abs(offset), 15)}` : "";
     const start = j ? area.top : area.left;
     return {
-      title: clip(axis.title, Math.max(8, Math.round((pixels + 30) / CHARACTER))) + shift,
+      title: clip(axis.title, Math.max(8, Math.round((pixels + (j ? 30 : 60)) / 6))) + shift,
       ticks: ticks.map(([value, words]) => [start + place(value + offset), words + axis.suffix]),
     };
   }

@@ -136,14 +136,15 @@ function project(xy, centre, { x, y, weights }, out) {
   const p = centre.length;
   const across = centre.map((_, j) => weights[2 * j] * x.factor);
   const down = centre.map((_, j) => weights[2 * j + 1] * y.factor);
-  const [left, top] = [x(0), y(0)];
+  const shift = (axis) => centre.reduce((sum, middle, j) => sum + middle * axis[j], 0);
+  const [left, top] = [x(0) - shift(across), y(0) - shift(down)];
   for (let i = 0, at = 0; i < out.length; i += 2) {
     let u = left;
     let v = top;
     for (let j = 0; j < p; j++, at++) {
-      const offset = xy[at] - centre[j];
-      u += offset * across[j];
-      v += offset * down[j];
+      const value = xy[at];
+      u += value * across[j];
+      v += value * down[j];
     }
     out[i] = u;
     out[i + 1] = v;
