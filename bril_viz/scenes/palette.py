@@ -63,7 +63,9 @@ THEMES: dict[str, dict[str, Any]] = {
 def hex_of(colour: Colour, theme: str = "light") -> str:
     """The "#rrggbb" of a named colour or of a group."""
     if isinstance(colour, Integral):
-        colour = "muted" if int(colour) < 0 else GROUPS[int(colour) % len(GROUPS)]
+        # Colours repeat from the second, since the first marks the main group.
+        turn = int(colour) and 1 + (int(colour) - 1) % (len(GROUPS) - 1)
+        colour = "muted" if int(colour) < 0 else GROUPS[turn]
     if colour not in _PAIRS:
         raise ValueError(f"A colour is a group's number or one of {', '.join(_PAIRS)}: {colour!r}.")
     return THEMES[theme]["colours"][colour]

@@ -41,7 +41,12 @@ export class Theme {
   /** The "#rrggbb" of a colour's name or a group's number. */
   colour(token) {
     if (typeof token !== "number") return this.colours[token] ?? this.colours.ink;
-    return this.colours[token < 0 ? "muted" : this.groups[token % this.groups.length]];
+    return this.colours[token < 0 ? "muted" : this.groups[this.turn(token)]];
+  }
+
+  /** A group's place in `groups`. Colours repeat from the second, since the first marks the main group. */
+  turn(group) {
+    return group && 1 + ((group - 1) % (this.groups.length - 1));
   }
 
   rgb(token) {

@@ -29,7 +29,8 @@ function colouring(layer, { theme, store }, count) {
   } else if (layer.groups) {
     const k = theme.groups.length;
     palette = [...theme.groups, "muted"].map((name) => theme.rgb(name));
-    for (let i = 0; i < count; i++) shades[i] = layer.groups[i] < 0 ? k : layer.groups[i] % k;
+    for (let i = 0; i < count; i++)
+      shades[i] = layer.groups[i] < 0 ? k : theme.turn(layer.groups[i]);
   }
   shades.fill(palette.length, store.get("cursors")?.[layer.cursor]?.cut ?? layer.cut ?? count);
   return { shades, palette: [...palette, theme.rgb("muted")] };
