@@ -37,7 +37,10 @@ def fit(table: Table, settings: Settings, rng: np.random.Generator) -> Trace:
     elif len(space.rows) > 2 * size:
         size = min(max(size, len(space.columns) + 2), len(space.rows))
         draws = [rng.choice(space.rows, size, replace=False) for _ in range(settings.n_subsamples)]
-        runs = tuple(iterate(space, np.sort(rows), settings, rng, notes) for rows in draws)
+        runs = tuple(
+            iterate(space, np.sort(rows), settings, rng, notes, until_decided=True)
+            for rows in draws
+        )
     else:
         runs = (iterate(space, space.rows, settings, rng, notes),)
     if len(space.columns) and approximates(settings.depth, space.free[runs[0].rows]):
@@ -61,12 +64,20 @@ def fit(table: Table, settings: Settings, rng: np.random.Generator) -> Trace:
         tested=space.tested,
         free_columns=space.columns,
     )
-    return _with_consensus(trace, space, rng) if consensus else trace
+    return _with_consensus(trace, space, rng, notes) if consensus else trace
 
 
-def _with_consensus(trace: Trace, space: Space, rng: np.random.Generator) -> Trace:
-    runs = trace.runs
-    lead, agreeing = majority(space, runs)
+def _with_consensus(trace: Trace, space: Space, rng: np.random.Generator, notes: Notes) -> Trace:
+    runs = list(trace.runs)
+
+    def finish(i: int) -> None:
+        if runs[i].stop == "decided":
+            runs[i] = iterate(
+                space, runs[i].rows, trace.settings, rng, notes, done=runs[i].iterations
+            )
+
+    lead, agreeing = majority(space, trace.runs)
+    finish(lead)
     candidates = [iteration.group for iteration in runs[lead].iterations]
     candidates += [
         r.iterations[r.winner].group for r, yes in zip(runs, agreeing, strict=True) if not yes
@@ -83,8 +94,11 @@ def _with_consensus(trace: Trace, space: Space, rng: np.random.Generator) -> Tra
         vote = Vote(choices, np.median(locations[agreeing], axis=0), agreeing)
         if choices[lead] != 0 and (choices == 0).any():
             lead = int(np.argmax(choices == 0))
+            finish(lead)
     return replace(
         trace,
+        runs=tuple(runs),
+        notes=notes.finished(),
         lead=lead,
         vote=vote,
         recount=count,

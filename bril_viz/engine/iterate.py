@@ -11,14 +11,25 @@ from bril_viz.engine.trace import Iteration, Run, Settings
 
 
 def iterate(
-    space: Space, rows: Ints, settings: Settings, rng: np.random.Generator, notes: Notes
+    space: Space,
+    rows: Ints,
+    settings: Settings,
+    rng: np.random.Generator,
+    notes: Notes,
+    *,
+    until_decided: bool = False,
+    done: tuple[Iteration, ...] = (),
 ) -> Run:
-    """The paper's algorithm on `rows`."""
+    """The paper's algorithm on `rows`, after the iterations that are `done` already.
+
+    With `until_decided` it ends once too few rows are left to beat the largest group so far.
+    """
     rank = ranking(settings.depth)
     enough = max(len(space.columns) + 1, settings.min_remaining * len(rows))
-    taken = np.zeros(len(space.values), dtype=bool)
-    iterations: list[Iteration] = []
-    remaining, stop = rows, ""
+    iterations, taken = list(done), np.zeros(len(space.values), dtype=bool)
+    for iteration in done:
+        taken[iteration.group.rows] = True
+    remaining, stop = rows[~taken[rows]], ""
     while not stop:
         first = bootstrap(space, remaining, rank, settings.keep, rng, notes)
         unimodal = unimodality_filter(space, remaining, first.location, settings.dip_threshold)
@@ -35,6 +46,9 @@ def iterate(
         elif len(iterations) == settings.max_iterations:
             stop = "limit"
             notes.tally("iteration_limit")
+        elif until_decided and len(remaining) <= max(each.group.size for each in iterations):
+            stop = "decided"
     # The last group never wins: it is often the leftover noise, which can pass as normal.
-    sizes = [iteration.group.size for iteration in iterations[:-1] or iterations]
+    rivals = iterations if stop == "decided" else iterations[:-1] or iterations
+    sizes = [iteration.group.size for iteration in rivals]
     return Run(rows, tuple(iterations), sizes.index(max(sizes)), stop)

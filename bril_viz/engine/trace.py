@@ -134,7 +134,8 @@ class Run(Record):
     winner: int
     """The iteration with the largest group, the last one apart."""
     stop: str
-    """Why it ended: "unimodal", "exhausted" (too few rows left) or "limit"."""
+    """Why it ended: "unimodal", "exhausted" (too few rows left) or "limit"; or, for a run that
+    only votes, "decided" (no later group could win)."""
 
     @property
     def location(self) -> Floats:

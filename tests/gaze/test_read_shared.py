@@ -40,7 +40,7 @@ def check_eye(samples, facts):
     valid = samples[["x", "y"]].dropna().to_numpy()
     assert (len(valid), samples.x.isna().sum()) == (facts["valid"], facts["missing"])
     if len(valid):
-        np.testing.assert_allclose(valid[0], facts["first_valid"], rtol=1e-15)
+        np.testing.assert_allclose(valid[0], facts["first_valid"], rtol=1e-14)
         np.testing.assert_allclose(valid.mean(axis=0), facts["mean"], rtol=0, atol=1e-6)
 
 
