@@ -7,6 +7,7 @@ import tempfile
 import time
 import tracemalloc
 from collections.abc import Iterator
+from functools import partial
 from itertools import groupby
 
 import numpy as np
@@ -60,10 +61,20 @@ def accuracy() -> None:
 
 
 def race(title: str, variant: str, samples: list[np.ndarray], goal: float) -> None:
-    ours = cpu_seconds(lambda: [bv.BRIL(variant).fit(points) for points in samples], 3)
-    theirs = cpu_seconds(lambda: [baseline(points) for points in samples], 3)
-    value = f"{theirs / ours:.1f} × as fast ({ours / len(samples) * 1e3:.1f} ms a fit)"
+    """The two take turns, so that a change in the machine's speed meets both."""
+    jobs = (lambda points: bv.BRIL(variant).fit(points), baseline)
+    times = [[cpu_seconds(partial(job, points), 2) for job in jobs] for points in samples]
+    ours, theirs = np.mean(times, axis=0)
+    value = f"{theirs / ours:.1f} × as fast ({ours * 1e3:.1f} ms a fit)"
     report(title, value, f"{goal:g} ×", theirs / ours >= goal)
+
+
+def wall_seconds(script: str, cache: str) -> float:
+    start = time.perf_counter()
+    subprocess.run(
+        [sys.executable, "-c", script], check=True, env=os.environ | {"NUMBA_CACHE_DIR": cache}
+    )
+    return time.perf_counter() - start
 
 
 def speed() -> None:
@@ -75,17 +86,14 @@ def speed() -> None:
         race(f"Default, the five targets of {session}", "consensus", [t.points for t in five], 1)
     script = "import bril_viz as bv; bv.BRIL().fit(bv.paper_mixture().points)"
     with tempfile.TemporaryDirectory() as cache:
-        for title, goal in (("the first time ever", 20), ("in a new process", 3)):
-            start = time.perf_counter()
-            subprocess.run(
-                [sys.executable, "-c", script],
-                check=True,
-                env=os.environ | {"NUMBA_CACHE_DIR": cache},
-            )
-            seconds = time.perf_counter() - start
-            report(
-                f"Import and first fit, {title}", f"{seconds:.1f} s", f"{goal} s", seconds < goal
-            )
+        first = wall_seconds(script, cache)
+        pairs = [
+            [wall_seconds(s, cache) for s in (script, "import sklearn.base")] for _ in range(5)
+        ]
+    later, floor = np.median(pairs, axis=0)
+    report("Import and first fit, the first time ever", f"{first:.1f} s", "20 s", first < 20)
+    value = f"{later:.1f} s, {later / floor:.1f} × importing scikit-learn"
+    report("Import and first fit, in a new process", value, "3 s", later < 3)
 
 
 def scale() -> None:

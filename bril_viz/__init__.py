@@ -4,6 +4,7 @@ The names in ``__all__`` are the public interface. Each loads on first use, so t
 package costs nothing for the parts that a program does not need.
 """
 
+import gc
 from importlib import import_module
 from typing import Any
 
@@ -51,7 +52,15 @@ def __getattr__(name: str) -> Any:
         return import_module(f"{__name__}.datasets")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    # Importing SciPy, pandas and scikit-learn makes many objects and no garbage, and looking for
+    # some would take a tenth of the time.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def __dir__() -> list[str]:

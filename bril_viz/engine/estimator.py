@@ -52,8 +52,8 @@ class BRIL(ClusterMixin, BaseEstimator):
     stop_when_unimodal : bool
         Whether a run ends with the first iteration whose points are unimodal from the start.
     n_subsamples, subsample_size : int
-        The consensus variant votes among this many runs of this size, if the data are more than
-        twice that size.
+        The consensus variant votes among up to this many runs of this size, if the data are more
+        than twice that size. It stops once a majority of that number agree.
 
     Attributes
     ----------

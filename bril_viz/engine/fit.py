@@ -22,7 +22,7 @@ from bril_viz.engine.trace import (
     Trace,
     Vote,
 )
-from bril_viz.engine.vote import majority
+from bril_viz.engine.vote import majority, voting_runs
 
 
 def fit(table: Table, settings: Settings, rng: np.random.Generator) -> Trace:
@@ -35,12 +35,7 @@ def fit(table: Table, settings: Settings, rng: np.random.Generator) -> Trace:
     if not len(space.columns):
         runs, consensus = (_median_run(space, settings),), False
     elif len(space.rows) > 2 * size:
-        size = min(max(size, len(space.columns) + 2), len(space.rows))
-        draws = [rng.choice(space.rows, size, replace=False) for _ in range(settings.n_subsamples)]
-        runs = tuple(
-            iterate(space, np.sort(rows), settings, rng, notes, until_decided=True)
-            for rows in draws
-        )
+        runs = voting_runs(space, settings, rng, notes)
     else:
         runs = (iterate(space, space.rows, settings, rng, notes),)
     if len(space.columns) and approximates(settings.depth, space.free[runs[0].rows]):

@@ -109,12 +109,13 @@ def _normalise(logs: Floats) -> float:
             below = logs[k, i] - top[i]
             logs[k, i] = np.exp(below) if below > -20 else 0.0
             total[i] += logs[k, i]
-    for k in range(count):
-        for i in range(n):
-            logs[k, i] /= total[i]
     score = 0.0
     for i in range(n):
-        score += top[i] + np.log(total[i])
+        score += top[i] + (np.log(total[i]) if total[i] > 1 else 0.0)
+        total[i] = 1 / total[i]
+    for k in range(count):
+        for i in range(n):
+            logs[k, i] *= total[i]
     return score
 
 

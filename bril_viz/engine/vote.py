@@ -4,9 +4,26 @@ import numpy as np
 
 from bril_viz.core.arrays import Mask
 from bril_viz.core.linalg import covariance, squared_distances
+from bril_viz.engine.iterate import iterate
+from bril_viz.engine.notes import Notes
 from bril_viz.engine.space import Space
-from bril_viz.engine.trace import Run
+from bril_viz.engine.trace import Run, Settings
 from bril_viz.robust.scatter import chi2_quantile
+
+
+def voting_runs(
+    space: Space, settings: Settings, rng: np.random.Generator, notes: Notes
+) -> tuple[Run, ...]:
+    """Runs on random subsamples, until more than half of the planned number agree."""
+    size = min(max(settings.subsample_size, len(space.columns) + 2), len(space.rows))
+    runs: tuple[Run, ...] = ()
+    needed = settings.n_subsamples // 2 + 1
+    for _ in range(settings.n_subsamples):
+        rows = np.sort(rng.choice(space.rows, size, replace=False))
+        runs += (iterate(space, rows, settings, rng, notes, until_decided=True),)
+        if len(runs) >= needed and majority(space, runs)[1].sum() >= needed:
+            break
+    return runs
 
 
 def majority(space: Space, runs: tuple[Run, ...]) -> tuple[int, Mask]:

@@ -35,7 +35,7 @@ def test_shares_are_those_of_the_clusters():
     assert trace.recount.shares == pytest.approx([0.4, 0.2, 0.2], abs=0.01)
     assert trace.recount.noise_share == pytest.approx(0.2, abs=0.01)
     assert trace.polish.covariance == pytest.approx(np.eye(2), abs=0.1)
-    assert [len(run.rows) for run in trace.runs] == [1000] * 9
+    assert [len(run.rows) for run in trace.runs] == [1000] * 5
     assert trace.run.stop != "decided"
     assert "decided" in {run.stop for run in trace.runs}
     assert trace.vote.agreeing.all()
