@@ -74,9 +74,7 @@ def _with_consensus(trace: Trace, space: Space, rng: np.random.Generator, notes:
     lead, agreeing = majority(space, trace.runs)
     finish(lead)
     candidates = [iteration.group for iteration in runs[lead].iterations]
-    candidates += [
-        r.iterations[r.winner].group for r, yes in zip(runs, agreeing, strict=True) if not yes
-    ]
+    candidates += [r.group for r, yes in zip(runs, agreeing, strict=True) if not yes]
     count, labels, membership = recount(space, tuple(candidates), rng)
     polished = polish(space, membership, count.serial)
     groups = [Group(space.rows[labels == 0], polished.path[-1], polished.covariance)]

@@ -8,8 +8,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from bril_viz.core.arrays import Floats, Ints, Mask, Record
 from bril_viz.core.table import Table
 from bril_viz.engine.mixture import Mixture
@@ -138,8 +136,13 @@ class Run(Record):
     only votes, "decided" (no later group could win)."""
 
     @property
+    def group(self) -> Group:
+        """The winner's group."""
+        return self.iterations[self.winner].group
+
+    @property
     def location(self) -> Floats:
-        return self.iterations[self.winner].group.location
+        return self.group.location
 
 
 @dataclass(frozen=True, eq=False)
@@ -218,7 +221,3 @@ class Trace(Record):
     @property
     def location(self) -> Floats:
         return self.groups[self.main_group].location
-
-    @property
-    def n_complete(self) -> int:
-        return int(np.count_nonzero(self.table.complete))

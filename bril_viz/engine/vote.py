@@ -32,7 +32,7 @@ def majority(space: Space, runs: tuple[Run, ...]) -> tuple[int, Mask]:
     Two runs agree if the location of each lies in the 99.99% ellipsoid of the other's winner.
     It must hold both ways, since a diffuse winner contains other clusters.
     """
-    winners = [run.iterations[run.winner].group for run in runs]
+    winners = [run.group for run in runs]
     locations = np.array([group.location for group in winners])
     distances = np.array(
         [

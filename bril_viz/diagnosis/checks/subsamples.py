@@ -14,7 +14,7 @@ def check(evidence: Evidence) -> Iterator[Finding]:
         return
     agree = evidence.apart(np.array([run.location for run in runs])) <= 1
     if agree.mean() <= 0.5:
-        strays = [run.iterations[run.winner].group.rows for run in np.array(runs)[~agree]]
+        strays = [run.group.rows for run in np.array(runs)[~agree]]
         yield Finding(
             "subsamples_disagree",
             "check",

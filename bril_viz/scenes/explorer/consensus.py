@@ -62,7 +62,7 @@ def _vote(backdrop: Backdrop, vote: Vote) -> list[Panel]:
             layers.append(backdrop.mark(run.location, "Agreeing runs", "circle", "accent"))
         else:
             layers.append(backdrop.mark(run.location, "Other runs", "diamond", "bad"))
-        won = run.iterations[run.winner].group
+        won = run.group
         says = Cell("agrees", "good") if agrees else Cell("differs", "warn")
         table.append([i + 1, words.place(run.location, main.covariance), won.size, says])
         links.append(Link(rows=won.rows))

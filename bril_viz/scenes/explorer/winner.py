@@ -31,7 +31,7 @@ def steps(backdrop: Backdrop) -> Iterator[Step]:
         )
         title = "All iterations"
         yield Step(caption, partial(_grid, backdrop), title, "Winner", title, "iterations")
-    won = run.iterations[run.winner].group
+    won = run.group
     others = sized[: run.winner] + sized[run.winner + 1 : -1]
     caption = (
         f"The group of iteration {run.winner + 1} wins with {counted(won.size)}"

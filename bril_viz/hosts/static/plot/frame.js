@@ -1,8 +1,8 @@
 // What a layer draws with: the canvas, in CSS pixels from the plot area's top left corner, and the
 // ways between data and pixels. Sums are in doubles, so large offsets and tiny scales lose nothing.
 
-export const toAxis = (axis, value) => (axis.log ? Math.log10(value) : value);
-export const fromAxis = (axis, value) => (axis.log ? 10 ** value : value);
+const toAxis = (axis, value) => (axis.log ? Math.log10(value) : value);
+const fromAxis = (axis, value) => (axis.log ? 10 ** value : value);
 
 /** The ranges `wanted`, one of them widened if the plot has an equal aspect. */
 export function fitBox(wanted, spec, { width, height }) {
