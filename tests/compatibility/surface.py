@@ -1,6 +1,6 @@
 """Describe the public surface of the installed package as plain data.
 
-`release_0_1_0.json` holds this description for version 0.1.0. To record a new release, run
+Each `release_X_Y_Z.json` holds this description for a version. To record a new release, run
 `python -m tests.compatibility.surface > tests/compatibility/release_X_Y_Z.json`.
 """
 
@@ -56,6 +56,11 @@ def callables():
     return found
 
 
+def listed_paths():
+    """Return the full paths under which the manual lists functions and classes."""
+    return re.findall(r"~(bril_viz\S+)", (ROOT / "docs/reference/api.md").read_text("utf-8"))
+
+
 def results():
     """Return one example of each kind of result that the public functions give."""
     sample = bv.paper_mixture(300, random_state=0)
@@ -68,6 +73,10 @@ def results():
     scenarios = bv.scenarios("paper", n=100)
     study = bv.Study(scenarios, ["mean"], repetitions=1)
     study.run(n_jobs=1, progress=False)
+    recording = calibration.recording
+    gaze = calibration.apply(recording)
+    drift = bv.estimate_drift(gaze)
+    cohort = bv.calibrate_many({"p1": recording, "p2": b"no recording"}, progress=False)
     return {
         "fit": fit,
         "trace": fit.trace_,
@@ -84,6 +93,24 @@ def results():
         "correction": corrected.choices[0],
         "region": calibration.regions[1],
         "mapping": calibration.mapping,
+        "setup": calibration.mapping.setup,
+        "target": calibration.target(1),
+        "assessment": calibration.assessment,
+        "coordinates": recording.coordinates,
+        "samples": recording.samples,
+        "diagnosis table": calibration.diagnosis.table,
+        "calibrated gaze": gaze,
+        "calibrated samples": gaze.samples,
+        "drift": drift,
+        "drift table": drift.table,
+        "quality table": bv.quality(calibration),
+        "validation table": bv.tracker_validation(recording),
+        "cohort": cohort,
+        "cohort table": cohort.table,
+        "cohort targets": cohort.targets,
+        "cohort failures": cohort.failures,
+        "cohort widget": bv.explore(cohort),
+        "drift widget": bv.explore(drift),
         "reference": reference,
         "filtered cells": bv.filter_cells(table),
         "paper mixture": sample,
@@ -104,25 +131,15 @@ def results():
     }
 
 
-def documented_members(result):
-    """Return each member that a docstring or the manual names, with a method's arguments."""
+def members_of(result):
+    """Return each column, or each of our members without an underscore with its arguments."""
     if hasattr(result, "to_csv"):
         return dict.fromkeys(result.columns)
-    own_classes = [kind for kind in type(result).__mro__ if kind.__module__.startswith("bril_viz")]
-    inherited = {
-        name for kind in type(result).__mro__ if kind not in own_classes for name in dir(kind)
-    }
-    pages = [page.read_text("utf-8") for page in (ROOT / "docs").rglob("*.md")]
-    in_manual = re.findall(r"`+[^`]+`+", " ".join(pages))
-    docstrings = [inspect.getdoc(each) or "" for each in [*own_classes, *callables().values()]]
-    named = set(re.findall(r"\w+", " ".join([*in_manual, *docstrings])))
-    members = {}
-    for name in sorted(set(dir(result)) - inherited):
-        value = None if name.startswith("_") else getattr(result, name, None)
-        is_method = inspect.ismethod(value)
-        if not name.startswith("_") and (name in named or (is_method and value.__doc__)):
-            members[name] = arguments_of(value) if is_method else None
-    return members
+    foreign = [kind for kind in type(result).__mro__ if not kind.__module__.startswith("bril_viz")]
+    inherited = {name for kind in foreign for name in dir(kind)}
+    names = sorted(name for name in set(dir(result)) - inherited if not name.startswith("_"))
+    values = {name: getattr(result, name, None) for name in names}
+    return {name: arguments_of(v) if inspect.ismethod(v) else None for name, v in values.items()}
 
 
 def flags_of(command):
@@ -140,7 +157,9 @@ def manual_examples():
     """Return the Python examples of each page of the manual."""
     pages = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
     examples = {
-        page.name: re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+        page.relative_to(ROOT).as_posix(): re.findall(
+            r"^```python\n(.*?)^```", page.read_text("utf-8"), re.S | re.M
+        )
         for page in pages
     }
     return {name: cells for name, cells in examples.items() if cells}
@@ -149,7 +168,8 @@ def manual_examples():
 def describe():
     return {
         "callables": {name: arguments_of(value) for name, value in callables().items()},
-        "results": {name: documented_members(value) for name, value in results().items()},
+        "paths": listed_paths(),
+        "results": {name: members_of(value) for name, value in results().items()},
         "commands": {command: flags_of(command) for command in COMMANDS},
         "examples": manual_examples(),
     }

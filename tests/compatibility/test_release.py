@@ -1,4 +1,4 @@
-"""Programs that were written for version 0.1.0 keep working."""
+"""Programs that were written for an earlier release keep working."""
 
 import json
 import pickle
@@ -13,7 +13,20 @@ from tests.compatibility import surface
 from tests.examples import run_cells
 
 HERE = Path(__file__).parent
-RELEASE = json.loads((HERE / "release_0_1_0.json").read_text("utf-8"))
+RELEASES = {
+    path.stem: json.loads(path.read_text("utf-8")) for path in sorted(HERE.glob("release_*.json"))
+}
+
+
+def each_released(part, apart_from=()):
+    """Run a test for every entry of this part of every release's description."""
+    cases = [
+        pytest.param(name, released, id=f"{release}-{name}")
+        for release, description in RELEASES.items()
+        for name, released in description[part].items()
+        if released not in apart_from
+    ]
+    return pytest.mark.parametrize(("name", "released"), cases)
 
 
 def broken_calls(released, present):
@@ -56,10 +69,14 @@ def test_the_comparison_notices_a_break(changed, problem):
     assert broken_calls(released, surface.arguments_of(changed)) == ([problem] if problem else [])
 
 
-@pytest.mark.parametrize("name", RELEASE["callables"])
-def test_functions_and_classes_take_the_released_arguments(name):
-    present = surface.arguments_of(resolve_name(name))
-    assert broken_calls(RELEASE["callables"][name], present) == []
+@each_released("callables")
+def test_functions_and_classes_take_the_released_arguments(name, released):
+    assert broken_calls(released, surface.arguments_of(resolve_name(name))) == []
+
+
+@pytest.mark.parametrize("path", RELEASES["release_0_2_0"]["paths"])
+def test_the_paths_that_the_manual_listed_can_be_imported(path):
+    assert resolve_name(path).__name__ == path.rpartition(".")[2]
 
 
 @pytest.fixture(scope="module")
@@ -67,26 +84,27 @@ def results():
     return surface.results()
 
 
-@pytest.mark.parametrize("kind", RELEASE["results"])
-def test_results_have_the_released_members(kind, results):
-    for name, released in RELEASE["results"][kind].items():
-        member = getattr(results[kind], name)
-        if released is not None:
-            assert broken_calls(released, surface.arguments_of(member)) == [], name
+@each_released("results")
+def test_results_have_the_released_members(name, released, results):
+    for member, arguments in released.items():
+        present = getattr(results[name], member)
+        if arguments is not None:
+            assert broken_calls(arguments, surface.arguments_of(present)) == [], member
 
 
-@pytest.mark.parametrize("command", RELEASE["commands"])
-def test_commands_take_the_released_flags(command):
-    present = surface.flags_of(command)
-    for flag, values in RELEASE["commands"][command].items():
+@each_released("commands")
+def test_commands_take_the_released_flags(name, released):
+    present = surface.flags_of(name)
+    for flag, values in released.items():
         assert flag in present
         assert present[flag] is None or set(values) <= set(present[flag])
 
 
-@pytest.mark.parametrize("page", RELEASE["examples"])
-def test_the_examples_of_the_released_manual_run(page, tmp_path, monkeypatch):
+# tests/test_docs.py runs the pages whose examples have not changed.
+@each_released("examples", apart_from=list(surface.manual_examples().values()))
+def test_the_examples_of_the_released_manual_run(name, released, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    run_cells(RELEASE["examples"][page], page, tmp_path)
+    run_cells(released, name, tmp_path)
 
 
 @pytest.mark.parametrize("variant", ["consensus", "paper"])
