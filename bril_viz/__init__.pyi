@@ -1,14 +1,12 @@
 # The public names. "import x as x" is how a stub says that x is meant for users.
 from . import datasets as datasets
 from .calibration.calibrate import calibrate as calibrate
-from .calibration.cohort.run import calibrate_many as calibrate_many
-from .calibration.drift.estimate import estimate_drift as estimate_drift
-from .calibration.measure_quality import quality as quality
-from .calibration.quality.validation import tracker_validation as tracker_validation
 from .calibration.storage import load_mapping as load_mapping
+from .cohort.run import calibrate_many as calibrate_many
 from .depth.contours import depth_contours as depth_contours
 from .depth.values import depth_values as depth_values
 from .diagnosis.diagnose import diagnose as diagnose
+from .drift.estimate import estimate_drift as estimate_drift
 from .engine.estimator import BRIL as BRIL
 from .engine.locate import locate as locate
 from .gaze.recording import AmbiguousColumnsError as AmbiguousColumnsError
@@ -19,6 +17,8 @@ from .projections.anomaly import anomaly_index as anomaly_index
 from .projections.anomaly import best_projection as best_projection
 from .projections.paths import tour_path as tour_path
 from .projections.reference import Reference as Reference
+from .quality.measure import quality as quality
+from .quality.validation import tracker_validation as tracker_validation
 from .robust.cells import filter_cells as filter_cells
 from .robust.mvch import mvch as mvch
 from .simulate.gaze import simulate_gaze as simulate_gaze

@@ -13,10 +13,10 @@ from bril_viz.app.form import FormField, Values
 from bril_viz.app.inputs import InputFile, PageResult, sort_out
 from bril_viz.app.page import written_by
 from bril_viz.app.saved import SavedCalibration
-from bril_viz.calibration.cohort.exclusions import Exclusions
-from bril_viz.calibration.cohort.names import file_stems, names_of_files, numbered, stem_of
-from bril_viz.calibration.cohort.result import Cohort
-from bril_viz.calibration.cohort.run import calibrate_many
+from bril_viz.cohort.exclusions import Exclusions
+from bril_viz.cohort.names import file_stems, names_of_files, numbered, stem_of
+from bril_viz.cohort.result import Cohort
+from bril_viz.cohort.run import calibrate_many
 from bril_viz.core.markup import counted
 from bril_viz.hosts.html import to_html
 from bril_viz.widgets.cohort.view import CohortView

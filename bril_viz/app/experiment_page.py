@@ -14,7 +14,7 @@ from bril_viz.app.page import written_by
 from bril_viz.app.parts import fill, tag
 from bril_viz.app.saved import only_one
 from bril_viz.calibration.applying.calibrated import CalibratedMapping
-from bril_viz.calibration.drift.estimate import estimate_drift
+from bril_viz.drift.estimate import estimate_drift
 
 _OUTPUT = (
     FormField("degrees", "In degrees", "flag", "no", persistent=True),

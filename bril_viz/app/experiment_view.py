@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from bril_viz.calibration.applying.calibrated import CalibratedMapping
-from bril_viz.calibration.drift.result import Drift
 from bril_viz.core.arrays import Floats
+from bril_viz.drift.result import Drift
 from bril_viz.io.export.corrected import CorrectedRecording
 from bril_viz.scenes.layers import Layer, Markers, Points
 from bril_viz.scenes.palette import TONES

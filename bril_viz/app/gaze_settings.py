@@ -6,11 +6,11 @@ from typing import Any, get_args
 
 from bril_viz.app.form import FormField, FormSection, Values
 from bril_viz.app.parts import Markup, tag
-from bril_viz.calibration.mapping import MIN_TARGETS
-from bril_viz.calibration.options import Method
 from bril_viz.gaze.coordinates import Origin, Unit
 from bril_viz.gaze.recording import SECONDS_PER, Recording
 from bril_viz.io.infer.messages import TRACKER_REPORT
+from bril_viz.solver.mapping.kinds import MIN_TARGETS
+from bril_viz.solver.options import Method
 
 _COLUMNS = (
     FormField("x", "Gaze x", "column"),

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any
 
-from bril_viz.calibration.cohort.record import CohortRecord
+from bril_viz.cohort.record import CohortRecord
 
 # Phrases that have no counterpart word for word. Their replacements are reworded in turn.
 _PHRASES = {

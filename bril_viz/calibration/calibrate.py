@@ -11,16 +11,16 @@ from typing import Any
 import pandas as pd
 from joblib import cpu_count
 
-from bril_viz.calibration.frame import frame_of
-from bril_viz.calibration.options import MappingKind, Method, Options
 from bril_viz.calibration.result import Calibration
-from bril_viz.calibration.samples import split
 from bril_viz.calibration.storage import load_choices
 from bril_viz.core.options import count
 from bril_viz.engine.estimator import BRIL
 from bril_viz.gaze.recording import EyeName, Recording, Screen
 from bril_viz.io.read import read
 from bril_viz.io.tables.names import simplify
+from bril_viz.solver.mapping.frame import frame_of
+from bril_viz.solver.options import MappingKind, Method, Options
+from bril_viz.solver.samples import split
 
 READING = frozenset(inspect.signature(read).parameters) - {"path", "eye"}
 """The options that are handed on to `read`."""

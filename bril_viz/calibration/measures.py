@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bril_viz.calibration.frame import TargetFrame
-from bril_viz.calibration.mapping import ScreenMapping
-from bril_viz.calibration.target import Target
 from bril_viz.core.arrays import Floats
 from bril_viz.gaze.quality import precision
 from bril_viz.gaze.recording import Recording
+from bril_viz.solver.mapping.frame import TargetFrame
+from bril_viz.solver.mapping.kinds import ScreenMapping
+from bril_viz.solver.target import Target
 
 COLUMNS = (
     *("target", "x", "y", "verdict", "target_x", "target_y", "samples", "loss", "share"),

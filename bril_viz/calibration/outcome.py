@@ -5,10 +5,10 @@ import numpy as np
 from bril_viz.calibration.applying.calibrated import CalibratedMapping
 from bril_viz.calibration.applying.setup import Setup, reusable_options
 from bril_viz.calibration.measures import ReportingUnit
-from bril_viz.calibration.solve import FittedMapping
-from bril_viz.calibration.verdict import Assessment
 from bril_viz.gaze.coordinates import Coordinates
 from bril_viz.gaze.recording import Recording
+from bril_viz.solver.grid.assessment import Assessment
+from bril_viz.solver.grid.mapping import FittedMapping
 
 
 def final_mapping(

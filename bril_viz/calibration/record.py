@@ -7,17 +7,17 @@ from functools import cached_property
 import pandas as pd
 
 from bril_viz.calibration.applying.calibrated import CalibratedMapping
-from bril_viz.calibration.confidence import Region
-from bril_viz.calibration.corrections import Correction
-from bril_viz.calibration.frame import TargetFrame
-from bril_viz.calibration.grid import TargetGrid
 from bril_viz.calibration.measures import ReportingUnit, tabulate
-from bril_viz.calibration.options import Options
-from bril_viz.calibration.target import Target
-from bril_viz.calibration.verdict import Assessment
 from bril_viz.diagnosis.findings import Diagnosis, Verdict
 from bril_viz.engine.estimator import BRIL
 from bril_viz.gaze.recording import Recording
+from bril_viz.solver.confidence import Region
+from bril_viz.solver.corrections import Correction
+from bril_viz.solver.grid.assessment import Assessment
+from bril_viz.solver.grid.target_grid import TargetGrid
+from bril_viz.solver.mapping.frame import TargetFrame
+from bril_viz.solver.options import Options
+from bril_viz.solver.target import Target
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -11,25 +11,25 @@ import pandas as pd
 
 from bril_viz.calibration import storage, summary
 from bril_viz.calibration.applying.calibrated import CalibratedMapping, HasMapping, OutputUnit
-from bril_viz.calibration.corrections import Correction
-from bril_viz.calibration.drift.result import Drift
-from bril_viz.calibration.findings import diagnosed, with_large_errors
-from bril_viz.calibration.fitting import fit_all
-from bril_viz.calibration.frame import TargetFrame
-from bril_viz.calibration.judge import judge
 from bril_viz.calibration.measures import reporting_unit_for
-from bril_viz.calibration.options import Options
 from bril_viz.calibration.outcome import final_mapping
 from bril_viz.calibration.record import CalibrationRecord
-from bril_viz.calibration.samples import Samples
-from bril_viz.calibration.solve import solve
-from bril_viz.calibration.target import Target
-from bril_viz.calibration.verdict import assess
 from bril_viz.core.options import count
+from bril_viz.drift.result import Drift
 from bril_viz.engine.estimator import BRIL
 from bril_viz.engine.trace import Group
 from bril_viz.gaze.recording import Recording
 from bril_viz.io.export.corrected import CorrectedRecording
+from bril_viz.solver.corrections import Correction
+from bril_viz.solver.grid.assessment import assess
+from bril_viz.solver.grid.clusters import fit_all
+from bril_viz.solver.grid.looks import judge
+from bril_viz.solver.grid.mapping import solve
+from bril_viz.solver.grid.target_findings import diagnosed, with_large_errors
+from bril_viz.solver.mapping.frame import TargetFrame
+from bril_viz.solver.options import Options
+from bril_viz.solver.samples import Samples
+from bril_viz.solver.target import Target
 
 
 class Calibration(CalibrationRecord):

@@ -15,11 +15,8 @@ import pandas as pd
 
 from bril_viz.calibration.applying.calibrated import CalibratedMapping
 from bril_viz.calibration.applying.stored import setup_from_json, setup_to_json
-from bril_viz.calibration.corrections import ACTIONS, Correction
-from bril_viz.calibration.mapping import SHAPES
 from bril_viz.calibration.provenance import settings_of, versions
 from bril_viz.calibration.record import CalibrationRecord
-from bril_viz.calibration.samples import Samples
 from bril_viz.core.arrays import Ints
 from bril_viz.core.files import write_atomic
 from bril_viz.core.markup import counted
@@ -27,6 +24,9 @@ from bril_viz.core.options import one_of
 from bril_viz.gaze.fingerprint import fingerprint, saved_rows
 from bril_viz.gaze.recording import Recording
 from bril_viz.io.export.tables import as_spreadsheet_text
+from bril_viz.solver.corrections import ACTIONS, Correction
+from bril_viz.solver.mapping.kinds import SHAPES
+from bril_viz.solver.samples import Samples
 
 FORMAT, VERSION = "bril-viz calibration", 1
 MAX_BYTES = 50_000_000

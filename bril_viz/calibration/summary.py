@@ -7,12 +7,11 @@ from textwrap import fill
 import numpy as np
 import pandas as pd
 
-from bril_viz.calibration.provenance import length
 from bril_viz.calibration.record import CalibrationRecord
-from bril_viz.calibration.samples import WHOLE
-from bril_viz.calibration.target import Target
-from bril_viz.core.markup import badge, counted, escape_text
+from bril_viz.core.markup import badge, counted, escape_text, length
 from bril_viz.diagnosis.findings import Finding
+from bril_viz.solver.samples import WHOLE
+from bril_viz.solver.target import Target
 
 MAX_FINDINGS = 12
 """A printout lists this many findings, and refers to the diagnosis for the rest."""

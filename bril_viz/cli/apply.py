@@ -10,13 +10,13 @@ from tqdm import tqdm
 
 from bril_viz.calibration.applying.calibrated import CalibratedMapping
 from bril_viz.calibration.applying.files import OutputFormat, apply_and_write
-from bril_viz.calibration.cohort.apply import owner_of
-from bril_viz.calibration.cohort.names import stem_of
-from bril_viz.calibration.cohort.sources import Member, find_members
 from bril_viz.calibration.storage import load_mapping
 from bril_viz.cli import flags
 from bril_viz.cli.batch import OutputNames, file_name
 from bril_viz.cli.messages import complain_of, exit_status, with_flags
+from bril_viz.cohort.apply import owner_of
+from bril_viz.cohort.names import stem_of
+from bril_viz.cohort.sources import Member, find_members
 from bril_viz.core.folders import make_folder
 
 _FILE_FORMATS = [each for each in get_args(OutputFormat) if each != "bids"]

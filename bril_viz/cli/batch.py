@@ -11,8 +11,8 @@ from typing import Any
 
 from tqdm import tqdm
 
-from bril_viz.calibration.cohort.run import count_processes
-from bril_viz.calibration.cohort.sources import Member
+from bril_viz.cohort.run import count_processes
+from bril_viz.cohort.sources import Member
 from bril_viz.core.parallel import check_workers, run_tasks
 
 

@@ -10,19 +10,19 @@ from typing import Any
 import pandas as pd
 
 from bril_viz.app.saved import SavedCalibration
-from bril_viz.calibration.cohort.exclusions import Exclusions
-from bril_viz.calibration.cohort.names import file_stems
-from bril_viz.calibration.cohort.record import CohortRecord
-from bril_viz.calibration.cohort.result import Cohort
-from bril_viz.calibration.cohort.run import calibrate_many
-from bril_viz.calibration.cohort.sources import Member, find_members
-from bril_viz.calibration.cohort.store import CohortStore
-from bril_viz.calibration.cohort.summary import MAX_ROWS, as_text
 from bril_viz.calibration.storage import to_csv
 from bril_viz.cli import flags
 from bril_viz.cli.batch import OutputNames, file_name, run_all
 from bril_viz.cli.calibration_job import CalibrationJob, Outcome
 from bril_viz.cli.messages import complain, complain_of, exit_status, with_flags
+from bril_viz.cohort.exclusions import Exclusions
+from bril_viz.cohort.names import file_stems
+from bril_viz.cohort.record import CohortRecord
+from bril_viz.cohort.result import Cohort
+from bril_viz.cohort.run import calibrate_many
+from bril_viz.cohort.sources import Member, find_members
+from bril_viz.cohort.store import CohortStore
+from bril_viz.cohort.summary import MAX_ROWS, as_text
 from bril_viz.core.files import write_atomic
 from bril_viz.core.options import one_of
 from bril_viz.hosts.html import save_html

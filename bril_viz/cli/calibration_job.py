@@ -10,11 +10,11 @@ import pandas as pd
 
 from bril_viz.app.saved import SavedCalibration
 from bril_viz.calibration.calibrate import READING, calibrate
-from bril_viz.calibration.cohort.entry import Entry
-from bril_viz.calibration.cohort.sources import Member
 from bril_viz.calibration.result import Calibration
 from bril_viz.calibration.summary import as_text
 from bril_viz.cli.messages import with_flags
+from bril_viz.cohort.entry import Entry
+from bril_viz.cohort.sources import Member
 from bril_viz.hosts.html import save_html
 from bril_viz.widgets.calibration.view import CalibrationView
 

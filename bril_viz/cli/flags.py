@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any, get_args
 
 from bril_viz.calibration.calibrate import READING
-from bril_viz.calibration.mapping import MIN_TARGETS
-from bril_viz.calibration.options import Method
 from bril_viz.engine.estimator import VARIANTS
 from bril_viz.gaze.coordinates import Origin, Unit
 from bril_viz.gaze.recording import SECONDS_PER
+from bril_viz.solver.mapping.kinds import MIN_TARGETS
+from bril_viz.solver.options import Method
 
 EYES = ("left", "right", "combined")
 _COLUMNS = ("x", "y", "target", "target_x", "target_y", "time", "trial")

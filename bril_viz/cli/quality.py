@@ -8,15 +8,15 @@ from typing import Any
 
 import pandas as pd
 
-from bril_viz.calibration.cohort.sources import Member, find_members
-from bril_viz.calibration.measure_quality import quality
-from bril_viz.calibration.quality.figures import AS_RECORDED, MAPPED, RAW
 from bril_viz.calibration.storage import to_csv
 from bril_viz.calibration.summary import figures
 from bril_viz.cli import flags
 from bril_viz.cli.batch import OutputNames, file_name, run_all
 from bril_viz.cli.messages import complain_of, exit_status
+from bril_viz.cohort.sources import Member, find_members
 from bril_viz.core.files import write_atomic
+from bril_viz.quality.figures import AS_RECORDED, MAPPED, RAW
+from bril_viz.quality.measure import quality
 
 _TITLES = {
     "accuracy": "accuracy",

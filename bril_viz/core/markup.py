@@ -11,6 +11,19 @@ def counted(n: int, noun: str = "sample") -> str:
     return f"{n:,} {noun}{'' if n == 1 else 's'}"
 
 
+def length(value: float, unit: str) -> str:
+    """Return a length with its unit: degrees to a hundredth, and any other to three digits.
+
+    >>> length(0.456, "deg"), length(1234.5, "px"), length(-0.01234, "V"), length(0.001, "deg")
+    ('0.46°', '1,230 px', '−0.0123 V', '0.001°')
+    """
+    if unit == "deg":
+        digits = f"{value:.1g}" if 1e-4 <= abs(value) < 0.005 else f"{value:.2f}"
+        return f"{digits}°".replace("-", "−")
+    digits = f"{float(f'{value:.3g}'):,.15g}"
+    return f"{'−' if value < 0 else ''}{digits.removeprefix('-')} {unit}".strip()
+
+
 def listed(parts: Sequence[str]) -> str:
     """Return the parts as a sentence lists them, such as "a, b and c"."""
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))

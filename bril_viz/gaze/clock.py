@@ -1,9 +1,9 @@
-"""The clock of a recording: its interval, and the rows that are absent from it."""
+"""The clock of a recording: its interval, where it restarts, and the rows absent from it."""
 
 import numpy as np
 import pandas as pd
 
-from bril_viz.core.arrays import Floats, Ints
+from bril_viz.core.arrays import Floats, Ints, Mask
 
 # Fewer steps than this do not show whether a clock is regular.
 _MIN_STEPS = 10
@@ -15,6 +15,33 @@ _MIN_REGULAR_SHARE = 0.9
 _MAX_JITTER = 1 / 3
 # The interval is judged from the first rows only, to save time.
 _ROWS_FOR_INTERVAL = 100_000
+# Stamps jitter, and those of two interleaved cameras step back, but by at most this many steps.
+_MAX_STEPS_BACK = 3
+
+
+def usual_step(time: Floats) -> float | None:
+    """Return the median step of a clock, regular or not, or None if it never advances."""
+    steps = np.diff(time[:_ROWS_FOR_INTERVAL])
+    if not (steps > 0).any():
+        steps = np.diff(time)
+    return float(np.median(steps[steps > 0])) if (steps > 0).any() else None
+
+
+def restarts(time: Floats) -> Mask:
+    """Mark the rows at which the clock has jumped back by more than jitter can explain.
+
+    A row without a time counts as having that of the row before it.
+
+    >>> np.flatnonzero(restarts(np.array([0, 4, 8, 7, 16, 20, np.nan, 0, 4])))
+    array([7])
+    """
+    time = np.asarray(time, float)
+    if np.isnan(time).any():
+        time = pd.Series(time).ffill().to_numpy()
+    steps = np.diff(time, prepend=time[:1])
+    if not (steps < 0).any():
+        return np.zeros(len(time), bool)
+    return steps < -_MAX_STEPS_BACK * (usual_step(time) or 0)
 
 
 def regular_interval(time: Floats) -> float | None:

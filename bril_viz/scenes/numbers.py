@@ -15,9 +15,6 @@ _MAX_COORDINATES = 4
 _MAX_DECIMALS, _MAX_FIXED = 6, 1e15
 """Beyond these limits, fixed notation would print long runs of zeros or meaningless digits."""
 
-_MIN_DEGREES = 0.01
-"""Smaller angles are below the accuracy of any eye tracker."""
-
 
 def number(value: SupportsFloat, spread: float) -> str:
     """Format `value` to a precision of about a hundredth of `spread`."""
@@ -29,15 +26,6 @@ def number(value: SupportsFloat, spread: float) -> str:
     if decimals <= _MAX_DECIMALS and abs(value) < _MAX_FIXED:
         return f"{value:.{max(decimals, 0)}f}".replace("-", "−")
     return f"{value:.15g}".replace("-", "−")
-
-
-def length(value: float, unit: str) -> str:
-    """Format a length to two significant digits, with its unit."""
-    if unit == "deg" and value < _MIN_DEGREES:
-        return f"less than {_MIN_DEGREES}°"
-    value = float(f"{value:.2g}")
-    text = f"{value:,.0f}" if 10 <= value < _MAX_FIXED else f"{value:.2g}"
-    return f"{text}°" if unit == "deg" else f"{text} {unit}"
 
 
 def spread(covariance: Floats) -> float:

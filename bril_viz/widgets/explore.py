@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.calibration.calibrate import READING, calibrate, read_one
-from bril_viz.calibration.cohort.result import Cohort
-from bril_viz.calibration.drift.result import Drift
 from bril_viz.calibration.result import Calibration
+from bril_viz.cohort.result import Cohort
+from bril_viz.drift.result import Drift
 from bril_viz.engine.estimator import BRIL
 from bril_viz.gaze.recording import AmbiguousColumnsError, Recording
 from bril_viz.hosts.notebook import Widget

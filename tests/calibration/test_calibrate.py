@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 
 import bril_viz as bv
-from bril_viz.calibration.piles import find_piles
-from bril_viz.calibration.provenance import methods_paragraph
 from bril_viz.calibration.summary import condensed
 from bril_viz.gaze.recording import Recording
+from bril_viz.quality.paragraph import methods_paragraph
+from bril_viz.solver.piles import find_piles
 from tests.calibration.recordings import FIVE, NINE, calibrate, clouds, codes, to_raw, verdicts
 
 

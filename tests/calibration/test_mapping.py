@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bril_viz.calibration.mapping import determines, fit_mapping, left_out
-from bril_viz.calibration.shrinkage import shrunk_mapping
+from bril_viz.solver.mapping.kinds import determines, fit_mapping, left_out
+from bril_viz.solver.mapping.shrinkage import shrunk_mapping
 from tests.calibration.recordings import FIVE, NINE, calibrate, to_raw
 
 RAW = to_raw(NINE)

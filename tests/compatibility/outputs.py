@@ -13,7 +13,7 @@ import numpy as np
 import bril_viz as bv
 from tests.calibration.recordings import FIVE, calibrate, clouds
 
-SCREEN = dict(width_px=1920, height_px=1080, width_mm=530, height_mm=300, distance_mm=650)
+SCREEN = bv.Screen(1920, 1080, width_mm=530, height_mm=300, distance_mm=650)
 PROBES = [[2000, 500], [-1500, 2500], [6000, -1800]]
 
 

@@ -6,8 +6,8 @@ import pandas as pd
 import bril_viz as bv
 from bril_viz.hosts.notebook import Widget
 from bril_viz.simulate.study.scenario import scenarios
-from tests.calibration.cohort.studies import mixed_study
-from tests.calibration.drift.experiments import experiment, ramp
+from tests.cohort.studies import mixed_study
+from tests.drift.experiments import experiment, ramp
 from tests.hosts.gallery import Gallery
 
 

@@ -13,15 +13,15 @@ from bril_viz.calibration.applying.continuation import Formula, continued, widen
 from bril_viz.calibration.applying.inputs import check_signal, matching_eye, read_like
 from bril_viz.calibration.applying.on_screen import on_screen
 from bril_viz.calibration.applying.setup import Setup
-from bril_viz.calibration.drift.estimate import estimate_drift
-from bril_viz.calibration.drift.result import Drift
-from bril_viz.calibration.mapping import ScreenMapping
 from bril_viz.core.arrays import Floats
 from bril_viz.core.options import one_of
+from bril_viz.drift.estimate import estimate_drift
+from bril_viz.drift.result import Drift
 from bril_viz.gaze.recording import Eye, Recording
 from bril_viz.io.export.corrected import CorrectedRecording, with_gaze
 from bril_viz.io.export.record import AppliedCalibration
 from bril_viz.io.read import read
+from bril_viz.solver.mapping.kinds import ScreenMapping
 
 OutputUnit = Literal["screen", "deg"]
 

@@ -1,1 +1,1 @@
-"""Many recordings at once: their calibrations, their quality, and whom to exclude."""
+"""A path that release 0.2.0 listed. The code is in `bril_viz.cohort`."""

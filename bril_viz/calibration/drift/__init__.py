@@ -1,1 +1,1 @@
-"""Drift: how the offset between gaze and screen changes in the course of an experiment."""
+"""A path that release 0.2.0 listed. The code is in `bril_viz.drift`."""

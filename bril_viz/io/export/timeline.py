@@ -6,11 +6,9 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.core.arrays import Floats
-from bril_viz.gaze.clock import regular_interval
+from bril_viz.gaze.clock import regular_interval, restarts, usual_step
 from bril_viz.gaze.recording import SECONDS_PER, Recording
 
-# The stamps of two interleaved cameras step back too, but by less than this many intervals.
-_MAX_STEPS_BACK = 2
 # A step of more than this many intervals has room for another sample, so it is a gap.
 _MAX_SINGLE_STEP = 1.5
 # Two interleaved cameras look like a very fast regular clock, with a gap at every other step.
@@ -62,11 +60,10 @@ def timeline_of(gaze: Recording) -> Timeline:
         time = pd.Series(own).interpolate(limit_direction="both").to_numpy()
         notes.append(f"{absent:,} samples without a time got one from their neighbours.")
     own, steps = time, np.diff(time)
-    if not (steps > 0).any():
+    if (usual := usual_step(time)) is None:
         raise ValueError(f"The time of {gaze.source} never advances, so it has no sampling rate.")
-    usual = float(np.median(steps[steps > 0]))
     if (steps < 0).any():
-        shifts = np.where(steps < -_MAX_STEPS_BACK * usual, usual - steps, 0)
+        shifts = np.where(restarts(time)[1:], usual - steps, 0)
         time = np.maximum.accumulate(time + np.append(0, shifts.cumsum()))
         notes.append(f"The clock steps back {np.sum(steps < 0):,} times, and was made to run on.")
         steps = np.diff(time)

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.core.arrays import Floats, Mask
+from bril_viz.gaze.lost import guess_lost
 from bril_viz.gaze.recording import SECONDS_PER, Eye
 from bril_viz.io.infer.coordinates import column_unit
-from bril_viz.io.infer.lost import guess_lost
 from bril_viz.io.tables import cells
 from bril_viz.io.tables.raw_table import NOT_RECORDED, Channel, RawTable
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.core.arrays import Floats
+from bril_viz.gaze.lost import guess_lost
 from bril_viz.io.infer.advice import ambiguity_error
-from bril_viz.io.infer.lost import guess_lost
 from bril_viz.io.infer.pairs import Pair
 from bril_viz.io.tables import cells, names
 from bril_viz.io.tables.raw_table import RawTable

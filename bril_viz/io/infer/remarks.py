@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from bril_viz.gaze.clock import restarts
 from bril_viz.io.tables import names
 from bril_viz.io.tables.raw_table import RawTable
 
@@ -12,8 +13,6 @@ _MIN_SAMPLES_PER_LABEL = 10
 # This guess looks at a part of the table only, to save time.
 _ROWS_FOR_LABELS = 5000
 _COLUMNS_FOR_LABELS = 50
-# The stamps of two interleaved cameras step back too, but by less than this many typical steps.
-_MAX_STEPS_BACK = 2
 
 
 def note_unused_targets(raw: RawTable) -> None:
@@ -38,10 +37,7 @@ def note_clock_jumps(raw: RawTable, samples: pd.DataFrame) -> None:
     if "time" not in samples:
         return
     time = samples["time"].ffill().to_numpy(float)
-    steps = np.diff(time)
-    if not (steps < 0).any() or not (steps > 0).any():
-        return
-    jumps = steps < -_MAX_STEPS_BACK * np.median(steps[steps > 0])
+    jumps = restarts(time)[1:]
     if "trial" in samples:
         jumps &= np.diff(pd.factorize(samples["trial"])[0]) == 0
     if len(rows := np.flatnonzero(jumps)):

@@ -14,8 +14,8 @@ from bril_viz.core.arrays import Mask
 from bril_viz.gaze.fingerprint import fingerprint
 from bril_viz.gaze.recording import EarlierReading, Eye
 from bril_viz.io.infer.assemble import CONFIDENCE, combine, mark_lost
-from bril_viz.io.infer.lost import is_set
 from bril_viz.io.infer.targets import NO_POSITION, POSITION, blank_rows
+from bril_viz.io.infer.validity import is_set
 from bril_viz.io.tables import cells
 from bril_viz.io.tables.raw_table import FLAGGED, RawTable
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from bril_viz.gaze.recording import Screen
-from bril_viz.io.infer.lost import invalid_rows, is_set
+from bril_viz.io.infer.validity import invalid_rows, is_set
 from bril_viz.io.tables import cells, names
 from bril_viz.io.tables.raw_table import FLAGGED, NOT_RECORDED, RawTable
 

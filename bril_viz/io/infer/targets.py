@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.core.arrays import Ints
+from bril_viz.gaze.clock import restarts
 from bril_viz.gaze.recording import SECONDS_PER
 from bril_viz.io.infer.coordinates import column_unit, note_target_unit
 from bril_viz.io.infer.pairs import find_pairs, split_tuples
@@ -17,8 +18,6 @@ POSITION = ["target_x", "target_y"]
 _MAX_TARGETS = 500
 # Programs write these values while no target is shown.
 NO_POSITION = (-999, -9999, -99999, 9999, 99999, -32768, 32767, 2**31 - 1)
-# Timestamps may jitter. A step back by more than this share of their range is a restart.
-_MAX_BACKWARD_STEP = 0.01
 # If the typical target gets fewer samples, the onsets are on another clock than the recording.
 _MIN_SAMPLES_PER_TARGET = 3
 
@@ -126,11 +125,11 @@ def from_onsets(onsets: RawTable, raw: RawTable, samples: pd.DataFrame) -> pd.Da
         )
     rows = len(samples)
     time = samples["time"].ffill().bfill().to_numpy(float) if "time" in samples else np.zeros(rows)
-    restarts = bool((np.diff(time) < -_MAX_BACKWARD_STEP * np.ptp(time)).any())
-    if onset and restarts and not by_trial:
+    restarted = restarts(time).any()
+    if onset and restarted and not by_trial:
         raise ValueError("The recording's time restarts, so the table of targets needs 'trial'.")
     first, last = np.zeros(len(shown), np.intp), np.full(len(shown), rows)
-    if trial and by_trial and (restarts or not onset or "time" not in samples):
+    if trial and by_trial and (restarted or not onset or "time" not in samples):
         extent = samples.index.to_series().groupby(samples["trial"].astype(str)).agg(["min", "max"])
         extent = extent.reindex(cells.labels(onsets.frame[trial], onsets.decimal, []).astype(str))
         first = extent["min"].fillna(rows).to_numpy(np.intp)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.core.arrays import Floats, Ints
+from bril_viz.gaze.clock import restarts
 from bril_viz.gaze.recording import Screen
 from bril_viz.io.tables.raw_table import NOT_RECORDED, Channel, Message, RawTable, locate_messages
 from bril_viz.io.vendors.eyelink_samples import with_half_milliseconds
@@ -14,8 +15,6 @@ from bril_viz.io.vendors.eyelink_samples import with_half_milliseconds
 UNITS = {"GAZE": "px", "HREF": "HREF units", "PUPIL": "camera units"}
 FIELDS = ("x", "y", "pupil")
 _OFFSET = re.compile(r"([-+]?\d+)\s+(?=[^-\d\s])")
-# If the time steps back by more than a second, the tracker's clock was restarted.
-_MAX_BACKWARD_MS = 1000
 
 
 @dataclass
@@ -69,7 +68,7 @@ def _locate_messages(messages: list[Message], time: Floats) -> list[Message]:
     If the clock restarts, a time can occur twice, so each message is placed within the stretch
     between restarts in which it was written.
     """
-    edges = [0, *(np.flatnonzero(np.diff(time) < -_MAX_BACKWARD_MS) + 1).tolist(), len(time)]
+    edges = [0, *np.flatnonzero(restarts(time)).tolist(), len(time)]
     runs: dict[int, list[tuple[float, str]]] = {}
     for when, words, row in messages:
         near = (

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from bril_viz.gaze.recording import Screen
-from bril_viz.io.infer.lost import invalid_rows
+from bril_viz.io.infer.validity import invalid_rows
 from bril_viz.io.tables import names
 from bril_viz.io.tables.raw_table import FLAGGED, Channel, RawTable
 

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from bril_viz.calibration.result import Calibration
-from bril_viz.calibration.samples import WHOLE
-from bril_viz.calibration.target import Target
 from bril_viz.diagnosis.findings import Finding
 from bril_viz.scenes.layers import Link
 from bril_viz.scenes.palette import TONES
 from bril_viz.scenes.scene import Card
+from bril_viz.solver.samples import WHOLE
+from bril_viz.solver.target import Target
 from bril_viz.widgets.calibration.plot_data import key
 from bril_viz.widgets.explorer.cards import finding_step
 

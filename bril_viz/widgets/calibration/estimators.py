@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from bril_viz.calibration.compare import MAX_ROWS
-from bril_viz.calibration.provenance import length
 from bril_viz.calibration.summary import figures
-from bril_viz.calibration.target import Target
 from bril_viz.core.arrays import Floats
+from bril_viz.core.markup import length
 from bril_viz.scenes.layers import Layer, Markers, Points, Symbol
 from bril_viz.scenes.scene import Cell, Listing, Plot, Scene, Step
+from bril_viz.solver.target import Target
+from bril_viz.widgets.calibration.compare import MAX_ROWS
 from bril_viz.widgets.calibration.plot_data import PlotData, box_around
 
 OWN = "This calibration"

@@ -9,13 +9,13 @@ from bril_viz.calibration.summary import (
     table_key,
     verdict_line,
 )
-from bril_viz.calibration.target import Target
 from bril_viz.core.arrays import Floats
 from bril_viz.core.markup import counted
 from bril_viz.scenes import shapes
 from bril_viz.scenes.layers import Layer, Link, Markers, Points, Symbol
 from bril_viz.scenes.palette import TONES
 from bril_viz.scenes.scene import Cards, Cell, Listing, Panel, Plot, Step, Text, verdict_cell
+from bril_viz.solver.target import Target
 from bril_viz.widgets.calibration.cards import choices_card, finding_cards
 from bril_viz.widgets.calibration.plot_data import PlotData, box_around, key
 

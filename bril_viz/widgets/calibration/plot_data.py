@@ -7,9 +7,9 @@ import pandas as pd
 
 from bril_viz.calibration.result import Calibration
 from bril_viz.calibration.summary import is_one_cloud
-from bril_viz.calibration.target import Target
 from bril_viz.core.arrays import Floats
 from bril_viz.scenes.scene import Axis, Range, Rows
+from bril_viz.solver.target import Target
 
 MAX_TABS = 17
 """With more targets their tabs would not fit, and a step bar takes their place."""

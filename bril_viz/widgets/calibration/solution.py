@@ -6,15 +6,15 @@ import numpy as np
 from scipy.spatial import ConvexHull
 from scipy.spatial.distance import cdist
 
-from bril_viz.calibration.grid import MAX_RIVAL_ODDS, TargetGrid
-from bril_viz.calibration.joint.assignment import Assignment
-from bril_viz.calibration.target import Target
 from bril_viz.core.arrays import Floats
 from bril_viz.core.markup import counted
 from bril_viz.engine.trace import Group
 from bril_viz.scenes import shapes
 from bril_viz.scenes.layers import Layer, Link, Markers, Points, Symbol
 from bril_viz.scenes.scene import Card, Cards, Cell, Listing, Panel, Plot, Step
+from bril_viz.solver.grid.assignment import Assignment
+from bril_viz.solver.grid.target_grid import MAX_RIVAL_ODDS, TargetGrid
+from bril_viz.solver.target import Target
 from bril_viz.widgets.calibration.cards import choices_card
 from bril_viz.widgets.calibration.plot_data import PlotData, box_around, key
 

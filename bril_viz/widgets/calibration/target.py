@@ -3,14 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from bril_viz.calibration.provenance import length
 from bril_viz.calibration.summary import groups_table
-from bril_viz.calibration.target import Target
 from bril_viz.core.arrays import Floats
-from bril_viz.core.markup import counted
+from bril_viz.core.markup import counted, length
 from bril_viz.scenes import shapes
 from bril_viz.scenes.layers import Bars, Ellipse, Layer, Link, Markers, Points
 from bril_viz.scenes.scene import Axis, Card, Cards, Cell, Grid, Listing, Panel, Plot, Step
+from bril_viz.solver.target import Target
 from bril_viz.widgets.calibration.cards import choices_card, finding_cards
 from bril_viz.widgets.calibration.plot_data import PlotData, box_around, key
 

@@ -5,14 +5,14 @@ from collections.abc import Hashable, Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from bril_viz.calibration.compare import other_estimates
 from bril_viz.calibration.result import Calibration
-from bril_viz.calibration.target import Target
 from bril_viz.core.arrays import Ints, Mask
 from bril_viz.gaze.channels import channels
 from bril_viz.scenes.scene import Panel, Scene
+from bril_viz.solver.target import Target
 from bril_viz.views.controls import Button, Control
 from bril_viz.views.view import Event, StillView, View
+from bril_viz.widgets.calibration.compare import other_estimates
 from bril_viz.widgets.calibration.estimators import estimators_scene
 from bril_viz.widgets.calibration.plot_data import PlotData, key
 from bril_viz.widgets.calibration.scene import calibration_scene, report_panels

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from bril_viz.calibration.cohort.entry import FAILED
-from bril_viz.calibration.cohort.record import CohortRecord
-from bril_viz.calibration.provenance import GAZE_WORDS, figure_text
+from bril_viz.cohort.entry import FAILED
+from bril_viz.cohort.record import CohortRecord
+from bril_viz.quality.paragraph import GAZE_WORDS, figure_text
 from bril_viz.scenes.scene import Cell, Listing, Panel, Scene, Step, Text, verdict_cell
 
 _FIGURES = {

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bril_viz.calibration.cohort.faults import with_places
-from bril_viz.calibration.cohort.record import CohortRecord
-from bril_viz.calibration.cohort.summary import short_table
-from bril_viz.calibration.provenance import length
+from bril_viz.cohort.faults import with_places
+from bril_viz.cohort.record import CohortRecord
+from bril_viz.cohort.summary import short_table
+from bril_viz.core.markup import length
 from bril_viz.scenes.scene import Listing, verdict_cell
 
 MAX_PLACES = 25

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from bril_viz.calibration.cohort.entry import FAILED
-from bril_viz.calibration.cohort.faults import SharedFault, place_table, shared_faults, with_places
-from bril_viz.calibration.cohort.methods import methods_paragraph
-from bril_viz.calibration.cohort.record import CohortRecord
-from bril_viz.calibration.cohort.summary import headline
-from bril_viz.calibration.provenance import length
+from bril_viz.cohort.entry import FAILED
+from bril_viz.cohort.faults import SharedFault, place_table, shared_faults, with_places
+from bril_viz.cohort.methods import methods_paragraph
+from bril_viz.cohort.record import CohortRecord
+from bril_viz.cohort.summary import headline
+from bril_viz.core.markup import length
 from bril_viz.scenes.layers import Layer, Link, Markers, Points, Rule
 from bril_viz.scenes.scene import Axis, Card, Cards, Listing, Panel, Plot, Scene, Step, Text
 from bril_viz.scenes.shapes import histogram

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from bril_viz.calibration.cohort.result import Cohort
-from bril_viz.calibration.provenance import length
 from bril_viz.calibration.summary import reading_notes
+from bril_viz.cohort.result import Cohort
+from bril_viz.core.markup import length
 from bril_viz.scenes.scene import Scene
 from bril_viz.views.controls import Choice, Control, Toggle
 from bril_viz.views.view import Event, StillView, View

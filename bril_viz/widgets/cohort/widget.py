@@ -1,6 +1,6 @@
 """The widget that `explore` returns for a cohort."""
 
-from bril_viz.calibration.cohort.result import Cohort
+from bril_viz.cohort.result import Cohort
 from bril_viz.hosts.notebook import Widget
 
 

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bril_viz.calibration.drift.findings import length, unchecked_stretches
-from bril_viz.calibration.drift.result import Drift
 from bril_viz.core.arrays import Floats
+from bril_viz.core.markup import length
+from bril_viz.drift.findings import unchecked_stretches
+from bril_viz.drift.result import Drift
 from bril_viz.scenes import shapes
 from bril_viz.scenes.layers import Bars, Layer, Link, Markers, Points, Rule, Symbol
 from bril_viz.scenes.numbers import number

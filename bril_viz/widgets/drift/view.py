@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from bril_viz.calibration.drift.result import Drift
+from bril_viz.drift.result import Drift
 from bril_viz.scenes.scene import Scene
 from bril_viz.views.controls import Button, Control
 from bril_viz.views.view import Event, View

@@ -1,6 +1,6 @@
 """The widget that `explore` returns for a drift."""
 
-from bril_viz.calibration.drift.result import Drift
+from bril_viz.drift.result import Drift
 from bril_viz.hosts.notebook import Widget
 
 

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from bril_viz.core.arrays import Floats, Ints
+from bril_viz.core.markup import length
 from bril_viz.engine.trace import Group, Trace
-from bril_viz.scenes import numbers, shapes
+from bril_viz.scenes import shapes
 from bril_viz.scenes.extent import ranges, vertices
 from bril_viz.scenes.layers import (
     Dash,
@@ -125,7 +126,7 @@ class Backdrop:
         if metric:
             difference = difference @ metric.matrix / (metric.pixels_per_degree or 1)
             unit = "deg" if metric.pixels_per_degree else metric.unit
-        return numbers.length(float(np.linalg.norm(difference)), unit)
+        return length(float(np.linalg.norm(difference)), unit)
 
     @cached_property
     def final_groups(self) -> list[int]:

@@ -3,7 +3,7 @@ import pytest
 import bril_viz as bv
 from bril_viz.hosts.html import save_html
 from bril_viz.widgets.cohort.view import CohortView
-from tests.calibration.cohort.studies import mixed_study, run
+from tests.cohort.studies import mixed_study, run
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import pytest
 import bril_viz as bv
 from bril_viz.hosts.html import save_html
 from bril_viz.widgets.drift.view import DriftView
-from tests.calibration.drift.experiments import experiment, ramp
+from tests.drift.experiments import experiment, ramp
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ def test_a_rejected_main_group_is_never_green(chosen_by, words):
     assert (scene.badge.text, scene.badge.tone) == ("main group not in use", "soft")
     assert f"group 1, chosen {words}" in scene.subtitle
     assert "70 samples" in scene.steps[-1].caption
-    assert "group 0, is 3° away and not used" in scene.steps[-1].caption
+    assert "group 0, is 3.01° away and not used" in scene.steps[-1].caption
     close_up = scene.steps[-1].panels[1].panels[0]
     assert 20 < close_up.closeup[0][0] < 30 < close_up.closeup[0][1] < 40
 
@@ -27,7 +27,7 @@ def test_a_dropped_target_has_no_verdict():
 
 
 def test_distances_are_in_pixels_where_degrees_are_unknown():
-    assert "is 60 px away" in StandIn(None).explorer(1).scene.steps[-1].caption
+    assert "is 60.3 px away" in StandIn(None).explorer(1).scene.steps[-1].caption
 
 
 def test_a_refit_is_a_trial_until_it_is_kept():

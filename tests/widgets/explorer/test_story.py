@@ -68,5 +68,5 @@ def test_distances_have_the_unit_of_the_data():
     points = clusters([90, 50])
     fit = bv.BRIL().fit(points)
     away = np.linalg.norm(points.mean(axis=0) - fit.location_)
-    assert f"lies {away:.2g}° from it" in captions(ExplorerView(fit, units="deg"))["result"]
-    assert f"lies {away:.2g} px from it" in captions(ExplorerView(fit, units="px"))["result"]
+    assert f"lies {away:.2f}° from it" in captions(ExplorerView(fit, units="deg"))["result"]
+    assert f"lies {away:.3g} px from it" in captions(ExplorerView(fit, units="px"))["result"]

@@ -1,0 +1,1 @@
+"""Many recordings at once: their calibrations, their quality, and whom to exclude."""

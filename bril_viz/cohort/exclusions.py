@@ -1,0 +1,112 @@
+"""The rules by which recordings are excluded, and the user's decisions that overrule them."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from numbers import Real
+from typing import Any
+
+from bril_viz.cohort.entry import FAILED
+from bril_viz.core.markup import counted, length
+from bril_viz.core.options import count, positive
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The limits beyond which a recording is excluded. None means that there is no limit."""
+
+    max_error: float | None = None
+    max_loss: float | None = None
+    min_targets: int | None = None
+    exclude_unreliable: bool = False
+    unit: str = "deg"
+    """The unit of `max_error`."""
+
+    def __post_init__(self) -> None:
+        if self.max_error is not None:
+            object.__setattr__(self, "max_error", positive("max_error", self.max_error))
+        if self.min_targets is not None:
+            object.__setattr__(self, "min_targets", count("min_targets", self.min_targets))
+        if self.max_loss is not None:
+            if not isinstance(self.max_loss, Real) or not 0 <= self.max_loss < 1:
+                raise ValueError(
+                    f"max_loss must be a share, such as 0.25 for 25%, not {self.max_loss!r}."
+                )
+            object.__setattr__(self, "max_loss", float(self.max_loss))
+        if not isinstance(self.exclude_unreliable, bool):
+            raise ValueError("exclude_unreliable must be True or False.")
+
+    @property
+    def criteria(self) -> dict[str, str]:
+        """What each rule in force excludes, in words."""
+        words = {}
+        if self.max_error is not None:
+            limit = length(self.max_error, self.unit)
+            words["max_error"] = f"an expected error above {limit} or unknown"
+        if self.max_loss is not None:
+            words["max_loss"] = f"data loss above {100 * self.max_loss:g}%"
+        if self.min_targets is not None:
+            words["min_targets"] = f"fewer than {counted(self.min_targets, 'usable target')}"
+        if self.exclude_unreliable:
+            words["exclude_unreliable"] = "a mapping rated as unreliable"
+        return words
+
+    def broken_by(self, row: Mapping[str, Any]) -> dict[str, str]:
+        """Return the rules that a calibrated recording breaks, each with its own figure."""
+        broken, error, loss = {}, row["expected_error"], row["loss"]
+        if self.max_error is not None:
+            if error is None:
+                broken["max_error"] = "error unknown"
+            elif row["unit"] != self.unit:
+                broken["max_error"] = f"error in {row['unit']}, and unknown in {self.unit}"
+            elif error > self.max_error:
+                limit = length(self.max_error, self.unit)
+                broken["max_error"] = f"error {length(error, self.unit)} above {limit}"
+        if self.max_loss is not None and loss > self.max_loss:
+            broken["max_loss"] = f"loss {loss:.1%} above {100 * self.max_loss:g}%"
+        if self.min_targets is not None and row["usable_targets"] < self.min_targets:
+            usable = counted(row["usable_targets"], "usable target")
+            broken["min_targets"] = f"{usable}, fewer than {self.min_targets}"
+        if self.exclude_unreliable and row["verdict"] == "unreliable":
+            broken["exclude_unreliable"] = "unreliable mapping"
+        return broken
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The user's decision about one recording."""
+
+    excluded: bool
+    reason: str
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.excluded, bool):
+            raise ValueError(f"excluded must be true or false, not {self.excluded!r}.")
+        if not isinstance(self.reason, str) or not self.reason.strip():
+            raise ValueError("Give a reason. It goes into the table and the methods paragraph.")
+
+
+@dataclass(frozen=True)
+class Exclusions:
+    """The rules, and the decisions by the name of their recording."""
+
+    rules: Rules = Rules()
+    decisions: Mapping[str, Decision] = field(default_factory=dict)
+
+    def status(self, name: str, row: Mapping[str, Any]) -> dict[str, Any]:
+        """Return whether a recording is excluded, who decided that, and why."""
+        if row["verdict"] == FAILED:
+            excluded, by, reason = True, "failure", row["reason"]
+        elif decision := self.decisions.get(name):
+            excluded, by, reason = decision.excluded, "user", decision.reason
+        else:
+            reason = "; ".join(self.rules.broken_by(row).values())
+            excluded, by = bool(reason), "rule" if reason else ""
+        return {"excluded": excluded, "decided_by": by, "exclusion_reason": reason}
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Exclusions":
+        decisions = {name: Decision(**each) for name, each in stored["decisions"].items()}
+        return cls(Rules(**stored["rules"]), decisions)

@@ -1,0 +1,70 @@
+"""The plain record of a cohort, which its tables, its paragraph and its views are made from."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from bril_viz.cohort.entry import FAILED, FIGURES, Entry
+from bril_viz.cohort.exclusions import Exclusions
+
+WORST_FIRST = (FAILED, "unreliable", "check", "ok")
+COLUMNS = (
+    *("name", "verdict", "expected_error", "targets", "usable_targets", *FIGURES, "tracker_error"),
+    *("unit", "gaze", "corrections", "excluded", "decided_by", "exclusion_reason", "reason"),
+    *("mapping", "eyes", "rate", "format", "screen", "source", "notes"),
+)
+_TARGET_NUMBERS = (
+    *("target_x", "target_y", "landed_x", "landed_y"),
+    *("left_out_error", "left_out_x", "left_out_y", *FIGURES),
+)
+_TARGET_COLUMNS = ("name", "target", "verdict", "usable", "chosen_by", *_TARGET_NUMBERS, "unit")
+
+
+@dataclass(frozen=True, eq=False)
+class CohortRecord:
+    """A cohort at one moment. Each correction or exclusion gives a new record."""
+
+    entries: Mapping[str, Entry]
+    origins: Mapping[str, str]
+    exclusions: Exclusions
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        rows = [
+            {"name": name, "source": self.origins[name]}
+            | entry.row
+            | self.exclusions.status(name, entry.row)
+            for name, entry in self.entries.items()
+        ]
+        numbers = dict.fromkeys(("expected_error", *FIGURES, "tracker_error", "rate"), float)
+        counts = ("targets", "usable_targets", "corrections")
+        table = pd.DataFrame(rows, columns=COLUMNS).astype(numbers | dict.fromkeys(counts, float))
+        return table.fillna(dict.fromkeys(counts, 0)).astype(dict.fromkeys(counts, int))
+
+    @cached_property
+    def targets(self) -> pd.DataFrame:
+        rows = [
+            {"name": name, "unit": entry.row["unit"], **target}
+            for name, entry in self.entries.items()
+            for target in entry.targets
+        ]
+        kinds = dict.fromkeys(_TARGET_NUMBERS, float) | {"usable": bool}
+        return pd.DataFrame(rows, columns=_TARGET_COLUMNS).astype(kinds)
+
+    @cached_property
+    def worst_first(self) -> pd.DataFrame:
+        """The table, ordered by verdict and then by error. An unknown error is the worst."""
+        table = self.table.sort_values(
+            "expected_error", ascending=False, na_position="first", kind="stable"
+        )
+        return table.sort_values("verdict", key=lambda v: v.map(WORST_FIRST.index), kind="stable")
+
+    @cached_property
+    def unit(self) -> str:
+        """The unit in which most of the recordings have their error."""
+        units = Counter(self.table.dropna(subset="expected_error")["unit"])
+        return units.most_common(1)[0][0] if units else "deg"

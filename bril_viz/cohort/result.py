@@ -1,0 +1,275 @@
+"""A cohort, and the corrections and exclusions that the user makes in it."""
+
+import os
+import warnings
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+
+from bril_viz import __version__
+from bril_viz.calibration.result import Calibration
+from bril_viz.calibration.storage import to_json
+from bril_viz.cohort import summary
+from bril_viz.cohort.apply import apply_all
+from bril_viz.cohort.digest import digest, digest_of_options
+from bril_viz.cohort.entry import FAILED, Entry, RecordingTask
+from bril_viz.cohort.exclusions import Decision, Exclusions, Rules
+from bril_viz.cohort.methods import methods_paragraph
+from bril_viz.cohort.record import CohortRecord
+from bril_viz.cohort.sources import Member, find_members
+from bril_viz.cohort.spreadsheets import save_tables
+from bril_viz.cohort.store import CohortStore
+from bril_viz.core.options import one_of
+from bril_viz.gaze.fingerprint import fingerprint
+
+
+def make_task(
+    member: Member, options: Mapping[str, Any], corrections: str, stored: bool
+) -> RecordingTask:
+    """Return the task for one recording. If its result is `stored`, it needs a checksum."""
+    parts = (member.source, member.problem, corrections, __version__)
+    return RecordingTask(
+        member, options, corrections, digest(digest_of_options(options), *parts) if stored else ""
+    )
+
+
+class Cohort:
+    """What `bril_viz.calibrate_many` returns: the calibrations of many recordings.
+
+    ``cohort["p07"]`` is a `Calibration`. A cohort holds no samples, so that reads and fits the
+    recording again. ``cohort["p07"] = cohort["p07"].drop(3)`` keeps a correction. If the cohort has
+    a folder, every correction and exclusion is written there at once.
+
+    Attributes
+    ----------
+    table : DataFrame
+        A row per recording, failed ones too: its ``name``, ``verdict``, ``expected_error``, the
+        figures of `bril_viz.quality` averaged over eyes and targets, and whether it is
+        ``excluded``. The manual explains the other columns.
+    targets : DataFrame
+        A row per recording and target.
+    failures : DataFrame
+        The ``name``, ``source`` and ``reason`` of each recording that gave no calibration.
+    methods : str
+        A paragraph for a paper.
+
+    See Also
+    --------
+    calibrate_many : Makes a cohort.
+    explore : Shows a cohort, and lets you correct and exclude by clicking.
+    """
+
+    def __init__(
+        self,
+        members: Sequence[Member],
+        options: Mapping[str, Any],
+        store: CohortStore,
+        record: CohortRecord,
+    ) -> None:
+        self._members = {member.name: member for member in members}
+        self._options, self._store, self.record = options, store, record
+        self._latest: dict[str, Calibration] = {}
+        """The calibration that was used last, which is the only one that stays in memory."""
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return self.record.table.copy()
+
+    @property
+    def targets(self) -> pd.DataFrame:
+        return self.record.targets.copy()
+
+    @property
+    def failures(self) -> pd.DataFrame:
+        table = self.record.table
+        failed = table.loc[table["verdict"] == FAILED, ["name", "source", "reason"]]
+        return failed.reset_index(drop=True)
+
+    @property
+    def methods(self) -> str:
+        return methods_paragraph(self.record)
+
+    @property
+    def folder(self) -> Path | None:
+        """Where results, corrections and exclusions are written, if anywhere."""
+        return self._store.folder
+
+    def __len__(self) -> int:
+        return len(self._members)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._members)
+
+    def __contains__(self, name: Hashable) -> bool:
+        return str(name) in self._members
+
+    def __getitem__(self, name: Hashable) -> Calibration:
+        entry = self._calibrated(name)
+        if entry.name not in self._latest:
+            corrections = self._store.corrections(entry.name)
+            cal = RecordingTask(self._members[entry.name], self._options, corrections).calibration()
+            if fingerprint(cal.recording.samples) != entry.fingerprint:
+                raise ValueError(
+                    f"The data of {entry.name} have changed. Run calibrate_many again."
+                )
+            self._latest = {entry.name: cal}
+        return self._latest[entry.name]
+
+    def __setitem__(self, name: Hashable, corrected: Calibration) -> None:
+        entry = self._calibrated(name)
+        is_calibration = isinstance(corrected, Calibration)
+        if not is_calibration or fingerprint(corrected.recording.samples) != entry.fingerprint:
+            raise ValueError(f"Set a correction of cohort[{entry.name!r}], such as its .drop(3).")
+        own = self[entry.name]
+        # If one list of corrections starts with the other, some were added or undone.
+        if any(old != new for old, new in zip(own.choices, corrected.choices, strict=False)):
+            lost = "; ".join(repr(old) for old in own.choices if old not in corrected.choices)
+            if lost:
+                warnings.warn(f"This replaces corrections of {entry.name}. {lost}.", stacklevel=2)
+        if corrected.options is not own.options:  # The cohort's options hold for all its members.
+            corrected = own.with_choices(corrected.choices)
+        task = self._task(entry.name, to_json(corrected) if corrected.choices else "")
+        self._keep(task, Entry.of(entry.name, corrected, task.key))
+        self._latest = {entry.name: corrected}
+
+    def reset(self, name: Hashable) -> None:
+        """Discard the corrections of a recording, and calibrate it again."""
+        task = self._task(self._name(name), "")
+        self._keep(task, task())
+        self._latest = {}
+
+    def set_rules(
+        self,
+        *,
+        max_error: float | None = None,
+        max_loss: float | None = None,
+        min_targets: int | None = None,
+        exclude_unreliable: bool = False,
+    ) -> None:
+        """Replace the rules of exclusion. Without arguments, there is no rule.
+
+        Parameters
+        ----------
+        max_error : float, optional
+            The largest ``expected_error``, in the unit that most recordings have. A recording whose
+            error is unknown, or in another unit, is excluded too.
+        max_loss : float, optional
+            The largest ``loss``, as a share: 0.25 is 25%.
+        min_targets : int, optional
+            The least number of ``usable_targets``.
+        exclude_unreliable : bool
+            Exclude the recordings whose verdict is "unreliable".
+        """
+        rules = Rules(max_error, max_loss, min_targets, exclude_unreliable, self.record.unit)
+        self._keep_exclusions(replace(self.record.exclusions, rules=rules))
+
+    def exclude(self, name: Hashable, reason: str) -> None:
+        """Exclude a recording, whatever the rules say."""
+        self._decide(self._calibrated(name).name, Decision(True, reason))
+
+    def include(self, name: Hashable, reason: str) -> None:
+        """Keep a recording, whatever the rules say."""
+        self._decide(self._calibrated(name).name, Decision(False, reason))
+
+    def follow_rules(self, name: Hashable) -> None:
+        """Take back `exclude` or `include`, so that the rules decide about this recording."""
+        self._decide(self._name(name), None)
+
+    def summary(self, max_rows: int | None = None) -> str:
+        """Return the recordings as text, worst first, with the reasons and any shared fault."""
+        return summary.as_text(self.record, max_rows)
+
+    def save_table(self, path: str | os.PathLike[str]) -> Path:
+        """Write `table` to a .csv file, or `table`, `targets` and `methods` to an .xlsx file."""
+        sheets = {"Recordings": self.record.table, "Targets": self.record.targets}
+        return save_tables(sheets | {"Methods": pd.DataFrame({"methods": [self.methods]})}, path)
+
+    def apply(
+        self,
+        sources: Any,
+        out: str | os.PathLike[str],
+        *,
+        by: str | Sequence[str] | None = None,
+        suffix: Literal[".csv", ".tsv", ".csv.gz", ".tsv.gz", ".parquet"] = ".csv",
+        **options: Any,
+    ) -> pd.DataFrame:
+        """Map each participant's experiment with their own calibration, and write the files.
+
+        Parameters
+        ----------
+        sources : folder, pattern, list, dict or table
+            The experiments, given as to `calibrate_many`. The calibration "p07" maps the
+            experiments "p07" and "p07_faces". BIDS files are matched by subject, session and eye.
+            For other names, pass a dict from each calibration's name to its experiment.
+        out : path
+            The folder for the calibrated files.
+        by : str, optional
+            The column that names the participant, if one table holds several.
+        suffix : {".csv", ".tsv", ".csv.gz", ".tsv.gz", ".parquet"}
+        **options
+            Arguments of `Calibration.apply`, such as ``unit="deg"``.
+
+        Returns
+        -------
+        DataFrame
+            A row per experiment: its ``name``, its ``calibration`` and that one's ``verdict``, and
+            the ``file`` that was written or else the ``reason``. Excluded participants get no file.
+        """
+        one_of("suffix", suffix, (".csv", ".tsv", ".csv.gz", ".tsv.gz", ".parquet"))
+        members = find_members(sources, by, options)
+        written = apply_all(self.record, members, Path(out).expanduser(), suffix, options)
+        if len(skipped := written[written["file"].isna()]):
+            warnings.warn(
+                f"{len(skipped)} of {len(written)} experiments got no file. The returned table has "
+                f"the reasons. {skipped['name'].iloc[0]}: {skipped['reason'].iloc[0]}",
+                stacklevel=2,
+            )
+        return written
+
+    def __repr__(self) -> str:
+        return summary.as_text(self.record)
+
+    def _repr_html_(self) -> str:
+        return summary.as_html(self.record)
+
+    def _name(self, name: Hashable) -> str:
+        if name not in self:
+            near = get_close_matches(str(name), self._members, cutoff=0)
+            raise UnknownRecordingError(
+                f"There is no recording {name!r}. The nearest names are: {', '.join(near)}."
+            )
+        return str(name)
+
+    def _calibrated(self, name: Hashable) -> Entry:
+        entry = self.record.entries[self._name(name)]
+        if not entry.saved:
+            raise ValueError(f"{entry.name} has no calibration. {entry.row['reason']}")
+        return entry
+
+    def _task(self, name: str, corrections: str) -> RecordingTask:
+        return make_task(self._members[name], self._options, corrections, bool(self.folder))
+
+    def _keep(self, task: RecordingTask, entry: Entry) -> None:
+        # The corrections are written first, because the result can be made again from them.
+        self._store.keep_corrections(entry.name, task.corrections)
+        self._store.keep_result(entry)
+        self.record = replace(self.record, entries={**self.record.entries, entry.name: entry})
+
+    def _decide(self, name: str, decision: Decision | None) -> None:
+        exclusions = self.record.exclusions
+        decisions = {k: v for k, v in {**exclusions.decisions, name: decision}.items() if v}
+        self._keep_exclusions(replace(exclusions, decisions=decisions))
+
+    def _keep_exclusions(self, exclusions: Exclusions) -> None:
+        self._store.keep_exclusions(exclusions)
+        self.record = replace(self.record, exclusions=exclusions)
+
+
+class UnknownRecordingError(KeyError, ValueError):
+    """Raised for a name that a cohort lacks. It is a KeyError, as a failed look-up should be."""
+
+    __str__ = ValueError.__str__

@@ -1,0 +1,134 @@
+"""Text for users that names options, which Python, the command and the app each spell their way.
+
+`Advice` is a string that is spelt for Python, and that remembers its parts. It can be raised,
+warned, or kept as a note or as advice. A host passes whatever text it shows through its `Spelling`.
+
+>>> note = Advice("The time was taken to be in s. If wrong, ", Option("time_unit", "ms", "pass"))
+>>> print(note)
+The time was taken to be in s. If wrong, pass time_unit="ms"
+>>> print(COMMAND(ValueError(note + ".")))
+The time was taken to be in s. If wrong, pass --time-unit ms.
+
+An f-string or `str.join` turns advice into plain text. Use `Advice(...)`, `+` or `joined`.
+"""
+
+import json
+import shlex
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+Host = Literal["python", "command", "app"]
+
+
+@dataclass(frozen=True)
+class Option:
+    """An option under its name in Python, perhaps with a value and the verb for giving it."""
+
+    name: str
+    value: str | float | bool | None = None
+    verb: Literal["", "pass", "Pass"] = ""
+
+
+@dataclass(frozen=True)
+class ByHost:
+    """Words that differ between the hosts, such as advice that only a programmer can take."""
+
+    python: str
+    command: str = ""
+    app: str = ""
+
+
+Part = str | Option | ByHost
+
+
+class Spelling:
+    """Spells advice for Python. The subclass for another host overrides `option`."""
+
+    host: Host = "python"
+
+    def __call__(self, text: object) -> str:
+        """Return advice, an error, a warning or any plain text in the words of this host."""
+        return "".join(map(self._part, advice_of(text).parts))
+
+    def option(self, option: Option) -> str:
+        value = option.value
+        shown = json.dumps(value, ensure_ascii=False) if isinstance(value, str) else value
+        return f"{option.verb} {option.name}={'' if value is None else shown}".lstrip()
+
+    def _part(self, part: Part) -> str:
+        if isinstance(part, Option):
+            return self.option(part)
+        return self(getattr(part, self.host)) if isinstance(part, ByHost) else part
+
+
+class CommandSpelling(Spelling):
+    """Spells each option as a flag of the command."""
+
+    host: Host = "command"
+
+    def option(self, option: Option) -> str:
+        flag = f"--{'no-' if option.value is False else ''}{option.name.replace('_', '-')}"
+        has_value = option.value is not None and not isinstance(option.value, bool)
+        value = shlex.quote(str(option.value)) if has_value else ""
+        return " ".join(filter(None, [option.verb, flag, value]))
+
+
+PYTHON, COMMAND = Spelling(), CommandSpelling()
+
+
+class Advice(str):
+    """Text that is made of strings, options, words by host, and other advice."""
+
+    parts: tuple[Part, ...]
+
+    def __new__(cls, *parts: Part) -> "Advice":
+        flat = tuple(p for part in parts for p in getattr(part, "parts", (part,)))
+        advice = super().__new__(cls, "".join(map(PYTHON._part, flat)))
+        advice.parts = flat
+        return advice
+
+    def __getnewargs__(self) -> tuple[Part, ...]:  # type: ignore[override]
+        return self.parts
+
+    def __add__(self, other: str) -> "Advice":
+        return Advice(self, other)
+
+    def __radd__(self, other: str) -> "Advice":
+        return Advice(other, self)
+
+
+def advice_of(text: object) -> Advice:
+    """Return the text of an error or a warning with its parts, or any other text as one part."""
+    if isinstance(text, BaseException) and text.args and isinstance(text.args[0], Advice):
+        return text.args[0]
+    return text if isinstance(text, Advice) else Advice(str(text))
+
+
+def joined(texts: Iterable[str], separator: str = " ") -> Advice:
+    """Join the texts that are not empty, and keep their parts."""
+    return Advice(*[part for text in texts if text for part in (separator, text)][1:])
+
+
+def to_json(text: str) -> list[Any]:
+    """Return the parts of a text as values that JSON can hold."""
+
+    def stored(part: Part) -> Any:
+        if isinstance(part, ByHost):
+            return {host: to_json(words) for host, words in vars(part).items()}
+        return asdict(part) if isinstance(part, Option) else part
+
+    return [stored(part) for part in advice_of(text).parts]
+
+
+def from_json(stored: list[Any]) -> Advice:
+    """Return the advice whose parts `to_json` gave."""
+
+    def part(each: Any) -> Part:
+        if isinstance(each, str):
+            return each
+        if "name" in each:
+            return Option(**each)
+        return ByHost(**{host: from_json(words) for host, words in each.items()})
+
+    return Advice(*map(part, stored))

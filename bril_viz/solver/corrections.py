@@ -1,0 +1,74 @@
+"""The user's corrections, as records that can be saved and applied again."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from bril_viz.core.linalg import covariance
+from bril_viz.engine.trace import Group
+from bril_viz.solver.samples import Samples
+
+ACTIONS = ("accept", "choose", "select", "drop", "drop_trial")
+MAX_SHIFT = 3
+"""After a new fit, a chosen group is recognised within this many of its standard deviations."""
+
+
+@dataclass(frozen=True, repr=False)
+class Correction:
+    """One correction.
+
+    Attributes
+    ----------
+    action : {"accept", "choose", "select", "drop", "drop_trial"}
+        The method of `Calibration` that made it.
+    subject : hashable
+        The label of the target, or of the trial.
+    location : tuple or None
+        Where the accepted or chosen group lay. A new fit may number the groups differently, but
+        it finds this one in the same place.
+    rows : tuple
+        The selected samples, as positions in the recording.
+    """
+
+    action: str
+    subject: Hashable
+    location: tuple[float, float] | None = None
+    rows: tuple[int, ...] = ()
+
+    def __repr__(self) -> str:
+        if self.action == "drop_trial":
+            return f"Trial {self.subject}: dropped"
+        return f"Target {self.subject}: {self.description}"
+
+    @property
+    def description(self) -> str:
+        """What the user did, in a few words."""
+        if self.location is not None:
+            verb = "accepted the proposed" if self.action == "accept" else "chose the"
+            return f"{verb} group at ({self.location[0]:.5g}, {self.location[1]:.5g})"
+        return f"selected {len(self.rows):,} samples" if self.action == "select" else "dropped"
+
+
+def in_force(choices: Sequence[Correction]) -> dict[Hashable, Correction]:
+    """Return the latest correction of each target."""
+    return {choice.subject: choice for choice in choices if choice.action != "drop_trial"}
+
+
+def chosen_group(choice: Correction, samples: Samples, groups: Sequence[Group]) -> Group:
+    """Return the samples that a correction selects, or the one of `groups` that it names."""
+    if choice.action == "select":
+        valid = np.isfinite(samples.points[:, 0])
+        rows = np.flatnonzero(np.isin(samples.rows, choice.rows) & valid)
+        if len(rows):
+            points = samples.points[rows]
+            return Group(rows, points.mean(axis=0), covariance(points))
+    else:
+        gaps = [np.linalg.norm(group.location - np.array(choice.location)) for group in groups]
+        group = groups[int(np.argmin(gaps))]
+        if min(gaps) <= MAX_SHIFT * np.sqrt(np.trace(group.covariance)):
+            return group
+    raise ValueError(
+        f'The choice "{choice!r}" no longer applies, since those samples are gone. Undo it first, '
+        f"with cal.undo({choice.subject!r})."
+    )

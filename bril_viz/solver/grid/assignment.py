@@ -1,0 +1,207 @@
+"""Weigh one assignment of places to targets, and improve it.
+
+An assignment says for each target which place was the look at it, or that there was none. Its
+evidence is a Bayes factor against "the subject never looked at any target", with the mapping, its
+curvature and the noise all integrated out.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import betaln
+
+from bril_viz.core.arrays import Floats, Ints, Mask, Record
+from bril_viz.solver.grid.candidates import USER_MISTAKE_CHANCE, Candidates
+from bril_viz.solver.grid.geometry import log_prior
+from bril_viz.solver.mapping.kinds import determines
+from bril_viz.solver.mapping.regression import FREE, NEAR_IDENTITY, Posterior, make_prior, regress
+
+LOOKED, IGNORED = 3.0, 1.0
+"""The share of targets that were looked at has a beta prior with these parameters."""
+POOR_LOOK_CHANCE, POOR_LOOK_WIDTH = 0.08, 3.0
+"""Real errors have heavy tails. So now and then a look scatters this many times as widely."""
+MIN_DIAGONAL_SPAN = 0.5
+"""Looks in a row must span this many grid radii on each axis to give that axis's gain."""
+CROSS_SLOPE = 0.1
+"""How far a tracker's axes usually are from the screen's, as a slope."""
+_FREE_PRIOR, _IDENTITY_PRIOR = make_prior(FREE), make_prior(NEAR_IDENTITY)
+
+
+@dataclass(frozen=True, eq=False)
+class Assignment(Record):
+    """An assignment with the mapping that follows from it. Arrays have a row for each target."""
+
+    picks: Ints
+    """The place that was the look, or -1."""
+    poor: Mask
+    """Whether that look is one of the widely scattered ones."""
+    on_screen: bool
+    """Whether it takes the samples to be in screen units already."""
+    log_evidence: float
+    matrix: Floats
+    """The matrix that takes differences on the screen, in grid radii, to raw differences."""
+    grid: Floats
+    """The raw location at which the mapping expects each look."""
+    left_out: Floats
+    """The same, predicted from the other targets alone."""
+    left_out_variance: Floats
+    """The variance of that prediction on each axis, in grid radii squared, without the noise."""
+    grid_variance: Floats
+    """The same for `grid`."""
+    noise: float
+    """The standard deviation of looks about the mapping on each axis, in grid radii."""
+    look_variance: Floats
+    """The variance on each axis that is expected of each look, in grid radii squared."""
+    attention: int
+    """Which of the attention powers suits the assignment best."""
+
+    @property
+    def looked(self) -> Mask:
+        return self.picks >= 0
+
+    @property
+    def predictable(self) -> Mask:
+        """The targets that the others predict at all, which they cannot if they lie in a row."""
+        return self.left_out_variance < 1
+
+    def to_grid_radii(self, raw_differences: Floats) -> Floats:
+        return raw_differences @ np.linalg.inv(self.matrix)
+
+
+def weigh(candidates: Candidates, picks: Ints, poor: Mask, on_screen: bool) -> Assignment | None:
+    """Fit the mapping of an assignment. Return None if its looks determine none."""
+    targets = np.flatnonzero(picks >= 0)
+    looks, design = candidates.places[targets, picks[targets]], candidates.design
+    in_a_row = not on_screen and not determines(design[targets, 1:3], "affine")
+    affine = candidates.identity if on_screen else _affine_fit(candidates, targets, looks, in_a_row)
+    if affine is None or not len(targets):
+        return None
+    matrix, prior = affine[1:], _IDENTITY_PRIOR if on_screen else _FREE_PRIOR
+    to_screen = np.linalg.inv(matrix).astype(float)
+    residuals = (looks - design[targets, :3] @ affine) @ to_screen
+    variances = (prior.noise[:, None] * np.where(poor[targets], POOR_LOOK_WIDTH, 1)) ** 2
+    own = _on_one_axis(candidates.uncertainty[np.arange(len(picks)), picks], to_screen)
+    variances = variances + own[targets]
+    if in_a_row:
+        posterior = _regress_in_a_row(design[targets], residuals, variances)
+    else:
+        posterior = regress(design[targets], residuals, variances, prior)
+
+    by_attention = candidates.log_odds[:, targets, picks[targets]].sum(axis=1)
+    log_evidence = (
+        posterior.log_evidence
+        - len(targets) * np.log(abs(np.linalg.det(matrix)))
+        + np.logaddexp.reduce(by_attention)
+        - np.log(len(by_attention))
+        + betaln(LOOKED + len(targets), IGNORED + len(picks) - len(targets))
+        - betaln(LOOKED, IGNORED)
+        + np.log(np.where(poor[targets], POOR_LOOK_CHANCE, 1 - POOR_LOOK_CHANCE)).sum()
+        + np.log(USER_MISTAKE_CHANCE) * np.sum(candidates.fixed & (picks < 0))
+    )
+    if not on_screen:  # Put the real prior of the six affine terms in place of the wide one.
+        log_evidence += log_prior(matrix, candidates)
+        log_evidence += 3 * np.log(2 * np.pi * prior.variances[0, 0])
+
+    best = posterior.likeliest
+    fitted = design @ posterior.coefficients[best]
+    grid_variance = np.sum(design @ posterior.covariances[best] * design, axis=1)
+    # Leaving a look out divides its residual, and the variance there, by one minus its leverage.
+    free = np.maximum(1 - grid_variance[targets] / variances[best], 1e-9)
+    left_out, left_out_variance = fitted.copy(), grid_variance.copy()
+    left_out[targets] = residuals - (residuals - fitted[targets]) / free[:, None]
+    left_out_variance[targets] /= free
+    noise = float(np.exp(posterior.probabilities @ np.log(prior.noise)))
+    return Assignment(
+        picks,
+        poor,
+        on_screen,
+        float(log_evidence),
+        matrix,
+        design[:, :3] @ affine + fitted @ matrix,
+        design[:, :3] @ affine + left_out @ matrix,
+        left_out_variance,
+        grid_variance,
+        noise,
+        (noise * np.where(poor, POOR_LOOK_WIDTH, 1)) ** 2 + own,
+        int(by_attention.argmax()),
+    )
+
+
+def neighbours_of(assignment: Assignment, candidates: Candidates) -> Iterator[tuple[Ints, Mask]]:
+    """Yield the picks and the poor looks of assignments that may be better than this one.
+
+    In the first, every target takes the place that the others predict best. But one wrong look
+    inflates the noise and so hides itself, which is why the second leaves out the worst look.
+    The third leaves out a look that the others cannot judge.
+    """
+    to_screen = np.linalg.inv(assignment.matrix).astype(float)
+    offsets = (candidates.places - assignment.left_out[:, None]) @ to_screen
+    squares = np.sum(offsets**2, axis=2)
+    known = assignment.left_out_variance[:, None] + _on_one_axis(candidates.uncertainty, to_screen)
+    variances = known + (assignment.noise * np.array([1, POOR_LOOK_WIDTH])[:, None, None]) ** 2
+    fits = (
+        candidates.log_odds[assignment.attention]
+        + np.log([1 - POOR_LOOK_CHANCE, POOR_LOOK_CHANCE])[:, None, None]
+        - squares / (2 * variances)
+        - np.log(2 * np.pi * variances * abs(np.linalg.det(assignment.matrix)))
+    )
+    each, looked = np.arange(len(squares)), assignment.looked
+    picks = fits.max(axis=0).argmax(axis=1)
+    poor = fits[1, each, picks] > fits[0, each, picks]
+    n_others = looked.sum() - looked
+    odds_against = (IGNORED + len(each) - 1 - n_others) / (LOOKED + n_others)
+    odds_against[candidates.fixed] *= USER_MISTAKE_CHANCE
+    believed = fits.max(axis=(0, 2)) > np.log(odds_against)
+    # The others cannot judge a look that the mapping depends on entirely.
+    pivotal = looked & ~assignment.predictable
+    picks = np.where(pivotal, assignment.picks, np.where(believed, picks, -1))
+    yield picks, poor & (picks >= 0) & ~pivotal
+
+    surprise = (squares / variances[0])[each, assignment.picks]
+    worst = np.argmax(np.where(looked, surprise, -1))
+    yield np.where(each == worst, -1, assignment.picks), assignment.poor & (each != worst)
+    if pivotal.sum() == 1:
+        yield np.where(pivotal, -1, assignment.picks), assignment.poor & ~pivotal
+
+
+def _affine_fit(
+    candidates: Candidates, targets: Ints, looks: Floats, in_a_row: bool
+) -> Floats | None:
+    """Return the affine map from grid radii to raw units that fits the looks, if they give one.
+
+    Looks along a diagonal give each axis's gain, provided that the tracker's axes are the screen's.
+    """
+    design = candidates.design[targets, :3]
+    if not in_a_row:
+        affine = np.linalg.solve(design.T @ design, design.T @ looks).astype(float)
+    elif len(targets) >= 3 and (np.ptp(design[:, 1:], axis=0) > MIN_DIAGONAL_SPAN).all():
+        gains, offsets = np.transpose(
+            [np.polyfit(design[:, j + 1], looks[:, j], 1) for j in (0, 1)]
+        )
+        affine = np.vstack([offsets, np.diag(gains)])
+    else:
+        return None
+    return affine if abs(np.linalg.det(affine[1:] / candidates.gaze_spread)) > 1e-9 else None
+
+
+def _regress_in_a_row(design: Floats, residuals: Floats, variances: Floats) -> Posterior:
+    """Regress on looks in a row, with a prior in place of what they leave open.
+
+    The prior is one further observation: that the slope across the row needs no correction.
+    """
+    across = np.linalg.svd(design[:, 1:3] - design[:, 1:3].mean(axis=0))[2][-1]
+    posterior = regress(
+        np.vstack([design, np.r_[0, across, 0, 0, 0]]),
+        np.vstack([residuals, [0, 0]]),
+        np.column_stack([variances, np.full(len(variances), CROSS_SLOPE**2)]),
+        _FREE_PRIOR,
+    )
+    # That observation is no datum, so its own density is taken out of the evidence again.
+    correction = float(np.log(2 * np.pi * CROSS_SLOPE**2))
+    return replace(posterior, log_evidence=posterior.log_evidence + correction)
+
+
+def _on_one_axis(covariances: Floats, to_screen: Floats) -> Floats:
+    """Return the variance on the screen of each raw covariance, averaged over the two axes."""
+    return np.sum(covariances * (to_screen @ to_screen.T), axis=(-2, -1)) / 2

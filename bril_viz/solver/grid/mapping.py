@@ -1,0 +1,165 @@
+"""Choose the targets and the kind of mapping, fit it, and try it on each target left out."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
+
+import numpy as np
+
+from bril_viz.core.arrays import Floats, Mask
+from bril_viz.solver.grid.looks import Judgement
+from bril_viz.solver.grid.target_grid import TargetGrid
+from bril_viz.solver.mapping.frame import TargetFrame
+from bril_viz.solver.mapping.kinds import (
+    MIN_TARGETS,
+    ScreenMapping,
+    determines,
+    fit_mapping,
+    left_out,
+)
+from bril_viz.solver.mapping.shrinkage import shrunk_mapping
+from bril_viz.solver.target import Target
+
+HOMOGRAPHY_GAIN = 0.5
+"""The "auto" mapping is a homography only if that brings the leave-one-out error down to this
+share. A polynomial follows a mild perspective well, and a smaller gain is usually luck."""
+
+Fitter = Callable[[Mask], ScreenMapping | None]
+"""A function that fits a mapping to some of the targets in use."""
+
+
+@dataclass(frozen=True, eq=False)
+class FittedMapping:
+    targets: tuple[Target, ...]
+    mapping: ScreenMapping | None
+    remark: str
+    """What the mapping rests on, or why there is none."""
+
+
+def solve(
+    targets: Sequence[Target], judgement: Judgement, kind: str, frame: TargetFrame
+) -> FittedMapping:
+    """Fit a mapping of this kind to the usable targets, and note where each estimate lands."""
+    raw = np.array([target.location for target in targets])
+    screen = np.array([target.samples.position for target in targets])
+    paired = np.array([target.has_point_pair for target in targets])
+    used = _usable(targets, judgement, screen, paired, "affine" if kind == "auto" else kind)
+    mapping, predicted = None, raw[used]
+    if kind == "auto" and (grid := _grid_through_a_row(targets, judgement)):
+        used = np.array([t.has_point_pair and grid.pick(t.name) is not None for t in targets])
+        mapping = fit_mapping(grid.solution.best.grid, screen[paired], "affine")
+        predicted = np.full((used.sum(), 2), np.nan)
+    elif kind == "auto":
+        names = [target.name for target in compress(targets, used)]
+        shrunk = _shrinking_fitter(raw[used], screen[used], names, judgement, frame)
+        mapping, predicted = _better_of(shrunk, raw[used], screen[used])
+    elif kind != "identity":
+        mapping, predicted = _fitted(_plain_fitter(raw[used], screen[used], kind), raw[used])
+        if mapping is None:
+            raise ValueError(
+                f"mapping={kind!r} needs at least {MIN_TARGETS[kind]} targets spread over the "
+                f"screen, and the {used.sum()} usable ones do not determine it. Pass "
+                'mapping="auto".'
+            )
+    if mapping is None and not judgement.on_screen:
+        return FittedMapping(tuple(targets), None, _why_none(screen, int(used.sum())))
+    if mapping is None:
+        mapping, predicted, used = frame.as_recorded, predicted[:0], np.zeros(len(raw), bool)
+        remark = f"{mapping.kind}, since the samples are in screen units already"
+    else:
+        remark = f"{mapping.kind}, from {used.sum()} of {len(targets)} targets"
+        if unused := [str(target.name) for target in compress(targets, paired & ~used)]:
+            noun = "target" if len(unused) == 1 else "targets"
+            remark += f" (without unreliable {noun} {', '.join(unused)})"
+    landed = mapping.transform(raw)
+    landed[used] = predicted
+    solved = tuple(
+        replace(target, used=bool(use), landed=place)
+        for target, use, place in zip(targets, used, landed, strict=True)
+    )
+    return FittedMapping(solved, mapping, remark)
+
+
+def _usable(
+    targets: Sequence[Target], judgement: Judgement, screen: Floats, paired: Mask, kind: str
+) -> Mask:
+    """Return the first of these that suffices: the reliable looks, all looks, or all targets.
+
+    A target that the user has corrected is always among them.
+    """
+    grid = judgement.grid if judgement.grid and judgement.grid.found else None
+
+    def is_look(target: Target) -> bool:
+        placement = target.placement
+        if not (placement and placement.off):
+            return True
+        # The grid keeps a look that is only somewhat off, and gives it less weight.
+        is_the_look = placement.proposal is None or placement.overruled
+        return bool(grid and grid.pick(target.name) is not None and is_the_look)
+
+    chosen = np.array([target.choice is not None for target in targets])
+    looks = np.array([is_look(target) for target in targets])
+    reliable = np.array([target.verdict != "unreliable" for target in targets])
+    if grid and not grid.trusted:
+        reliable = looks  # Nothing vouches for a brief look then, but the guess needs them all.
+    for wanted in (looks & reliable, looks):
+        used = paired & (wanted | chosen)
+        if 2 * used.sum() > np.sum(paired & looks) and determines(screen[used], kind):
+            return used
+    return paired
+
+
+def _grid_through_a_row(targets: Sequence[Target], judgement: Judgement) -> TargetGrid | None:
+    """Return the grid if it must serve as the mapping, because its looks alone determine none."""
+    grid = judgement.grid
+    if grid is None or not grid.assumes_axes:
+        return None
+    chosen = [target for target in targets if target.choice and target.has_point_pair]
+    return grid if all(grid.pick(target.name) is not None for target in chosen) else None
+
+
+def _plain_fitter(raw: Floats, screen: Floats, kind: str) -> Fitter:
+    return lambda rows: fit_mapping(raw[rows], screen[rows], kind)
+
+
+def _shrinking_fitter(
+    raw: Floats, screen: Floats, names: Sequence, judgement: Judgement, frame: TargetFrame
+) -> Fitter:
+    grid, variances, recorded = judgement.grid, np.ones(len(raw)), None
+    if grid and grid.found and len(raw):
+        best = grid.solution.best
+        variances = best.look_variance[[grid.names.index(name) for name in names]]
+        variances = variances / np.median(variances)
+        recorded = frame.recorded_affine if best.on_screen else None
+
+    def fit(rows: Mask) -> ScreenMapping | None:
+        # Both axes must count in one unit for the shrinkage, and that is undone afterwards.
+        found = shrunk_mapping(raw[rows], screen[rows] * frame.stretch, variances[rows], recorded)
+        return found and replace(found, coefficients=found.coefficients / frame.stretch)
+
+    return fit
+
+
+def _fitted(fit: Fitter, raw: Floats) -> tuple[ScreenMapping | None, Floats]:
+    """Return the mapping of all these targets, and where each lands when it is left out."""
+    mapping = fit(np.ones(len(raw), bool))
+    return mapping, left_out(raw, fit) if mapping else raw
+
+
+def _better_of(shrunk: Fitter, raw: Floats, screen: Floats) -> tuple[ScreenMapping | None, Floats]:
+    """Return the shrunk polynomial, unless a homography predicts left-out targets far better."""
+    mapping, predicted = _fitted(shrunk, raw)
+    # With fewer targets, too few equations are left over to tell a gain from luck.
+    if mapping and len(raw) > MIN_TARGETS["polynomial"]:
+        other, other_predicted = _fitted(_plain_fitter(raw, screen, "homography"), raw)
+        errors = [np.linalg.norm(each - screen) for each in (predicted, other_predicted)]
+        rounding = 1e-6 * np.ptp(screen)
+        if other and errors[1] + rounding < HOMOGRAPHY_GAIN * errors[0]:
+            return other, other_predicted
+    return mapping, predicted
+
+
+def _why_none(screen: Floats, usable: int) -> str:
+    if np.isnan(screen).all():
+        return "none, since the recording gives no target positions (target_x and target_y)"
+    return f"none, since it takes three targets that are not in a row ({usable} usable)"

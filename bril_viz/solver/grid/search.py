@@ -1,0 +1,129 @@
+"""Search the assignments, and say how sure the best one is."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bril_viz.core.arrays import Floats, Ints, Mask
+from bril_viz.solver.grid.assignment import Assignment, neighbours_of, weigh
+from bril_viz.solver.grid.candidates import Candidates
+from bril_viz.solver.grid.starts import identity_start, starts_of
+
+NEVER_LOOKED_ODDS = 0.1
+"""The prior odds that a subject looked at none of the targets."""
+LAG_ODDS = 0.05
+"""The prior odds that the gaze on every target belongs to the one before it."""
+SAME_GRID = 0.07
+"""Two grids are the same answer if they lie this close on average, in grid radii. That is about a
+fortieth of the diagonal."""
+MAX_ROUNDS = 8
+"""Most assignments stop improving after two or three rounds."""
+HOPELESS = 25.0
+"""An assignment whose log evidence is this far behind the best is not improved further."""
+
+
+@dataclass(frozen=True, eq=False)
+class JointSolution:
+    """The best assignment. Each of the odds is that of an alternative against it."""
+
+    best: Assignment
+    rival: Assignment | None
+    """The best assignment that lays the grid somewhere else."""
+    odds_of_rivals: float
+    """Of all other grids together."""
+    odds_of_chance: float
+    """That the subject never looked, and the places fit a grid by accident."""
+    odds_of_lag: float
+    """That the gaze is one target behind, and the true grid lies somewhere else."""
+
+    @property
+    def probability(self) -> float:
+        """The posterior probability that the grid lies where the best assignment has it."""
+        return 1 / (1 + self.odds_of_rivals + self.odds_of_chance + self.odds_of_lag)
+
+
+def solve_jointly(candidates: Candidates, screen_chance: float) -> JointSolution | None:
+    """Return the best assignment and its rival, or None if no assignment determines a mapping.
+
+    `screen_chance` is the prior probability that the samples are in screen units already.
+    """
+    ranked = _search(candidates, screen_chance) if candidates.radius else []
+    if not ranked:
+        return None
+    best = ranked[0][1]
+    alike = [score for score, each in ranked if _same_answer(best, each)]
+    rivals = [(score, each) for score, each in ranked if not _same_answer(best, each)]
+    support = np.logaddexp.reduce(alike)
+
+    def odds(score: float) -> float:
+        return float(np.exp(min(score - support, 100)))  # The cap only prevents an overflow.
+
+    return JointSolution(
+        best,
+        rivals[0][1] if rivals else None,
+        sum(odds(score) for score, _ in rivals),
+        NEVER_LOOKED_ODDS * odds(0.0),
+        LAG_ODDS * odds(_log_evidence_of_lag(candidates, best)),
+    )
+
+
+def _search(candidates: Candidates, screen_chance: float) -> list[tuple[float, Assignment]]:
+    """Climb from every start, and return all assignments met with their scores, best first."""
+    chances = {True: screen_chance, False: 1 - screen_chance}
+    seen: set[tuple[bytes, bytes, bool]] = set()
+    met: list[tuple[float, Assignment]] = []
+
+    def visit(picks: Ints, poor: Mask, on_screen: bool) -> list[tuple[float, Assignment]]:
+        """Weigh an assignment. The result is empty if it is not new, or has no mapping."""
+        key = (picks.tobytes(), poor.tobytes(), on_screen)
+        if key in seen or not chances[on_screen]:
+            return []
+        seen.add(key)
+        if not (found := weigh(candidates, picks, poor, on_screen)):
+            return []
+        met.append((found.log_evidence + float(np.log(chances[on_screen])), found))
+        return met[-1:]
+
+    likeliest = candidates.log_odds[0].argmax(axis=1)
+    starts = [(identity_start(candidates), True), (likeliest, True), (likeliest, False)]
+    starts += [(picks, False) for picks in starts_of(candidates)]
+    no_poor = np.zeros(len(likeliest), bool)
+    front = [each for picks, on_screen in starts for each in visit(picks, no_poor, on_screen)]
+    for _ in range(MAX_ROUNDS):
+        improved = [
+            (score, child)
+            for parent_score, parent in front
+            for picks, poor in neighbours_of(parent, candidates)
+            for score, child in visit(picks, poor, parent.on_screen)
+            if score > parent_score
+        ]
+        leader = max((score for score, _ in met), default=0.0)
+        front = [(score, each) for score, each in improved if score > leader - HOPELESS]
+    return sorted(met, key=lambda scored: -scored[0])
+
+
+def _same_answer(best: Assignment, other: Assignment) -> bool:
+    """Return whether two assignments lay the grid in the same place, or differ only by noise."""
+    only_fewer_looks = np.all((other.picks == best.picks) | ~other.looked)
+    return bool(only_fewer_looks) or _near(best, other.grid - best.grid)
+
+
+def _near(best: Assignment, raw_differences: Floats) -> bool:
+    gap = np.linalg.norm(best.to_grid_radii(raw_differences), axis=1).mean()
+    return bool(gap < max(SAME_GRID, 2 * best.noise))
+
+
+def _log_evidence_of_lag(candidates: Candidates, best: Assignment) -> float:
+    """Weigh the explanation that each target's largest place is a look at the target before it.
+
+    If targets are shown row by row, such gaze fits a grid that is shifted by one column. The
+    explanation only counts against the best assignment if it puts the grid somewhere else.
+    """
+    previous = candidates.previous
+    known = previous >= 0
+    lagging = replace(candidates, positions=candidates.positions[previous])
+    picks = np.where(known, 0, -1)
+    found = weigh(lagging, picks, np.zeros(len(picks), bool), on_screen=False)
+    if found is None or _near(best, (found.grid - best.grid[previous])[known]):
+        return -np.inf
+    return found.log_evidence

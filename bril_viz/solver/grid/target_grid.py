@@ -1,0 +1,160 @@
+"""Lay the grid of targets over their places, and compare each estimate with it."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from bril_viz.core.arrays import Floats
+from bril_viz.diagnosis.evidence import Placement, ScreenMetric
+from bril_viz.engine.trace import Group
+from bril_viz.solver.grid.assignment import Assignment
+from bril_viz.solver.grid.candidates import Candidates, candidates_of
+from bril_viz.solver.grid.search import JointSolution, solve_jointly
+from bril_viz.solver.mapping.frame import TargetFrame
+from bril_viz.solver.mapping.kinds import determines
+from bril_viz.solver.target import Target
+
+MIN_PROBABILITY = 0.02
+"""A grid that is less likely than this is not even a guess, and each largest group stands."""
+MIN_TRUSTED_PROBABILITY = 0.5
+"""A grid vouches for its looks only if it is more likely than not."""
+MAX_RIVAL_ODDS = 0.05
+"""With greater odds for a rival grid, the targets on which the two differ are in dispute."""
+MAX_MISS = 4.0
+"""An estimate is off the grid beyond this many standard deviations of its prediction."""
+MAX_OFFSET = 4.0
+"""How far a tracker's own calibration may be off, in tolerances."""
+
+
+@dataclass(frozen=True, eq=False)
+class TargetGrid:
+    """The joint solution, with the targets and the places that it is about."""
+
+    names: tuple[Hashable, ...]
+    places: tuple[Sequence[Group], ...]
+    """For each target, the places in the order in which the assignments count them."""
+    candidates: Candidates
+    solution: JointSolution
+
+    @property
+    def found(self) -> bool:
+        """Whether the solution is good enough to be used, if only as a guess."""
+        return self.solution.odds_of_chance + self.solution.odds_of_lag < 1 / MIN_PROBABILITY
+
+    @property
+    def plausible(self) -> bool:
+        """Whether some grid is likelier than that the subject never looked."""
+        return self.solution.odds_of_chance + self.solution.odds_of_lag < 1
+
+    @property
+    def is_checkable(self) -> bool:
+        """Whether there are more targets than it takes to determine a mapping."""
+        return len(self.names) > 3 and determines(self.candidates.positions, "affine")
+
+    @property
+    def assumes_axes(self) -> bool:
+        """Whether the looks lie in a row, so the tracker's axes were taken for the screen's."""
+        best = self.solution.best
+        in_a_row = not determines(self.candidates.positions[best.looked], "affine")
+        return self.found and self.is_checkable and in_a_row and not best.on_screen
+
+    @property
+    def trusted(self) -> bool:
+        return self.solution.probability > MIN_TRUSTED_PROBABILITY
+
+    @property
+    def to_screen(self) -> Floats:
+        """The matrix that takes raw differences to differences on the screen."""
+        return np.linalg.inv(self.solution.best.matrix) * self.candidates.radius
+
+    def pick(self, name: Hashable) -> int | None:
+        """Return which of a target's places is the look at it, or None if there was no look."""
+        pick = int(self.solution.best.picks[self.names.index(name)])
+        return pick if pick >= 0 else None
+
+    @cached_property
+    def disputed(self) -> list[Hashable]:
+        """The targets that a rival grid, which is nearly as likely, judges differently."""
+        return list(self.rival_looks) if self.solution.odds_of_rivals > MAX_RIVAL_ODDS else []
+
+    @property
+    def rival_looks(self) -> dict[Hashable, Group | None]:
+        """The looks of the best rival grid where they differ from ours, with None for no look."""
+        best, rival = self.solution.best, self.solution.rival
+        if rival is None:
+            return {}
+        return {
+            self.names[k]: self.places[k][rival.picks[k]] if rival.looked[k] else None
+            for k in np.flatnonzero(rival.picks != best.picks)
+        }
+
+    def placement(self, name: Hashable, estimate: Group, metric: ScreenMetric) -> Placement | None:
+        """Compare an estimate with the other targets. Return None if they cannot judge it."""
+        k, best, disputed = self.names.index(name), self.solution.best, self.disputed
+        rivals = tuple(other for other in disputed if other != name) if name in disputed else None
+        if not best.predictable[k]:
+            return (
+                None if rivals is None else Placement(estimate.location, 0, np.inf, rivals=rivals)
+            )
+        variance = best.left_out_variance[k] + min(best.look_variance[k], _usual_variance(best))
+        deviation = np.sqrt(variance) * self.candidates.radius / metric.tolerance
+        return Placement(
+            best.left_out[k],
+            float(metric.lengths(estimate.location - best.left_out[k])),
+            max(MAX_MISS * float(deviation), 1.0),
+            rivals=rivals,
+            trusted=self.trusted,
+        )
+
+
+def lay_grid(
+    targets: Sequence[Target],
+    chosen: dict[Hashable, Group],
+    radii: Floats,
+    frame: TargetFrame,
+    screen_chance: float,
+) -> TargetGrid | None:
+    """Solve for the grid of these targets, of which the user has `chosen` the look at some."""
+    positions = np.array([target.samples.position for target in targets]) * frame.stretch
+    places, picks = [], []
+    for target in targets:
+        groups, pick = [place.group for place in target.places], None
+        if choice := chosen.get(target.name):
+            # The user's samples replace the place that they are from, or else are a new one.
+            gaps = np.linalg.norm([(g.location - choice.location) / radii for g in groups], axis=1)
+            pick = int(gaps.argmin()) if gaps.min() < 1 else len(groups)
+            groups[pick : pick + 1] = [choice]
+        elif len(targets) == 3 and determines(positions, "affine"):
+            groups = groups[:1]  # Any three places fit a grid, so only their size can decide.
+        places.append(groups)
+        picks.append(pick)
+    samples = [target.samples for target in targets]
+    candidates = candidates_of(samples, places, picks, radii, positions, frame.calibrated_affine)
+    solution = solve_jointly(candidates, screen_chance)
+    names = tuple(target.name for target in targets)
+    return TargetGrid(names, tuple(places), candidates, solution) if solution else None
+
+
+def placement_on_screen(
+    position: Floats, estimate: Group, metric: ScreenMetric, frame: TargetFrame
+) -> Placement:
+    """Compare an estimate with the target's own position, for samples in screen units."""
+    expected = np.r_[1, position * frame.stretch] @ frame.calibrated_affine
+    miss = float(metric.lengths(estimate.location - expected))
+    return Placement(expected, miss, MAX_OFFSET, basis="the target's position")
+
+
+def spacing(positions: Floats) -> float:
+    """Return the typical distance between neighbouring targets, of which there are two or more."""
+    distinct = np.unique(positions, axis=0)
+    nearest = np.median(KDTree(distinct).query(distinct, 2)[0][:, 1])
+    # Crowded targets are no easier to look at, so they count as a grid of at most five a side.
+    return float(max(nearest, np.linalg.norm(np.ptp(distinct, axis=0)) / 4))
+
+
+def _usual_variance(assignment: Assignment) -> float:
+    """Return the variance of an ordinary look. A poor look must not excuse its own miss."""
+    return float(np.median(assignment.look_variance[assignment.looked]))

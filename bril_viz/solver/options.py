@@ -1,0 +1,52 @@
+"""The options of a calibration, after they have been checked."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from bril_viz.core.options import one_of, positive
+from bril_viz.engine.estimator import BRIL
+from bril_viz.solver.mapping.kinds import MIN_TARGETS
+
+Method = Literal["joint", "independent"]
+MappingKind = Literal["auto", "affine", "homography", "polynomial", "identity"]
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """The arguments of `bril_viz.calibrate`, whose docstring explains each of them."""
+
+    estimator: BRIL
+    """An estimator that is not fitted. Each target gets a copy."""
+    window: tuple[float, float] | None
+    mapping: str
+    pixels_per_degree: float | None
+    tolerance: float | None
+    keep_piles: bool
+    n_jobs: int = 1
+    progress: bool = False
+    method: Method = "joint"
+
+    def __post_init__(self) -> None:
+        one_of("method", self.method, get_args(Method))
+        one_of("mapping", self.mapping, ["auto", *MIN_TARGETS])
+        for name in ("pixels_per_degree", "tolerance"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, positive(name, getattr(self, name)))
+        if self.window is not None:
+            object.__setattr__(self, "window", _window(self.window))
+
+
+def _window(window: Any) -> tuple[float, float]:
+    try:
+        start, stop = window
+        start, stop = float(start or 0), np.inf if stop is None else float(stop)
+    except (TypeError, ValueError):
+        start = stop = np.nan
+    if not 0 <= start < stop:
+        raise ValueError(
+            "window must be a start and a later stop in ms after the target's onset, such as "
+            f"(300, 1500) or (300, None), not {window!r}."
+        )
+    return start, stop
