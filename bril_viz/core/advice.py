@@ -110,6 +110,27 @@ def joined(texts: Iterable[str], separator: str = " ") -> Advice:
     return Advice(*[part for text in texts if text for part in (separator, text)][1:])
 
 
+def in_python(*parts: Part) -> ByHost:
+    """Return words that only a programmer can use, which the command and the app leave out."""
+    return ByHost(Advice(*parts))
+
+
+def outside_app(*parts: Part, app: str = "") -> ByHost:
+    """Return words for Python and the command, which the app leaves out or replaces with `app`."""
+    return ByHost(Advice(*parts), Advice(*parts), app)
+
+
+def options_in(text: object, host: Host = "python") -> set[str]:
+    """Return the names of the options that a text or an error mentions to the user of a host."""
+    names = set()
+    for part in advice_of(text).parts:
+        if isinstance(part, Option):
+            names.add(part.name)
+        elif isinstance(part, ByHost):
+            names |= options_in(getattr(part, host), host)
+    return names
+
+
 def to_json(text: str) -> list[Any]:
     """Return the parts of a text as values that JSON can hold."""
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from bril_viz import __version__
+from bril_viz.core.advice import Spelling
 from bril_viz.core.files import write_atomic
 from bril_viz.hosts.packet import pack
 from bril_viz.hosts.runtime import loader
@@ -32,14 +33,19 @@ renderer.mountSaved(document.querySelector("main"), views);
 """
 
 
-def save_html(view: View, path: str | os.PathLike[str]) -> Path:
-    """Write `view` as it stands, with its tabs, saved children and report, and return the path."""
-    return write_atomic(path, to_html(view))
+def save_html(view: View, path: str | os.PathLike[str], spelling: Spelling | None = None) -> Path:
+    """Write `view` as it stands, with its tabs, saved children and report, and return the path.
+
+    Advice is written in `spelling`, which by default is the view's own.
+    """
+    return write_atomic(path, to_html(view, spelling))
 
 
-def to_html(view: View) -> str:
+def to_html(view: View, spelling: Spelling | None = None) -> str:
     """Return the text of the file that `save_html` writes."""
-    packet, _ = pack({"views": list(_views([view], [])), "report": view.report()}, for_gzip=True)
+    spelling, report = spelling or view.spelling, view.report()
+    content = {"views": list(_views([view], [])), "report": report}
+    packet, _ = pack(content, for_gzip=True, spelling=spelling)
     views = base64.b64encode(gzip.compress(packet, compresslevel=6, mtime=0)).decode("ascii")
     return f"""<!doctype html>
 <html lang="en">
@@ -58,7 +64,7 @@ main {{ max-width: 1400px; margin: auto; padding: 12px; }}
 </style>
 </head>
 <body>
-<main><noscript>{summary_html(view.scene, view.step, view.report())}</noscript></main>
+<main><noscript>{summary_html(view.scene, view.step, report, spelling=spelling)}</noscript></main>
 <script type="application/octet-stream" id="views">{views}</script>
 <script type="module">{loader(_ENTRY)}</script>
 </body>

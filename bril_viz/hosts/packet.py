@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import PYTHON, Advice, Spelling
 from bril_viz.scenes.extent import ranges
 from bril_viz.scenes.layers import Field, Points, value_limits
 from bril_viz.scenes.scene import Plot, Rows, Step
@@ -31,14 +32,17 @@ _MAX_EXACT_INTEGER = 2**53
 
 
 def pack(
-    message: Mapping[str, Any], held: Collection[str] = (), for_gzip: bool = False
+    message: Mapping[str, Any],
+    held: Collection[str] = (),
+    for_gzip: bool = False,
+    spelling: Spelling = PYTHON,
 ) -> tuple[bytes, set[str]]:
     """Return the packet for a message, and the names of all the arrays that the message uses.
 
     `held` names the arrays that the browser has already, which are left out of the packet.
-    `for_gzip` rearranges the arrays so that they compress better.
+    `for_gzip` rearranges the arrays so that they compress better. Advice is sent in `spelling`.
     """
-    encoder = _Encoder()
+    encoder = _Encoder(spelling)
     body = encoder.encode(message)
     table, chunks, offset = {}, [], 0
     for name, (description, content) in encoder.arrays.items():
@@ -55,7 +59,8 @@ def pack(
 
 
 class _Encoder:
-    def __init__(self) -> None:
+    def __init__(self, spelling: Spelling) -> None:
+        self._spelling = spelling
         self.arrays: dict[str, tuple[dict[str, Any], bytes]] = {}
         # The array is kept beside its reference so that its id cannot be reused.
         self._seen: dict[int, tuple[Any, dict[str, str]]] = {}
@@ -63,6 +68,8 @@ class _Encoder:
     def encode(self, value: Any) -> Any:
         if isinstance(value, np.generic):
             value = value.item()
+        if isinstance(value, Advice):
+            return self._spelling(value)
         if value is None or isinstance(value, str | int):
             return value
         if isinstance(value, float):

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from bril_viz.core.advice import advice_of
 from bril_viz.hosts.packet import pack
 from bril_viz.views.controls import Control
 from bril_viz.views.view import Event, View
@@ -57,6 +58,7 @@ class Session:
         show_controls: Callable[[Sequence[Control]], None],
     ) -> None:
         self._send, self._show_controls = send, show_controls
+        self._spelling = view.spelling
         self._trail: list[View] = []
         self._path: list[str] = []
         self._held: set[str] = set()
@@ -168,7 +170,7 @@ class Session:
             except Exception as failure:
                 _log.debug("A view failed.", exc_info=True)
                 kind = "" if isinstance(failure, ValueError) else f"{type(failure).__name__}: "
-                error = f"{kind}{failure}"
+                error = kind + advice_of(failure)
                 if self._trail:
                     self._show_controls(self.current.controls())
             finally:
@@ -182,7 +184,7 @@ class Session:
             ready = {i for i, step in enumerate(steps) if not callable(step.content)}
             message["panels"] = self._panels(ready | {self.current.step})
             message["version"] = self._version + 1
-            packet, self._held = pack(message, self._held)
+            packet, self._held = pack(message, self._held, spelling=self._spelling)
             self._version += 1
             self._send(packet)
         self._show_controls(self.current.controls())
@@ -193,6 +195,6 @@ class Session:
     def _post(self, message: Mapping[str, Any]) -> None:
         """Send a message, unless the page has not yet said that it is listening."""
         if self._page_ready:
-            packet, used = pack(message, self._held)
+            packet, used = pack(message, self._held, spelling=self._spelling)
             self._held |= used
             self._send(packet)

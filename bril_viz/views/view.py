@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import PYTHON, Spelling
 from bril_viz.core.arrays import Ints
 from bril_viz.projections.variables import row_mask
 from bril_viz.scenes.scene import Panel, Scene
@@ -51,6 +52,8 @@ class View:
     """The names of attributes and methods that a plain `Widget(view)` passes on to this view."""
     tab_title: str = "Overview"
     """What this view's own tab is called, if it has `tabs`."""
+    spelling: Spelling = PYTHON
+    """How a host spells the `Advice` in this view, and in its tabs and children."""
 
     def __init__(self, index: pd.Index | None = None) -> None:
         self.index = index
