@@ -1,11 +1,11 @@
 """The one place where a user's array or DataFrame becomes a table of floats."""
 
+import sys
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from bril_viz.core.arrays import Floats, Mask, Record
 
@@ -35,7 +35,8 @@ def as_table(data: Any, what: str = "The data") -> Table:
     """
     if isinstance(data, Table):
         return data
-    if sparse.issparse(data):
+    # Whoever holds a sparse matrix has imported its module, which is slow to load.
+    if (sparse := sys.modules.get("scipy.sparse")) and sparse.issparse(data):
         raise ValueError(f"{what} are a sparse matrix. Pass matrix.toarray() instead.")
     if isinstance(data, pd.Series):
         data = data.to_frame()

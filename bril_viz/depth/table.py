@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
 from math import comb, log2
 from typing import Any, Literal
 
@@ -9,17 +10,6 @@ import numpy as np
 
 from bril_viz.core.arrays import Floats
 from bril_viz.core.options import one_of
-from bril_viz.depth.distance import l2_depth, mahalanobis_depth, spatial_depth
-from bril_viz.depth.liu import liu_depth, random_liu_depth
-from bril_viz.depth.oja import (
-    affine_oja_depth,
-    oja_depth,
-    random_affine_oja_depth,
-    random_oja_depth,
-)
-from bril_viz.depth.peeling import MAX_QHULL_DIMENSIONS, peeling_depth
-from bril_viz.depth.tukey import random_tukey_depth, tukey_depth
-from bril_viz.depth.zonoid import zonoid_depth
 
 DepthName = Literal[
     "tukey",
@@ -88,10 +78,9 @@ def _on_subsample(exact: Exact) -> Approximate:
     return approximate
 
 
-def _projection(data: Floats, queries: Floats, rng: np.random.Generator, draws: int) -> Floats:
-    from bril_viz.depth.projection import projection_depth
-
-    return projection_depth(data, queries, rng, draws or None)
+def _on_first_use(module: str, name: str) -> Callable[..., Floats]:
+    """Return a function of `bril_viz.depth`, without loading its module until it is called."""
+    return lambda *arguments: getattr(import_module(f"bril_viz.depth.{module}"), name)(*arguments)
 
 
 # The cost formulas estimate nanoseconds for n rows, p columns and m queries. Each is its
@@ -129,29 +118,54 @@ def _zonoid_cost(n: int, p: int, m: int) -> float:
 
 
 def _peeling_cost(n: int, p: int, m: int) -> float:
+    from bril_viz.depth.peeling import MAX_QHULL_DIMENSIONS
+
     n_layers = 1 + n ** (2 / (p + 1)) / 2
     if p > MAX_QHULL_DIMENSIONS:
         return n_layers * _zonoid_cost(n, p, n + m) / 2
     return n_layers * (100 * n + 2 * (n + m) * (p**p * n / n_layers / 4))
 
 
-def _subsampled_depth(title: str, exact: Exact, cost: Callable[[int, int, int], float]) -> Depth:
+def _subsampled_depth(
+    title: str, module: str, name: str, cost: Callable[[int, int, int], float]
+) -> Depth:
+    exact = _on_first_use(module, name)
     return Depth(title, exact, cost, _on_subsample(exact), "rows", SUBSAMPLE_ROWS)
 
 
+def _drawn_depth(
+    title: str,
+    module: str,
+    name: str,
+    cost: Callable[[int, int, int], float],
+    drawn: str,
+    draws: int,
+    affine_invariant: bool = True,
+) -> Depth:
+    """Return a depth whose module has an approximation of its own, named random_`name`."""
+    exact, approximate = _on_first_use(module, name), _on_first_use(module, f"random_{name}")
+    return Depth(title, exact, cost, approximate, drawn, draws, affine_invariant)
+
+
+def _projection(data: Floats, queries: Floats, rng: np.random.Generator, draws: int) -> Floats:
+    return _on_first_use("projection", "projection_depth")(data, queries, rng, draws or None)
+
+
 DEPTHS: dict[str, Depth] = {
-    "tukey": Depth("Tukey", tukey_depth, _tukey_cost, random_tukey_depth, "directions", 2000),
-    "liu": Depth("Liu", liu_depth, _liu_cost, random_liu_depth, "simplices", 40_000),
-    "oja": Depth("Oja", oja_depth, _oja_cost, random_oja_depth, "simplices", 20_000, False),
-    "oja_affine": Depth(
-        "Affine Oja", affine_oja_depth, _oja_cost, random_affine_oja_depth, "simplices", 20_000
+    "tukey": _drawn_depth("Tukey", "tukey", "tukey_depth", _tukey_cost, "directions", 2000),
+    "liu": _drawn_depth("Liu", "liu", "liu_depth", _liu_cost, "simplices", 40_000),
+    "oja": _drawn_depth("Oja", "oja", "oja_depth", _oja_cost, "simplices", 20_000, False),
+    "oja_affine": _drawn_depth(
+        "Affine Oja", "oja", "affine_oja_depth", _oja_cost, "simplices", 20_000
     ),
-    "spatial": _subsampled_depth("Spatial", spatial_depth, _pairs_cost),
-    "l2": _subsampled_depth("L2", l2_depth, _pairs_cost),
-    "mahalanobis": _subsampled_depth("Mahalanobis", mahalanobis_depth, lambda n, p, m: 0),
+    "spatial": _subsampled_depth("Spatial", "distance", "spatial_depth", _pairs_cost),
+    "l2": _subsampled_depth("L2", "distance", "l2_depth", _pairs_cost),
+    "mahalanobis": _subsampled_depth(
+        "Mahalanobis", "distance", "mahalanobis_depth", lambda n, p, m: 0
+    ),
     "projection": Depth("Projection", None, lambda n, p, m: 0, _projection, "directions", 0),
-    "zonoid": _subsampled_depth("Zonoid", zonoid_depth, _zonoid_cost),
-    "peeling": _subsampled_depth("Hull peeling", peeling_depth, _peeling_cost),
+    "zonoid": _subsampled_depth("Zonoid", "zonoid", "zonoid_depth", _zonoid_cost),
+    "peeling": _subsampled_depth("Hull peeling", "peeling", "peeling_depth", _peeling_cost),
 }
 
 

@@ -5,7 +5,6 @@ a whole recording is recognised even after it has been sorted or shuffled.
 """
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from bril_viz.core.arrays import Floats, Ints, Mask
 from bril_viz.core.linalg import whitener
@@ -52,6 +51,8 @@ def _is_clumped(points: Floats, mixture: Components, components: Ints) -> bool:
 
     Each point is matched by one draw from its own component of the mixture.
     """
+    from scipy.spatial import KDTree
+
     # With a generator of its own, the rest of the fit is the same whether or not this test runs.
     rng = np.random.default_rng(0)
     draws = np.empty_like(points)

@@ -5,7 +5,7 @@ the first n points, and counts as at most `max_effective` independent ones.
 """
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from bril_viz.core.arrays import Floats
 from bril_viz.core.linalg import covariance, whitener
@@ -55,11 +55,11 @@ def _ks_statistic(white: Floats) -> tuple[float, Floats, float]:
 
 
 def _p_value(statistic: float, n: int) -> float:
-    return float(
-        stats.kstwo.sf(statistic, n)
-        if n < MIN_ASYMPTOTIC_SIZE
-        else special.kolmogorov(statistic * n**0.5)
-    )
+    if n >= MIN_ASYMPTOTIC_SIZE:
+        return float(special.kolmogorov(statistic * n**0.5))
+    from scipy.stats import kstwo
+
+    return float(kstwo.sf(statistic, n))
 
 
 def _safe_skip(

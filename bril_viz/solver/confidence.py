@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import f as f_distribution
+from scipy.special import fdtri
 
 from bril_viz.core.arrays import Floats, Ints, Record
 from bril_viz.core.linalg import whitener
@@ -72,7 +72,7 @@ def confidence_region(
 
 def _region_shape(covariance: Floats, freedom: float) -> Floats:
     """Widen the estimated covariance of a location to the shape of its region."""
-    return 2 * f_distribution.ppf(LEVEL, 2, freedom) * covariance
+    return 2 * fdtri(2, freedom, LEVEL) * covariance
 
 
 def _effective_number(units: Ints) -> float:

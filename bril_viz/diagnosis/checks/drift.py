@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.stats import f as f_distribution
+from scipy.special import fdtri
 
 from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Finding
@@ -46,9 +46,8 @@ def check(evidence: Evidence) -> Iterator[Finding]:
         for part in (np.outer(when, shift), centres - np.outer(when, shift))
     )
     p, degrees_of_freedom = centres.shape[1], len(trials) - 2
-    steady = trend * degrees_of_freedom > residual * f_distribution.isf(
-        ALPHA, p, p * degrees_of_freedom
-    )
+    critical = fdtri(p, p * degrees_of_freedom, 1 - ALPHA)
+    steady = trend * degrees_of_freedom > residual * critical
     size = float(evidence.relative_distances(evidence.main.location + shift))
     if steady and size > (MIN_TOLERANCES if evidence.metric else 1.0):
         yield Finding(
