@@ -2,25 +2,24 @@
 
 import inspect
 import os
-import re
+import warnings
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from joblib import cpu_count
 
 from bril_viz.calibration.result import Calibration
 from bril_viz.calibration.storage import load_choices
+from bril_viz.core.advice import Advice, ByHost, advice_of
 from bril_viz.core.options import count
-from bril_viz.engine.estimator import BRIL
+from bril_viz.engine.parameters import DEFAULTS
 from bril_viz.gaze.recording import EyeName, Recording, Screen
 from bril_viz.io.read import read
-from bril_viz.io.tables.names import simplify
-from bril_viz.solver.mapping.frame import frame_of
+from bril_viz.solver.checks.pooled import CODE as POOLED
 from bril_viz.solver.options import MappingKind, Method, Options
-from bril_viz.solver.samples import split
+from bril_viz.solver.problem import pose_problem
+from bril_viz.solver.solve import solve
 
 READING = frozenset(inspect.signature(read).parameters) - {"path", "eye"}
 """The options that are handed on to `read`."""
@@ -77,7 +76,8 @@ def calibrate(
     choices : path, optional
         A file that `Calibration.save` wrote for this recording. Its corrections are applied.
     pooled : bool
-        Make one calibration from a table of several participants, which is otherwise refused.
+        Say that a table of several participants is meant to give one calibration. Otherwise that
+        brings a warning, and a finding that keeps the verdict from "ok".
     n_jobs : int, optional
         How many targets to fit at a time.
     progress : bool
@@ -120,31 +120,29 @@ def calibrate(
             f"This recording is already read, so {', '.join(reading)} cannot apply. Pass that to "
             "bv.read, or give calibrate the file itself."
         )
-    if not pooled:
-        _require_one_participant(recording)
     if eye is not None:
         recording = recording.for_eye(eye)
-    if screen is not None and pixels_per_degree is not None:
-        raise ValueError("Pass either screen or pixels_per_degree, not both.")
+    threads = min(os.cpu_count() or 1, MAX_THREADS) if n_jobs in (None, -1) else n_jobs
     options = Options(
-        _estimator(settings),
+        _estimator_parameters(settings),
         window,  # type: ignore[arg-type]
         mapping,
         pixels_per_degree,
         tolerance,
         bool(keep_piles),
-        min(cpu_count(), MAX_THREADS) if n_jobs in (None, -1) else count("n_jobs", n_jobs),
+        count("n_jobs", threads),
         progress,
         method,
+        screen,
+        bool(pooled),
     )
-    samples = split(recording, options.window, options.keep_piles)
-    if not any(each.n_valid for each in samples):
-        raise ValueError(_nothing_valid(recording, options))
-    frame = frame_of(recording, samples, screen, options.pixels_per_degree)
-    if frame.unit == "px":
-        options = replace(options, pixels_per_degree=frame.per_degree)
-    saved = () if choices is None else load_choices(choices, recording, samples)
-    return Calibration(recording, options, frame, samples, saved)
+    problem = pose_problem(recording, recording.schedule, options)
+    corrections = () if choices is None else load_choices(choices, recording, problem.samples)
+    solution = solve(problem, corrections)
+    for finding in solution.findings:
+        if finding.code == POOLED:
+            warnings.warn(Advice(finding.message, " ", finding.advice), stacklevel=2)
+    return Calibration(solution)
 
 
 def read_one(source: Any, **reading: Any) -> Recording:
@@ -158,40 +156,15 @@ def read_one(source: Any, **reading: Any) -> Recording:
     except ValueError as error:
         path = Path(source).expanduser() if isinstance(source, str | os.PathLike) else None
         if path and (os.path.isdir(path) or "*" in str(path)):  # noqa: PTH112 (never raises)
-            raise ValueError(f"{advice}, which takes a folder or a pattern. {error}") from error
+            many = ByHost(f"{advice}, which takes a folder or a pattern. ")
+            raise ValueError(Advice(many, advice_of(error))) from error
         raise
 
 
-def _require_one_participant(recording: Recording) -> None:
-    for name, column in recording.other_columns.items():
-        named = re.fullmatch("(participant|subject|subj)(name|id)?", simplify(str(name)))
-        if named and (n := column.nunique()) > 1:
-            raise ValueError(
-                f"Column {name!r} of {recording.source} names {n} participants, and a calibration "
-                f"belongs to one. Use bv.calibrate_many(..., by={name!r}) to calibrate each, or "
-                "pass pooled=True to make one calibration from all their samples."
-            )
-
-
-def _estimator(settings: dict[str, Any]) -> BRIL:
-    known = BRIL().get_params()
-    if unknown := sorted(settings.keys() - known.keys()):
+def _estimator_parameters(settings: dict[str, Any]) -> dict[str, Any]:
+    if unknown := sorted(settings.keys() - DEFAULTS.keys()):
         raise ValueError(
             f"calibrate has no argument {unknown[0]!r}. Besides its own, it takes those of bv.read "
-            f"({', '.join(sorted(READING))}) and of the estimator ({', '.join(known)})."
+            f"({', '.join(sorted(READING))}) and of the estimator ({', '.join(DEFAULTS)})."
         )
-    return BRIL(**settings)
-
-
-def _nothing_valid(recording: Recording, options: Options) -> str:
-    """Return the error message for a recording without a valid sample on any target."""
-    by_cause = recording.eyes[recording.eye].lost
-    if (lost := sum(by_cause.values())) == len(recording):
-        causes = ", ".join(f"{cause}: {n:,}" for cause, n in by_cause.items())
-        return (
-            f"{recording.source} has no valid sample: all {lost:,} are lost ({causes}). The "
-            "tracker never saw the eye, or the export has the wrong columns."
-        )
-    where = "within the window" if options.window else "on any target"
-    remedy = "Widen the window (in ms)" if options.window else "Check the targets and the eye"
-    return f"{recording.source} has no valid sample {where}. {remedy}."
+    return DEFAULTS | settings

@@ -65,8 +65,8 @@ def tabulate(
 ) -> pd.DataFrame:
     """Return a row for each target. Only samples in screen units have an `offset`."""
     rows = [_row(target, recording, unit) for target in targets]
-    table = pd.DataFrame(rows).reindex(columns=COLUMNS)
-    return table if on_screen else table.drop(columns="offset")
+    columns = [name for name in COLUMNS if on_screen or name != "offset"]
+    return pd.DataFrame({name: [row.get(name, np.nan) for row in rows] for name in columns})
 
 
 def _row(target: Target, recording: Recording, unit: ReportingUnit) -> dict[str, Any]:

@@ -17,7 +17,7 @@ def versions() -> dict[str, str]:
 
 def settings_of(cal: CalibrationRecord) -> dict[str, Any]:
     options, window = cal.options, cal.options.window
-    estimator = options.estimator.get_params()
+    estimator = options.parameters
     return {
         "method": options.method,
         "eye": cal.recording.eye,

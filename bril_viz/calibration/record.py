@@ -3,62 +3,107 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from bril_viz.calibration.applying.calibrated import CalibratedMapping
-from bril_viz.calibration.measures import ReportingUnit, tabulate
-from bril_viz.diagnosis.findings import Diagnosis, Verdict
-from bril_viz.engine.estimator import BRIL
+from bril_viz.calibration.measures import ReportingUnit, reporting_unit_for, tabulate
+from bril_viz.calibration.usable_mapping import usable_mapping
+from bril_viz.diagnosis.findings import Diagnosis, Finding, Verdict
 from bril_viz.gaze.recording import Recording
 from bril_viz.solver.confidence import Region
 from bril_viz.solver.corrections import Correction
-from bril_viz.solver.grid.assessment import Assessment
 from bril_viz.solver.grid.target_grid import TargetGrid
 from bril_viz.solver.mapping.frame import TargetFrame
 from bril_viz.solver.options import Options
+from bril_viz.solver.solution import Solution
 from bril_viz.solver.target import Target
+
+if TYPE_CHECKING:
+    from bril_viz.engine.estimator import BRIL
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CalibrationRecord:
     """Everything that a calibration found. `Calibration` adds the methods that act on it."""
 
-    recording: Recording
-    options: Options
-    choices: tuple[Correction, ...]
-    targets: tuple[Target, ...]
-    mapping: CalibratedMapping | None
-    remark: str
-    """What the mapping rests on, or why there is none."""
-    tolerance: float | None
-    """The distance on the screen below which two places count as the same."""
-    on_screen: bool
-    """Whether the samples were in screen units already, as in a validation."""
-    reporting_unit: ReportingUnit
-    grid: TargetGrid | None
-    """The joint solution, or None if the targets determine no mapping."""
-    assessment: Assessment
+    solution: Solution
 
     @property
-    def verdict(self) -> Verdict:
-        """Whether the mapping may be used: "ok", "check" or "unreliable"."""
-        return self.assessment.verdict
+    def recording(self) -> Recording:
+        return self.solution.problem.recording
 
     @property
-    def expected_error(self) -> float:
-        """The mean error to expect of later gaze, in the table's unit. NaN if no grid was found."""
-        return self.reporting_unit.of_length(self.assessment.expected_error)
-
-    @property
-    def repeat(self) -> list[Hashable]:
-        """The targets that are most worth showing again, best first."""
-        return list(self.assessment.repeat)
+    def options(self) -> Options:
+        return self.solution.problem.options
 
     @property
     def frame(self) -> TargetFrame:
         """The coordinate system of the targets, which the mapping leads to."""
-        return self.reporting_unit.frame
+        return self.solution.problem.frame
+
+    @property
+    def choices(self) -> tuple[Correction, ...]:
+        return self.solution.corrections
+
+    @property
+    def targets(self) -> tuple[Target, ...]:
+        return self.solution.targets
+
+    @property
+    def remark(self) -> str:
+        """What the mapping rests on, or why there is none."""
+        return self.solution.remark
+
+    @property
+    def tolerance(self) -> float | None:
+        """The distance on the screen below which two places count as the same."""
+        return self.solution.tolerance
+
+    @property
+    def on_screen(self) -> bool:
+        """Whether the samples were in screen units already, as in a validation."""
+        return self.solution.on_screen
+
+    @property
+    def grid(self) -> TargetGrid | None:
+        """The joint solution, or None if the targets determine no mapping."""
+        return self.solution.grid
+
+    @property
+    def assessment(self) -> Solution:
+        """The name under which release 0.2.0 gave the solution's verdict and its reason."""
+        return self.solution
+
+    @property
+    def verdict(self) -> Verdict:
+        """Whether the mapping may be used: "ok", "check" or "unreliable"."""
+        return self.solution.verdict
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """The findings about the mapping, from which its verdict follows, the gravest first."""
+        return self.solution.findings
+
+    @property
+    def expected_error(self) -> float:
+        """The mean error to expect of later gaze, in the table's unit. NaN if no grid was found."""
+        return self.reporting_unit.of_length(self.solution.expected_error)
+
+    @property
+    def repeat(self) -> list[Hashable]:
+        """The targets that are most worth showing again, best first."""
+        return list(self.solution.repeat)
+
+    @cached_property
+    def reporting_unit(self) -> ReportingUnit:
+        return reporting_unit_for(self.solution.mapping, self.frame, self.recording, self.on_screen)
+
+    @cached_property
+    def mapping(self) -> CalibratedMapping | None:
+        """The mapping with all that is needed to apply it, or None if there is no mapping."""
+        return usable_mapping(self.solution, self.reporting_unit)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -71,11 +116,12 @@ class CalibrationRecord:
 
     @cached_property
     def diagnosis(self) -> Diagnosis:
-        """The findings of all targets, and the gravest of their verdicts."""
-        return Diagnosis(tuple(f for target in self.targets for f in target.diagnosis.findings))
+        """The findings about the mapping and about each target, and the gravest verdict."""
+        of_targets = [finding for target in self.targets for finding in target.diagnosis.findings]
+        return Diagnosis((*self.findings, *of_targets))
 
     @property
-    def fits(self) -> dict[Hashable, BRIL]:
+    def fits(self) -> dict[Hashable, "BRIL"]:
         """The fitted estimator of each target that has a valid sample."""
         return {target.name: target.fit for target in self.targets if target.fit is not None}
 

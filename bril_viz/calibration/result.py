@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,24 +10,13 @@ import pandas as pd
 
 from bril_viz.calibration import storage, summary
 from bril_viz.calibration.applying.calibrated import CalibratedMapping, HasMapping, OutputUnit
-from bril_viz.calibration.measures import reporting_unit_for
-from bril_viz.calibration.outcome import final_mapping
 from bril_viz.calibration.record import CalibrationRecord
 from bril_viz.core.options import count
 from bril_viz.drift.result import Drift
-from bril_viz.engine.estimator import BRIL
 from bril_viz.engine.trace import Group
-from bril_viz.gaze.recording import Recording
 from bril_viz.io.export.corrected import CorrectedRecording
 from bril_viz.solver.corrections import Correction
-from bril_viz.solver.grid.assessment import assess
-from bril_viz.solver.grid.clusters import fit_all
-from bril_viz.solver.grid.looks import judge
-from bril_viz.solver.grid.mapping import solve
-from bril_viz.solver.grid.target_findings import diagnosed, with_large_errors
-from bril_viz.solver.mapping.frame import TargetFrame
-from bril_viz.solver.options import Options
-from bril_viz.solver.samples import Samples
+from bril_viz.solver.solve import solve
 from bril_viz.solver.target import Target
 
 
@@ -41,6 +29,8 @@ class Calibration(CalibrationRecord):
     ----------
     verdict : {"ok", "check", "unreliable"}
         Whether the mapping may be used. Printing the calibration gives the reason.
+    findings : tuple of Finding
+        The reasons for that verdict, the gravest first. Each has a ``code``.
     expected_error : float
         The mean error to expect of later gaze on the screen, in the table's unit.
     repeat : list
@@ -49,8 +39,8 @@ class Calibration(CalibrationRecord):
         A row per target. Its column ``chosen_by`` says whether the "size" of a group, the "grid"
         or the "user" decided the estimate. The manual explains the other columns.
     diagnosis : Diagnosis
-        The findings of all targets. Its verdict is that of the worst target, which can be
-        "unreliable" while the mapping, which does without that target, is "ok".
+        The findings about the mapping and about each target. Its verdict is the worst of them, so
+        it can be "unreliable" while the mapping, which does without that target, is "ok".
     mapping : CalibratedMapping or None
         None if the targets determine none.
     fits : dict
@@ -78,39 +68,6 @@ class Calibration(CalibrationRecord):
     >>> cal.accept(6).diagnosis.verdict
     'ok'
     """
-
-    def __init__(
-        self,
-        recording: Recording,
-        options: Options,
-        frame: TargetFrame,
-        samples: Sequence[Samples],
-        choices: Sequence[Correction] = (),
-        earlier: Sequence[Target] = (),
-    ) -> None:
-        self._samples = samples
-        gone = [choice.subject for choice in choices if choice.action == "drop_trial"]
-        kept = [each.without(gone) for each in samples]
-        judgement = judge(kept, _fits(kept, earlier, options), choices, options, frame, recording)
-        fitted = solve(diagnosed(judgement), judgement, options.mapping, frame)
-        fitted = replace(
-            fitted, targets=with_large_errors(fitted.targets, judgement, frame.stretch)
-        )
-        unit = reporting_unit_for(fitted.mapping, frame, recording, judgement.on_screen)
-        assessment = assess(fitted, judgement, frame)
-        super().__init__(
-            recording,
-            options,
-            tuple(choices),
-            fitted.targets,
-            final_mapping(fitted, recording, unit, assessment),
-            fitted.remark,
-            judgement.tolerance,
-            judgement.on_screen,
-            unit,
-            judgement.grid,
-            assessment,
-        )
 
     def apply(
         self,
@@ -253,9 +210,7 @@ class Calibration(CalibrationRecord):
 
     def with_choices(self, choices: Sequence[Correction]) -> "Calibration":
         """Return the calibration with these corrections in place of its own."""
-        return Calibration(
-            self.recording, self.options, self.frame, self._samples, choices, self.targets
-        )
+        return Calibration(solve(self.solution.problem, choices, self.solution))
 
     def __repr__(self) -> str:
         return summary.as_text(self)
@@ -267,20 +222,6 @@ class Calibration(CalibrationRecord):
 def _naming_group(action: str, target: Hashable, group: Group) -> Correction:
     x, y = group.location.tolist()
     return Correction(action, target, (x, y))
-
-
-def _fits(
-    samples: Sequence[Samples], earlier: Sequence[Target], options: Options
-) -> list[BRIL | None]:
-    """Fit only the targets whose samples are not those of an earlier fit."""
-    fits = {
-        new.name: old.fit
-        for new, old in zip(samples, earlier, strict=False)
-        if np.array_equal(new.rows, old.samples.rows)
-    }
-    changed = [each for each in samples if each.name not in fits]
-    fits.update(zip([each.name for each in changed], fit_all(changed, options), strict=True))
-    return [fits[each.name] for each in samples]
 
 
 def _listing(labels: Sequence[Hashable]) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from bril_viz.calibration.record import CalibrationRecord
 from bril_viz.core.markup import badge, counted, escape_text, length
-from bril_viz.diagnosis.findings import Finding
+from bril_viz.diagnosis.findings import Diagnosis, Finding
 from bril_viz.solver.samples import WHOLE
 from bril_viz.solver.target import Target
 
@@ -62,7 +62,8 @@ def headline(cal: CalibrationRecord) -> str:
 
 def verdict_line(cal: CalibrationRecord) -> str:
     """Return why the mapping has its verdict, the error to expect, and the targets to repeat."""
-    sentences = [cal.assessment.reason]
+    doubts = [f"{finding.title}." for finding in cal.findings if finding.severity != "info"]
+    sentences = doubts or [cal.solution.support]
     if np.isfinite(cal.expected_error):
         sentences.append(f"Expected error: {length(cal.expected_error, cal.reporting_unit.unit)}.")
     if cal.repeat:
@@ -88,6 +89,14 @@ def mapping_line(cal: CalibrationRecord) -> str:
 def is_one_cloud(cal: CalibrationRecord) -> bool:
     """Tell whether the recording has no targets, so that all its samples were fitted together."""
     return [target.name for target in cal.targets] == [WHOLE]
+
+
+def shown_diagnosis(cal: CalibrationRecord) -> Diagnosis:
+    """Return the diagnosis to show. Nobody expects a mapping of one cloud, so none is missed."""
+    findings = cal.diagnosis.findings
+    if is_one_cloud(cal):
+        findings = tuple(finding for finding in findings if finding.code != "no_mapping")
+    return Diagnosis(findings)
 
 
 def short_table(cal: CalibrationRecord) -> pd.DataFrame:
@@ -148,11 +157,11 @@ def condensed(findings: Sequence[Finding]) -> list[Finding]:
     """
     kinds: dict[object, list[Finding]] = {}
     for finding in findings:
-        kinds.setdefault((finding.title, finding.severity), []).append(finding)
+        kinds.setdefault((finding.code, finding.title, finding.severity), []).append(finding)
     short = []
     for finding in findings:
-        first, *rest = kinds[finding.title, finding.severity]
-        if len(rest) < MAX_ALIKE or first.title == "Off the grid":
+        first, *rest = kinds[finding.code, finding.title, finding.severity]
+        if len(rest) < MAX_ALIKE or (first.code, first.severity) == ("off_grid", "unreliable"):
             short.append(finding)
         elif finding is first:
             others = ", ".join(str(each.target) for each in rest)
@@ -211,7 +220,7 @@ def _tables(cal: CalibrationRecord) -> list[pd.DataFrame]:
 
 def _findings(cal: CalibrationRecord, most: int | None) -> tuple[list[Finding], list[str]]:
     """Return the findings that ask for attention, and a line that counts the rest."""
-    findings = condensed(cal.diagnosis.findings)
+    findings = condensed(shown_diagnosis(cal).findings)
     shown = findings if most is None else [f for f in findings if f.severity != "info"][:most]
     rest = len(findings) - len(shown)
     noun = "more finding" if shown else "minor finding"

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from bril_viz.calibration.calibrate import READING
-from bril_viz.engine.estimator import VARIANTS
+from bril_viz.engine.parameters import VARIANTS
 from bril_viz.gaze.coordinates import Origin, Unit
 from bril_viz.gaze.recording import SECONDS_PER
 from bril_viz.solver.mapping.kinds import MIN_TARGETS

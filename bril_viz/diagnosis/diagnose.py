@@ -46,7 +46,8 @@ def diagnose(fit: Any, trials: Any = None) -> Diagnosis:
     Parameters
     ----------
     fit : BRIL or Calibration
-        A fitted estimator, in any dimension. For a calibration, the findings of all its targets.
+        A fitted estimator, in any dimension. For a calibration, the findings about its mapping
+        and about each target.
     trials : array-like, optional
         A trial label for each row of the fitted data, which must be in time order. This adds the
         checks for drift and for a main group that comes from a single trial.

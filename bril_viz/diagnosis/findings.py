@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from textwrap import fill
-from typing import Literal, get_args
+from typing import Literal, SupportsFloat, get_args
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,8 @@ from bril_viz.core.markup import badge, escape_text
 Verdict = Literal["ok", "check", "unreliable"]
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
 """From best to worst."""
+MAPPING = "mapping"
+"""The step of a finding that is about a calibration's mapping, and not about one target."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,8 +31,9 @@ class Finding(Record):
         What was measured; `message` says what it is.
     title, message, advice : str
         A short heading, an account of what was measured and what it means, and what to try.
-    step : {"iteration", "vote", "recount", "polish", "result", "time", "grid"}
-        Where to look. "time" and "grid" are panels of the calibration view.
+    step : {"iteration", "vote", "recount", "polish", "result", "time", "grid", "mapping"}
+        Where to look. "time" and "grid" are panels of the calibration view, and "mapping" marks a
+        finding about a calibration as a whole.
     iteration : int or None
         With the step "iteration", its position among the iterations of `Trace.run`.
     rows : ndarray
@@ -108,6 +111,13 @@ class Diagnosis:
     def _repr_html_(self) -> str:
         findings = "".join(finding._repr_html_() for finding in self.findings)
         return f"<div><b>Verdict</b> {badge(self.verdict)}{findings or ' No findings.'}</div>"
+
+
+def about_mapping(
+    code: str, severity: str, value: SupportsFloat, title: str, message: str, advice: str
+) -> Finding:
+    """Return a finding about a calibration's mapping."""
+    return Finding(code, severity, float(value), title, message, advice, MAPPING)
 
 
 def _rank(finding: Finding) -> int:

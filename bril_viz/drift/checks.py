@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
+from bril_viz.core.advice import Advice, Option
 from bril_viz.core.arrays import Floats, Ints, Mask, Record
 from bril_viz.core.jit import jit
 from bril_viz.drift.clock import Clock
 from bril_viz.drift.inputs import require_screen_units, targets_as_gaze
 from bril_viz.gaze.recording import Recording
+from bril_viz.gaze.schedule import Schedule
 
 MAX_PLACES = 6
 """The most places that are kept for one check."""
@@ -55,14 +56,17 @@ class Checks(Record):
 
 def find_checks(recording: Recording, clock: Clock) -> Checks:
     """Return every presentation of a target, with the places where the gaze rested during it."""
-    samples, eye = recording.samples, recording.eyes[recording.eye]
-    if "target_x" not in samples or samples["target_x"].isna().all():
+    schedule, eye = recording.schedule, recording.eyes[recording.eye]
+    if schedule is None or np.isnan(schedule.positions).all():
         raise ValueError(
-            f"{recording.source} has no target positions, so there is nothing to check the gaze "
-            "against. Name their columns with target_x= and target_y=, or pass targets=."
+            Advice(
+                f"{recording.source} has no target positions, so there is nothing to check the "
+                "gaze against. Name their columns with ",
+                *(Option("target_x"), " and ", Option("target_y"), ", or "),
+                *(Option("targets", verb="pass"), "."),
+            )
         )
-    starts, stops = _presentations(samples, clock)
-    targets = samples[["target_x", "target_y"]].iloc[starts].to_numpy(float)
+    starts, stops, targets = _presentations(schedule, clock)
     targets = targets_as_gaze(recording, targets)
     times = (clock.elapsed[starts] + clock.elapsed[stops - 1]) / 2
     valid = np.flatnonzero(np.isfinite(eye.x))
@@ -99,20 +103,19 @@ def _extent(recording: Recording, valid: Ints, targets: Floats) -> float:
     return max(min(outer, _MAX_OUTER_RATIO * inner), screen or 0) or 1.0
 
 
-def _presentations(samples: pd.DataFrame, clock: Clock) -> tuple[Ints, Ints]:
-    """Return the start and stop of each unbroken run of rows with one target in one trial."""
-    x, y = (samples[name].to_numpy(float) for name in ("target_x", "target_y"))
-    shown = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
-    hole = _MAX_HOLE_INTERVALS * clock.interval
+def _presentations(schedule: Schedule, clock: Clock) -> tuple[Ints, Ints, Floats]:
+    """Return the start, stop and position of each check.
+
+    A presentation is several checks if the recording paused during it, as between two trials.
+    """
+    pause = _MAX_HOLE_INTERVALS * clock.interval
     if clock.unit == "s":
-        hole = max(hole, _MAX_HOLE_SECONDS)
-    ends = (np.diff(shown) > 1) | (np.diff(clock.elapsed[shown]) > hole)
-    ends |= (np.diff(x[shown]) != 0) | (np.diff(y[shown]) != 0)
-    for name in {"trial", "target"} & set(samples):
-        ends |= np.diff(pd.factorize(samples[name].iloc[shown])[0]) != 0
-    if clock.restarts:
-        ends |= np.diff(samples["time"].to_numpy(float)[shown]) < 0
-    return shown[np.append(True, ends)], shown[np.append(ends, True)] + 1
+        pause = max(pause, _MAX_HOLE_SECONDS)
+    number = schedule.number_rows(len(clock.elapsed))
+    shown = np.flatnonzero((number >= 0) & np.isfinite(schedule.positions.sum(axis=1))[number])
+    ends = (np.diff(number[shown]) != 0) | (np.diff(clock.elapsed[shown]) > pause)
+    starts, stops = shown[np.append(True, ends)], shown[np.append(ends, True)] + 1
+    return starts, stops, schedule.positions[number[starts]]
 
 
 @jit

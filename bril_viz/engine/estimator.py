@@ -1,33 +1,23 @@
 """The scikit-learn estimator."""
 
-from collections import Counter
 from collections.abc import Callable
-from numbers import Real
-from typing import Any, Literal, Self, get_args
+from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from bril_viz.core import options
-from bril_viz.core.arrays import Floats, Ints
+from bril_viz.core.arrays import Floats, Ints, Mask
 from bril_viz.core.table import Table, as_table
 from bril_viz.depth.table import DepthName
-from bril_viz.engine.bootstrap import RANKINGS
-from bril_viz.engine.fit import fit
 from bril_viz.engine.labels import assign
-from bril_viz.engine.refine import DISTANCES, DistanceName
-from bril_viz.engine.trace import Settings
-from bril_viz.robust.normality import NORMALITY_TESTS, NormalityTest
+from bril_viz.engine.parameters import Variant, fit_with
+from bril_viz.engine.refine import DistanceName
+from bril_viz.engine.trace import Trace
+from bril_viz.robust.normality import NormalityTest
 
-Variant = Literal["consensus", "paper"]
 DepthOption = DepthName | Literal["mcd", "mve"] | Callable[..., Any]
-
-VARIANTS: tuple[Variant, ...] = get_args(Variant)
-
-FITS_BY_VARIANT: Counter[str] = Counter()
-"""The fits of this process so far. A study learns from it which variant a user's function calls."""
 
 
 class BRIL(ClusterMixin, BaseEstimator):
@@ -100,6 +90,15 @@ class BRIL(ClusterMixin, BaseEstimator):
     True
     """
 
+    trace_: Trace
+    location_: Floats
+    covariance_: Floats
+    labels_: Ints
+    main_group_: int
+    support_: Mask
+    n_features_in_: int
+    feature_names_in_: np.ndarray
+
     def __init__(
         self,
         variant: Variant = "consensus",
@@ -136,19 +135,7 @@ class BRIL(ClusterMixin, BaseEstimator):
 
         More than 100 columns raise a ValueError.
         """
-        settings, table = self._settings(), as_table(X)
-        FITS_BY_VARIANT[settings.variant] += 1
-        self.trace_ = trace = fit(table, settings, options.generator(self.random_state))
-        main = trace.groups[trace.main_group]
-        self.location_, self.covariance_ = main.location.copy(), main.covariance.copy()
-        self.labels_, self.main_group_ = trace.labels.copy(), trace.main_group
-        self.support_ = self.labels_ == self.main_group_
-        self.n_features_in_ = len(table.columns)
-        if table.named:
-            self.feature_names_in_ = np.array(table.columns, dtype=object)
-        elif hasattr(self, "feature_names_in_"):
-            del self.feature_names_in_
-        return self
+        return with_trace(self, fit_with(as_table(X), vars(self)))
 
     def predict(self, X: Any) -> Ints:
         """Return the group of each row of `X`, or -1 for a row in no group.
@@ -175,29 +162,25 @@ class BRIL(ClusterMixin, BaseEstimator):
             )
         return table.values[:, [table.columns.index(name) for name in fitted.columns]]
 
-    def _settings(self) -> Settings:
-        """Check the parameters, and return them as a record."""
-        if not isinstance(self.min_remaining, Real) or not 0 <= self.min_remaining < 1:
-            raise ValueError(
-                f"min_remaining must be from 0 to below 1, not {self.min_remaining!r}."
-            )
-        depth, limit = self.depth, self.max_iterations
-        return Settings(
-            variant=options.one_of("variant", self.variant, VARIANTS),
-            depth=depth if callable(depth) else options.one_of("depth", depth, RANKINGS),
-            normality=options.one_of("normality", self.normality, NORMALITY_TESTS),
-            scatter=options.one_of("scatter", self.scatter, DISTANCES),
-            dip_threshold=options.share("dip_threshold", self.dip_threshold),
-            normality_threshold=options.share("normality_threshold", self.normality_threshold),
-            keep=options.share("keep", self.keep),
-            max_iterations=None if limit is None else options.count("max_iterations", limit),
-            min_remaining=float(self.min_remaining),
-            stop_when_unimodal=bool(self.stop_when_unimodal),
-            n_subsamples=options.count("n_subsamples", self.n_subsamples),
-            subsample_size=options.count("subsample_size", self.subsample_size, minimum=10),
-        )
-
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags
+
+
+Estimator = TypeVar("Estimator", bound=BRIL)
+
+
+def with_trace(estimator: Estimator, trace: Trace) -> Estimator:
+    """Give an estimator the fitted attributes that follow from a trace, and return it."""
+    main, table = trace.groups[trace.main_group], trace.table
+    estimator.trace_ = trace
+    estimator.location_, estimator.covariance_ = main.location.copy(), main.covariance.copy()
+    estimator.labels_, estimator.main_group_ = trace.labels.copy(), trace.main_group
+    estimator.support_ = trace.labels == trace.main_group
+    estimator.n_features_in_ = len(table.columns)
+    if table.named:
+        estimator.feature_names_in_ = np.array(table.columns, dtype=object)
+    elif hasattr(estimator, "feature_names_in_"):
+        del estimator.feature_names_in_
+    return estimator

@@ -58,20 +58,16 @@ def regular_interval(time: Floats) -> float | None:
     return float(single.mean()) if on_tick.mean() >= _MIN_REGULAR_SHARE else None
 
 
-def absent_before(samples: pd.DataFrame) -> Ints:
+def absent_before(time: Floats, presentations: Ints) -> Ints:
     """Return, for each row, how many rows are absent between it and the row before.
 
-    Only gaps within one presentation of a target count, since many programs pause between them.
+    `presentations` has the number of each row's presentation, or -1. Only gaps within one of them
+    count, since many programs pause between them.
     """
-    absent = np.zeros(len(samples), np.intp)
-    if "time" not in samples or "target" not in samples or samples["time"].dtype.kind not in "iuf":
-        return absent
-    time = samples["time"].to_numpy(float)
+    absent = np.zeros(len(time), np.intp)
     if (interval := regular_interval(time)) is None:
         return absent
-    within = samples["target"].notna().to_numpy(bool)[1:]
-    for column in {"target", "trial"} & set(samples):
-        within = within & (np.diff(pd.factorize(samples[column])[0]) == 0)
+    within = (presentations[1:] >= 0) & (np.diff(presentations) == 0)
     excess = np.where(within, np.nan_to_num(np.diff(time) / interval - 1, posinf=0, neginf=0), 0)
     # A presentation with hardly a single interval is on a slower clock, as in a pooled table.
     presentation = np.cumsum(~within)

@@ -12,6 +12,7 @@ from bril_viz.core.markup import escape_text
 from bril_viz.core.options import one_of
 from bril_viz.gaze.clock import absent_before, regular_interval
 from bril_viz.gaze.coordinates import Coordinates, Origin, unit_named
+from bril_viz.gaze.schedule import Schedule, schedule_of
 
 EyeName = Literal["left", "right", "combined", "unspecified"]
 TimeUnit = Literal["s", "ms", "us", "ns"]
@@ -204,7 +205,7 @@ class Recording:
         """The unit, origin and direction of y of the gaze."""
         return Coordinates(unit_named(self.units), self.origin, self.y_down)
 
-    @property
+    @cached_property
     def interval(self) -> float | None:
         """The seconds between samples, from a regular clock or else from the stated rate."""
         seconds = self.seconds
@@ -224,7 +225,15 @@ class Recording:
 
     @cached_property
     def _absent_before(self) -> Ints:
-        return absent_before(self.samples)
+        time = self.samples.get("time")
+        if self.schedule is None or time is None or time.dtype.kind not in "iuf":
+            return np.zeros(len(self), np.intp)
+        return absent_before(time.to_numpy(float), self.schedule.number_rows(len(self)))
+
+    @cached_property
+    def schedule(self) -> Schedule | None:
+        """Which target was shown when, or None if the recording has no targets."""
+        return schedule_of(self.samples, self.seconds)
 
     @property
     def seconds(self) -> Floats | None:

@@ -19,6 +19,10 @@ from bril_viz.solver.target import Target
 SPATIAL = ("accuracy", "rms_s2s", "sd", "bcea")
 STANDARD = (*SPATIAL, "loss", "effective_hz")
 ROBUST = (*(f"robust_{name}" for name in SPATIAL), "robust_share")
+_COLUMNS = (
+    *("eye", "target", *STANDARD, *ROBUST),
+    *("invalid", "samples", "target_x", "target_y", "unit", "gaze"),
+)
 AS_RECORDED = "as recorded"
 MAPPED = "mapped"
 RAW = "raw"
@@ -58,10 +62,13 @@ def quality_table(cal: CalibrationRecord) -> pd.DataFrame:
                     "effective_hz": n_valid / duration if duration > 0 else np.nan,
                     "samples": n_valid,
                     **dict(zip(("target_x", "target_y"), target.samples.position, strict=True)),
+                    "unit": unit,
+                    "gaze": gaze,
                 }
             )
-    columns = ["eye", "target", *STANDARD, *ROBUST, "invalid", "samples", "target_x", "target_y"]
-    table = pd.DataFrame(rows).reindex(columns=columns).assign(unit=unit, gaze=gaze)
+    table = pd.DataFrame({name: [row.get(name, np.nan) for row in rows] for name in _COLUMNS})
+    if not len(recording.messages):
+        return table
     first_row = min(target.samples.rows.min(initial=len(recording)) for target in cal.targets)
     validation = latest_validation(recording, first_row)
     return table.merge(validation, on="eye", how="left") if len(validation) else table
@@ -153,8 +160,10 @@ def _spatial(points: Floats, position: Floats, follows: Mask, unit: str) -> dict
         figures["rms_s2s"] = float(np.sqrt(np.nanmean(squared_steps)))
     if len(valid) > 1:
         # By convention the SD divides by n, and the covariance of the BCEA by n − 1.
-        figures["sd"] = float(np.sqrt(valid.var(axis=0).sum()))
-        root_determinant = np.sqrt(max(np.linalg.det(np.cov(valid.T)), 0))
+        centred = valid - valid.mean(axis=0)
+        (xx, xy), (_, yy) = centred.T @ centred
+        figures["sd"] = float(np.sqrt((xx + yy) / len(valid)))
+        root_determinant = np.sqrt(max(xx * yy - xy**2, 0)) / (len(valid) - 1)
         figures["bcea"] = float(-2 * np.pi * np.log(1 - BCEA_LEVEL) * root_determinant)
     return figures
 
@@ -164,7 +173,8 @@ def _offset(points: Floats, position: Floats, unit: str) -> float:
     if unit != "deg":
         return float(np.linalg.norm(points.mean(axis=0) - position))
     gaze, target = _directions(points).mean(axis=0), _directions(position)[0]
-    return float(np.degrees(np.arctan2(np.linalg.norm(np.cross(gaze, target)), gaze @ target)))
+    along = gaze @ target
+    return float(np.degrees(np.arctan2(np.linalg.norm(gaze - along * target), along)))
 
 
 def _directions(degrees: Floats) -> Floats:

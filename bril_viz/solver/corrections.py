@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bril_viz.core.advice import Advice, ByHost
 from bril_viz.core.linalg import covariance
 from bril_viz.engine.trace import Group
 from bril_viz.solver.samples import Samples
@@ -69,6 +70,8 @@ def chosen_group(choice: Correction, samples: Samples, groups: Sequence[Group]) 
         if min(gaps) <= MAX_SHIFT * np.sqrt(np.trace(group.covariance)):
             return group
     raise ValueError(
-        f'The choice "{choice!r}" no longer applies, since those samples are gone. Undo it first, '
-        f"with cal.undo({choice.subject!r})."
+        Advice(
+            f'The choice "{choice!r}" no longer applies, since those samples are gone. Undo it ',
+            ByHost(f"first, with cal.undo({choice.subject!r}).", "first.", "first."),
+        )
     )

@@ -1,12 +1,14 @@
 """The options of a calibration, after they have been checked."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
 import numpy as np
 
+from bril_viz.core.advice import Advice, ByHost, Option
 from bril_viz.core.options import one_of, positive
-from bril_viz.engine.estimator import BRIL
+from bril_viz.gaze.recording import Screen
 from bril_viz.solver.mapping.kinds import MIN_TARGETS
 
 Method = Literal["joint", "independent"]
@@ -17,8 +19,8 @@ MappingKind = Literal["auto", "affine", "homography", "polynomial", "identity"]
 class Options:
     """The arguments of `bril_viz.calibrate`, whose docstring explains each of them."""
 
-    estimator: BRIL
-    """An estimator that is not fitted. Each target gets a copy."""
+    parameters: dict[str, Any]
+    """Every parameter of `BRIL`."""
     window: tuple[float, float] | None
     mapping: str
     pixels_per_degree: float | None
@@ -27,6 +29,8 @@ class Options:
     n_jobs: int = 1
     progress: bool = False
     method: Method = "joint"
+    screen: Screen | Mapping[str, float] | None = None
+    pooled: bool = False
 
     def __post_init__(self) -> None:
         one_of("method", self.method, get_args(Method))
@@ -46,7 +50,11 @@ def _window(window: Any) -> tuple[float, float]:
         start = stop = np.nan
     if not 0 <= start < stop:
         raise ValueError(
-            "window must be a start and a later stop in ms after the target's onset, such as "
-            f"(300, 1500) or (300, None), not {window!r}."
+            Advice(
+                Option("window"),
+                " must be a start and a later stop in ms after the target's onset",
+                ByHost(", such as (300, 1500) or (300, None)"),
+                f", not {window!r}.",
+            )
         )
     return start, stop

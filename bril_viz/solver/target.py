@@ -2,19 +2,37 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import Literal
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from bril_viz.core.arrays import Floats, Ints
 from bril_viz.diagnosis.evidence import Evidence, Placement
 from bril_viz.diagnosis.findings import Diagnosis
-from bril_viz.engine.estimator import BRIL
-from bril_viz.engine.trace import Group
+from bril_viz.engine.trace import Group, Trace
 from bril_viz.solver.confidence import Region
 from bril_viz.solver.corrections import Correction
 from bril_viz.solver.places import Place
 from bril_viz.solver.samples import Samples
+
+if TYPE_CHECKING:
+    from bril_viz.engine.estimator import BRIL
+
+
+@dataclass(frozen=True, eq=False)
+class Clusters:
+    """What BRIL found in one target's samples, and the parameters with which it ran."""
+
+    trace: Trace
+    parameters: dict[str, Any]
+
+    @cached_property
+    def estimator(self) -> "BRIL":
+        """The same as a fitted estimator. Only this imports scikit-learn, which is slow."""
+        from bril_viz.engine.estimator import BRIL, with_trace
+
+        return with_trace(BRIL(**self.parameters), self.trace)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +54,7 @@ class Target:
     """
 
     samples: Samples
-    fit: BRIL | None
+    clusters: Clusters | None
     """None if the target has no valid sample."""
     choice: Correction | None
     """The user's latest correction of this target."""
@@ -56,6 +74,11 @@ class Target:
     @property
     def name(self) -> Hashable:
         return self.samples.name
+
+    @property
+    def fit(self) -> "BRIL | None":
+        """The fitted estimator, or None if the target has no valid sample."""
+        return self.clusters.estimator if self.clusters else None
 
     @property
     def dropped(self) -> bool:

@@ -31,7 +31,7 @@ def test_independently_a_decoy_is_reported_and_left_out_but_never_replaced():
     assert set(cal.table.chosen_by) == {"size"} and cal.proposals == {6: 1}
     for row in cal.table.itertuples():
         assert [row.x, row.y] == cal.fits[row.target].location_.tolist()
-    assert "(without unreliable target 6)" in repr(cal) and "jointly" not in methods_paragraph(cal)
+    assert not cal.target(6).used and "jointly" not in methods_paragraph(cal)
     assert cal.transform(to_raw(NINE)) == pytest.approx(NINE, abs=1.5)
     assert cal.accept(6).target(6).location == pytest.approx(to_raw(NINE[5]), abs=20)
 
@@ -173,7 +173,7 @@ def test_labels_stay_text_in_html():
     ("options", "words"),
     [
         ({"window": (500, 100)}, "later stop"),
-        ({"window": (5000, 6000)}, "Widen the window"),
+        ({"window": (5000, 6000)}, "no valid sample within"),
         ({"mapping": "polynomial"}, "at least 6 targets"),
         ({"method": "together"}, "'joint'"),
         ({"mapping": "cubic"}, "'affine'"),

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from bril_viz.core.parallel import run_tasks
-from bril_viz.engine.estimator import FITS_BY_VARIANT
+from bril_viz.engine.parameters import FITS_BY_VARIANT
 from bril_viz.simulate.study.execute import Outcome, Task
 
 MIN_REPLAYED = 20

@@ -1,6 +1,6 @@
-"""The joint solution: the mapping, and which place on each target was the look at it.
+"""Targets that stand still: the mapping, and which place on each target was the look at it.
 
-`places` finds where the eye rested on each target, and `candidates` lays these places out for the
-search. `starts` proposes mappings through the places of three targets. `assignment` improves each
-proposal and weighs it, with the help of `geometry`. `solution` compares the results.
+`solve` gives the order of the work. Within `looks`, `candidates` lays out the places at which the
+eye rested, and `starts` proposes mappings through the places of three targets. `assignment`
+improves each proposal and weighs it, with the help of `geometry`. `search` compares the results.
 """

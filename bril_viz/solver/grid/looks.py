@@ -7,7 +7,6 @@ import numpy as np
 
 from bril_viz.core.arrays import Floats
 from bril_viz.diagnosis.evidence import Evidence, Placement, ScreenMetric
-from bril_viz.engine.estimator import BRIL
 from bril_viz.engine.trace import Group
 from bril_viz.gaze.recording import Recording
 from bril_viz.solver.corrections import Correction, chosen_group, in_force
@@ -15,8 +14,9 @@ from bril_viz.solver.grid.target_grid import TargetGrid, lay_grid, placement_on_
 from bril_viz.solver.mapping.frame import TargetFrame
 from bril_viz.solver.options import Options
 from bril_viz.solver.places import Place, find_places, joined, place_radii
+from bril_viz.solver.problem import Problem
 from bril_viz.solver.samples import Samples
-from bril_viz.solver.target import Target
+from bril_viz.solver.target import Clusters, Target
 
 TOLERANCE_DEGREES = 0.5
 TOLERANCE_SHARE = 1 / 40
@@ -29,7 +29,7 @@ ON_SCREEN_SHARE, ON_SCREEN_GAP = 0.6, 0.25
 
 
 @dataclass(frozen=True, eq=False)
-class Judgement:
+class Looks:
     """The targets with their estimates, and the grid that they were compared with."""
 
     targets: tuple[Target, ...]
@@ -42,27 +42,28 @@ class Judgement:
     """Whether the samples are in screen units already, as in a validation."""
 
 
-def judge(
+def choose_looks(
+    problem: Problem,
     samples: Sequence[Samples],
-    fits: Sequence[BRIL | None],
+    clusters: Sequence[Clusters | None],
     choices: Sequence[Correction],
-    options: Options,
-    frame: TargetFrame,
-    recording: Recording,
-) -> Judgement:
+) -> Looks:
     """Find the places of every target, lay the grid over them, and take an estimate of each."""
+    options, frame, recording = problem.options, problem.frame, problem.recording
     latest = in_force(choices)
     targets = [
-        Target(each, fit, latest.get(each.name), fit.trace_.groups if fit else ())
-        for each, fit in zip(samples, fits, strict=True)
+        Target(each, found, latest.get(each.name), found.trace.groups if found else ())
+        for each, found in zip(samples, clusters, strict=True)
     ]
-    traces = [t.fit.trace_ for t in targets if t.fit and np.isfinite(t.samples.position).all()]
+    traces = [
+        t.clusters.trace for t in targets if t.clusters and np.isfinite(t.samples.position).all()
+    ]
     radii = place_radii(traces) if traces else np.ones(2)
     targets = [_with_places(target, radii) for target in targets]
     chosen = {
         t.name: chosen_group(t.choice, t.samples, [*t.groups, *(p.group for p in t.places)])
         for t in targets
-        if t.choice and t.fit and not t.dropped
+        if t.choice and t.clusters and not t.dropped
     }
     shown = [target for target in targets if target.places and not target.dropped]
     grid = None
@@ -76,17 +77,17 @@ def judge(
     if tolerance and (found or on_screen):
         matrix = found.to_screen if found else frame.recorded_affine[1:]
         metric = ScreenMetric(matrix, tolerance, frame.per_degree, frame.unit or "screen units")
-    judged = tuple(
-        _with_estimate(target, chosen, found, metric, options, frame, recording.lost)
-        for target in targets
+    lost = recording.lost
+    estimated = tuple(
+        _with_estimate(target, chosen, found, metric, options, frame, lost) for target in targets
     )
-    return Judgement(judged, grid, metric, tolerance, on_screen)
+    return Looks(estimated, grid, metric, tolerance, on_screen)
 
 
 def _with_places(target: Target, radii: Floats) -> Target:
-    if target.fit is None or np.isnan(target.samples.position).any():
+    if target.clusters is None or np.isnan(target.samples.position).any():
         return target
-    found = find_places(target.fit.trace_, np.diag(1 / radii))
+    found = find_places(target.clusters.trace, np.diag(1 / radii))
     return replace(target, groups=found.groups, places=found.places)
 
 
@@ -140,9 +141,9 @@ def _with_estimate(
     lost: dict[str, int],
 ) -> Target:
     """Return the target with its estimate, and with the evidence that the checks look at."""
-    if target.fit is None or target.dropped:
+    if target.clusters is None or target.dropped:
         return target
-    trace, samples, choice = target.fit.trace_, target.samples, chosen.get(target.name)
+    trace, samples, choice = target.clusters.trace, target.samples, chosen.get(target.name)
     causes = np.unique(samples.piles[samples.piles != ""])
     piles = {str(cause): np.flatnonzero(samples.piles == cause) for cause in causes}
     evidence = Evidence(trace, choice, samples.visits, piles, lost, metric)

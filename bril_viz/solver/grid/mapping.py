@@ -6,8 +6,9 @@ from itertools import compress
 
 import numpy as np
 
+from bril_viz.core.advice import Advice, Option
 from bril_viz.core.arrays import Floats, Mask
-from bril_viz.solver.grid.looks import Judgement
+from bril_viz.solver.grid.looks import Looks
 from bril_viz.solver.grid.target_grid import TargetGrid
 from bril_viz.solver.mapping.frame import TargetFrame
 from bril_viz.solver.mapping.kinds import (
@@ -36,32 +37,34 @@ class FittedMapping:
     """What the mapping rests on, or why there is none."""
 
 
-def solve(
-    targets: Sequence[Target], judgement: Judgement, kind: str, frame: TargetFrame
+def fit_to_looks(
+    targets: Sequence[Target], looks: Looks, kind: str, frame: TargetFrame
 ) -> FittedMapping:
     """Fit a mapping of this kind to the usable targets, and note where each estimate lands."""
     raw = np.array([target.location for target in targets])
     screen = np.array([target.samples.position for target in targets])
     paired = np.array([target.has_point_pair for target in targets])
-    used = _usable(targets, judgement, screen, paired, "affine" if kind == "auto" else kind)
+    used = _usable(targets, looks, screen, paired, "affine" if kind == "auto" else kind)
     mapping, predicted = None, raw[used]
-    if kind == "auto" and (grid := _grid_through_a_row(targets, judgement)):
+    if kind == "auto" and (grid := _grid_through_a_row(targets, looks)):
         used = np.array([t.has_point_pair and grid.pick(t.name) is not None for t in targets])
         mapping = fit_mapping(grid.solution.best.grid, screen[paired], "affine")
         predicted = np.full((used.sum(), 2), np.nan)
     elif kind == "auto":
         names = [target.name for target in compress(targets, used)]
-        shrunk = _shrinking_fitter(raw[used], screen[used], names, judgement, frame)
+        shrunk = _shrinking_fitter(raw[used], screen[used], names, looks, frame)
         mapping, predicted = _better_of(shrunk, raw[used], screen[used])
     elif kind != "identity":
         mapping, predicted = _fitted(_plain_fitter(raw[used], screen[used], kind), raw[used])
         if mapping is None:
-            raise ValueError(
-                f"mapping={kind!r} needs at least {MIN_TARGETS[kind]} targets spread over the "
-                f"screen, and the {used.sum()} usable ones do not determine it. Pass "
-                'mapping="auto".'
+            needs = (
+                f" needs at least {MIN_TARGETS[kind]} targets spread over the screen, and the "
+                f"{used.sum()} usable ones do not determine it. "
             )
-    if mapping is None and not judgement.on_screen:
+            raise ValueError(
+                Advice(Option("mapping", kind), needs, Option("mapping", "auto", "Pass"), ".")
+            )
+    if mapping is None and not looks.on_screen:
         return FittedMapping(tuple(targets), None, _why_none(screen, int(used.sum())))
     if mapping is None:
         mapping, predicted, used = frame.as_recorded, predicted[:0], np.zeros(len(raw), bool)
@@ -70,7 +73,7 @@ def solve(
         remark = f"{mapping.kind}, from {used.sum()} of {len(targets)} targets"
         if unused := [str(target.name) for target in compress(targets, paired & ~used)]:
             noun = "target" if len(unused) == 1 else "targets"
-            remark += f" (without unreliable {noun} {', '.join(unused)})"
+            remark += f" (without {noun} {', '.join(unused)})"
     landed = mapping.transform(raw)
     landed[used] = predicted
     solved = tuple(
@@ -81,13 +84,13 @@ def solve(
 
 
 def _usable(
-    targets: Sequence[Target], judgement: Judgement, screen: Floats, paired: Mask, kind: str
+    targets: Sequence[Target], looks: Looks, screen: Floats, paired: Mask, kind: str
 ) -> Mask:
     """Return the first of these that suffices: the reliable looks, all looks, or all targets.
 
     A target that the user has corrected is always among them.
     """
-    grid = judgement.grid if judgement.grid and judgement.grid.found else None
+    grid = looks.grid if looks.grid and looks.grid.found else None
 
     def is_look(target: Target) -> bool:
         placement = target.placement
@@ -98,20 +101,20 @@ def _usable(
         return bool(grid and grid.pick(target.name) is not None and is_the_look)
 
     chosen = np.array([target.choice is not None for target in targets])
-    looks = np.array([is_look(target) for target in targets])
+    on_grid = np.array([is_look(target) for target in targets])
     reliable = np.array([target.verdict != "unreliable" for target in targets])
     if grid and not grid.trusted:
-        reliable = looks  # Nothing vouches for a brief look then, but the guess needs them all.
-    for wanted in (looks & reliable, looks):
+        reliable = on_grid  # Nothing vouches for a brief look then, but the guess needs them all.
+    for wanted in (on_grid & reliable, on_grid):
         used = paired & (wanted | chosen)
-        if 2 * used.sum() > np.sum(paired & looks) and determines(screen[used], kind):
+        if 2 * used.sum() > np.sum(paired & on_grid) and determines(screen[used], kind):
             return used
     return paired
 
 
-def _grid_through_a_row(targets: Sequence[Target], judgement: Judgement) -> TargetGrid | None:
+def _grid_through_a_row(targets: Sequence[Target], looks: Looks) -> TargetGrid | None:
     """Return the grid if it must serve as the mapping, because its looks alone determine none."""
-    grid = judgement.grid
+    grid = looks.grid
     if grid is None or not grid.assumes_axes:
         return None
     chosen = [target for target in targets if target.choice and target.has_point_pair]
@@ -123,9 +126,9 @@ def _plain_fitter(raw: Floats, screen: Floats, kind: str) -> Fitter:
 
 
 def _shrinking_fitter(
-    raw: Floats, screen: Floats, names: Sequence, judgement: Judgement, frame: TargetFrame
+    raw: Floats, screen: Floats, names: Sequence, looks: Looks, frame: TargetFrame
 ) -> Fitter:
-    grid, variances, recorded = judgement.grid, np.ones(len(raw)), None
+    grid, variances, recorded = looks.grid, np.ones(len(raw)), None
     if grid and grid.found and len(raw):
         best = grid.solution.best
         variances = best.look_variance[[grid.names.index(name) for name in names]]

@@ -9,7 +9,7 @@ from bril_viz.core.arrays import Floats
 from bril_viz.diagnosis.diagnose import examine
 from bril_viz.diagnosis.findings import Diagnosis, Finding
 from bril_viz.solver.confidence import confidence_region
-from bril_viz.solver.grid.looks import Judgement
+from bril_viz.solver.grid.looks import Looks
 from bril_viz.solver.samples import WHOLE, Samples
 from bril_viz.solver.target import Target
 
@@ -30,9 +30,9 @@ _NO_GRID = Finding(
 )
 
 
-def diagnosed(judgement: Judgement) -> tuple[Target, ...]:
+def diagnose_targets(looks: Looks) -> tuple[Target, ...]:
     """Return the targets with their findings and their confidence regions."""
-    grid, metric = judgement.grid, judgement.metric
+    grid, metric = looks.grid, looks.metric
     between_targets = None
     if grid and grid.found and metric:
         best = grid.solution.best
@@ -41,7 +41,7 @@ def diagnosed(judgement: Judgement) -> tuple[Target, ...]:
         between_targets = metric.covariance(noise), 2 * max(best.looked.sum() - 3, 0) + 4
     no_grid = grid is not None and grid.is_checkable and not grid.plausible
     targets = []
-    for target in judgement.targets:
+    for target in looks.targets:
         findings, region = [], None
         if evidence := target.evidence:
             findings = list(examine(evidence))
@@ -55,13 +55,13 @@ def diagnosed(judgement: Judgement) -> tuple[Target, ...]:
     return tuple(targets)
 
 
-def with_large_errors(
-    targets: Sequence[Target], judgement: Judgement, stretch: Floats
+def mark_large_errors(
+    targets: Sequence[Target], looks: Looks, stretch: Floats
 ) -> tuple[Target, ...]:
     """Add a finding to each target that is ok so far, but lands much farther off than the rest."""
     errors = np.array([np.linalg.norm((t.landed - t.samples.position) * stretch) for t in targets])
     compared = np.isfinite(errors) & [target.used for target in targets]
-    marked, metric = list(targets), judgement.metric
+    marked, metric = list(targets), looks.metric
     for k in np.flatnonzero(compared).tolist():
         others = errors[compared & (np.arange(len(targets)) != k)]
         if metric is None or not len(others) or targets[k].verdict != "ok":

@@ -66,6 +66,27 @@ class TargetGrid:
         return self.solution.probability > MIN_TRUSTED_PROBABILITY
 
     @property
+    def severity_of_doubt(self) -> str:
+        """How grave it is if another explanation of the gaze comes close to this grid."""
+        return "check" if self.trusted else "unreliable"
+
+    @property
+    def lags(self) -> bool:
+        """Whether gaze that is one target behind explains more than chance does."""
+        return self.solution.odds_of_lag > self.solution.odds_of_chance
+
+    @property
+    def fits_as_recorded(self) -> bool:
+        """Whether the looks lie near their targets before any mapping, which vouches for them."""
+        return self.found and self.solution.best.on_screen
+
+    @property
+    def diagonal(self) -> float:
+        """The diagonal of the box around the targets, in grid radii."""
+        extent = np.ptp(self.candidates.positions, axis=0)
+        return float(np.linalg.norm(extent) / self.candidates.radius)
+
+    @property
     def to_screen(self) -> Floats:
         """The matrix that takes raw differences to differences on the screen."""
         return np.linalg.inv(self.solution.best.matrix) * self.candidates.radius

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from bril_viz.core.advice import Advice, ByHost, advice_of
 from bril_viz.core.arrays import Floats
 from bril_viz.core.options import positive
 from bril_viz.gaze.quality import pixels_per_degree as scale_of_screen
@@ -80,13 +81,17 @@ def frame_of(
     except ValueError as error:
         if screen is not None or pixels_per_degree is not None:
             raise
-        notes = (f"Results are not in degrees. {error}",)
+        notes = ("Results are not in degrees. " + advice_of(error),)
     if geometry:
         coordinates, notes = geometry.coordinates, geometry.notes
     elif screen is not None and has_positions:
         raise ValueError(
-            f"The targets are in {coordinates.unit!r}, and a screen of {known} does not give their "
-            "degrees. Pass width_px, height_px, width_mm, height_mm and distance_mm."
+            Advice(
+                f"The targets are in {coordinates.unit!r}, and a screen of {known} does not give "
+                "their degrees. Give its width and height in px and in mm, and its distance",
+                ByHost(", as width_px, height_px, width_mm, height_mm and distance_mm"),
+                ".",
+            )
         )
     convert = gaze_to_targets(recording, known, pixels_per_degree) if has_positions else None
     return TargetFrame(
@@ -105,8 +110,13 @@ def described_screen(screen: Screen | Mapping[str, float] | None, recording: Rec
         if scale_of_screen(merged) or (merged.distance_mm and recording.units != "px"):
             return merged
     raise ValueError(
-        'screen needs a size and a distance, as in {"width_px": 1920, "width_mm": 530, '
-        f'"distance_mm": 650}}, not {screen!r}.'
+        Advice(
+            "The screen needs a size and a distance",
+            ByHost(
+                f', as in {{"width_px": 1920, "width_mm": 530, "distance_mm": 650}}, not {screen!r}'
+            ),
+            ".",
+        )
     )
 
 

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from bril_viz.calibration.result import Calibration
-from bril_viz.diagnosis.findings import Finding
+from bril_viz.diagnosis.findings import MAPPING, Finding
 from bril_viz.scenes.layers import Link
 from bril_viz.scenes.palette import TONES
 from bril_viz.scenes.scene import Card
+from bril_viz.solver.checks import pooled, rival_grid
 from bril_viz.solver.samples import WHOLE
 from bril_viz.solver.target import Target
 from bril_viz.widgets.calibration.plot_data import key
@@ -15,11 +16,28 @@ from bril_viz.widgets.explorer.cards import finding_step
 
 def finding_cards(cal: Calibration, findings: Sequence[Finding], named: bool) -> list[Card]:
     """Return a card for each finding. With `named`, its title names the target."""
-    targets = [cal.target(WHOLE if f.target is None else f.target) for f in findings]
-    return [_finding_card(t, f, named) for t, f in zip(targets, findings, strict=True)]
+    cards = []
+    for finding in findings:
+        if finding.step == MAPPING:
+            title, links = finding.title, _mapping_links(cal, finding)
+        else:
+            target = cal.target(WHOLE if finding.target is None else finding.target)
+            title = f"Target {target.name}: {finding.title}" if named else finding.title
+            links = _target_links(target, finding)
+        tone = TONES.get(finding.severity, "soft")
+        cards.append(Card(title, finding.message, finding.advice, tone, finding.severity, links))
+    return cards
 
 
-def _finding_card(target: Target, finding: Finding, named: bool) -> Card:
+def _mapping_links(cal: Calibration, finding: Finding) -> dict[str, Link]:
+    if cal.grid is None or not cal.grid.is_checkable or finding.code == pooled.CODE:
+        return {}
+    if finding.code == rival_grid.CODE:
+        return {"Show the rival": Link(step="rival")}
+    return {"Show the grid": Link(step="grid")}
+
+
+def _target_links(target: Target, finding: Finding) -> dict[str, Link]:
     links = {"Show me": Link(step=key("target", target), rows=target.samples.rows[finding.rows])}
     if finding.step in ("iteration", "vote", "recount", "polish"):
         step = {"Show the step": Link(key("fit", target), finding_step(finding), finding.rows)}
@@ -30,14 +48,7 @@ def _finding_card(target: Target, finding: Finding, named: bool) -> Card:
             links["Take the largest"] = Link(action=key("largest", target))
     if finding.step == "grid" and target.placement and target.placement.rivals is not None:
         links["Show the rival"] = Link(step="rival")
-    return Card(
-        f"Target {target.name}: {finding.title}" if named else finding.title,
-        finding.message,
-        finding.advice,
-        TONES.get(finding.severity, "soft"),
-        finding.severity,
-        links,
-    )
+    return links
 
 
 def choices_card(cal: Calibration) -> list[Card]:

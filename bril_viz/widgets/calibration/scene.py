@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from bril_viz.calibration.provenance import settings_of, versions
 from bril_viz.calibration.result import Calibration
-from bril_viz.calibration.summary import condensed, headline, source_of
+from bril_viz.calibration.summary import condensed, headline, shown_diagnosis, source_of
 from bril_viz.quality.paragraph import methods_paragraph
 from bril_viz.scenes.scene import Listing, Panel, Scene, Text, verdict_cell
 from bril_viz.widgets.calibration.overview import overview_step
@@ -24,7 +24,7 @@ def calibration_scene(data: PlotData, notes: Sequence[str]) -> Scene:
         [replace(first, content=lambda: [*first.panels, *reading]), *rest],
         source_of(cal),
         headline(cal),
-        verdict_cell(cal.diagnosis.verdict if data.one_cloud else cal.verdict),
+        verdict_cell(shown_diagnosis(cal).verdict if data.one_cloud else cal.verdict),
         "tabs" if data.tabbed else "steps",
         rows=data.rows,
     )
@@ -33,7 +33,9 @@ def calibration_scene(data: PlotData, notes: Sequence[str]) -> Scene:
 def report_panels(cal: Calibration) -> list[Panel]:
     """Return the sections that a saved report has below the view."""
     choices = "\n\n".join(f"{choice!r}." for choice in cal.choices)
-    findings = [" ".join(repr(finding).split()) for finding in condensed(cal.diagnosis.findings)]
+    findings = [
+        " ".join(repr(finding).split()) for finding in condensed(shown_diagnosis(cal).findings)
+    ]
     return [
         Text(methods_paragraph(cal), title="Methods"),
         Text("\n\n".join(findings) or "None.", title="All findings"),

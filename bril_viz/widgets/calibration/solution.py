@@ -53,7 +53,7 @@ def _grid_caption(data: PlotData, grid: TargetGrid) -> str:
         return f"{text} Chance explains that better, so each target keeps its largest group."
     if overruled := sum(target.chosen_by == "grid" for target in data.cal.targets):
         text += f" On {overruled} of them, that look is not the largest place."
-    return text if data.cal.verdict == "ok" else f"{text} {data.cal.assessment.reason}"
+    return text if data.cal.verdict == "ok" else f"{text} {data.cal.solution.reason}"
 
 
 def _rival_caption(grid: TargetGrid, rival: Assignment) -> str:

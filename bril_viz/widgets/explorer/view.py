@@ -11,7 +11,8 @@ from bril_viz.core.arrays import Floats
 from bril_viz.diagnosis.diagnose import diagnose
 from bril_viz.diagnosis.findings import Diagnosis
 from bril_viz.engine.bootstrap import RANKINGS
-from bril_viz.engine.estimator import BRIL, VARIANTS
+from bril_viz.engine.estimator import BRIL
+from bril_viz.engine.parameters import VARIANTS
 from bril_viz.engine.refine import DISTANCES
 from bril_viz.gaze.channels import CHANNELS
 from bril_viz.robust.normality import NORMALITY_TESTS

@@ -6,18 +6,15 @@ from bril_viz.calibration.applying.calibrated import CalibratedMapping
 from bril_viz.calibration.applying.setup import Setup, reusable_options
 from bril_viz.calibration.measures import ReportingUnit
 from bril_viz.gaze.coordinates import Coordinates
-from bril_viz.gaze.recording import Recording
-from bril_viz.solver.grid.assessment import Assessment
-from bril_viz.solver.grid.mapping import FittedMapping
+from bril_viz.solver.solution import Solution
 
 
-def final_mapping(
-    fitted: FittedMapping, recording: Recording, unit: ReportingUnit, assessment: Assessment
-) -> CalibratedMapping | None:
+def usable_mapping(solution: Solution, unit: ReportingUnit) -> CalibratedMapping | None:
     """Return the fitted mapping together with its setup, or None if there is no mapping."""
-    if (mapping := fitted.mapping) is None:
+    if (mapping := solution.mapping) is None:
         return None
-    used = [target for target in fitted.targets if target.used]
+    recording = solution.problem.recording
+    used = [target for target in solution.targets if target.used]
     geometry, screen_system = unit.frame.geometry, recording.target_coordinates
     if geometry:
         screen_system = geometry.coordinates
@@ -26,7 +23,7 @@ def final_mapping(
     setup = Setup(
         source=recording.source,
         eye=recording.eye,
-        verdict=assessment.verdict,
+        verdict=solution.verdict,
         looks=np.reshape([target.location for target in used], (-1, 2)),
         positions=np.reshape([target.samples.position for target in used], (-1, 2)),
         errors=np.array([unit.between(target.landed, target.samples.position) for target in used]),

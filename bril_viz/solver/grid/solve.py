@@ -1,0 +1,63 @@
+"""The order of the work for targets that stand still."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from bril_viz.solver.corrections import Correction
+from bril_viz.solver.grid.clusters import find_clusters
+from bril_viz.solver.grid.expected_error import expected_error
+from bril_viz.solver.grid.looks import choose_looks
+from bril_viz.solver.grid.mapping import fit_to_looks
+from bril_viz.solver.grid.target_findings import diagnose_targets, mark_large_errors
+from bril_viz.solver.grid.target_grid import TargetGrid
+from bril_viz.solver.problem import Problem
+from bril_viz.solver.solution import Solution
+from bril_viz.solver.target import Target
+
+
+def solve_grid(
+    problem: Problem, corrections: tuple[Correction, ...], earlier: Solution | None
+) -> Solution:
+    """Find each target's clusters, choose the look among them, and fit the mapping to the looks."""
+    frame = problem.frame
+    dropped = [each.subject for each in corrections if each.action == "drop_trial"]
+    samples = [each.without(dropped) for each in problem.samples]
+    clusters = find_clusters(samples, problem.options, earlier.targets if earlier else ())
+    looks = choose_looks(problem, samples, clusters, corrections)
+    fitted = fit_to_looks(diagnose_targets(looks), looks, problem.options.mapping, frame)
+    targets, grid = mark_large_errors(fitted.targets, looks, frame.stretch), looks.grid
+    error, support = np.nan, ""
+    if fitted.mapping and grid and grid.found:
+        error, looked = expected_error(grid, fitted.mapping, frame), grid.solution.best.looked.sum()
+        whose = f"all {looked}" if looked == len(targets) else f"{looked} of {len(targets)}"
+        support = f"The looks at {whose} targets fit one grid, and no other grid fits."
+    return Solution(
+        problem,
+        corrections,
+        targets,
+        fitted.mapping,
+        fitted.remark,
+        support,
+        looks.on_screen,
+        looks.tolerance,
+        error,
+        _worth_repeating(targets, grid),
+        grid,
+    )
+
+
+def _worth_repeating(targets: Sequence[Target], grid: TargetGrid | None) -> tuple[Hashable, ...]:
+    """List the targets that are not ok.
+
+    Those that the mapping lacks come first. Then come those that the others predict worst, because
+    a good look there improves the mapping most.
+    """
+
+    def need(target: Target) -> tuple[bool, float]:
+        if grid is None or target.name not in grid.names:
+            return target.used, -np.inf
+        return target.used, -grid.solution.best.left_out_variance[grid.names.index(target.name)]
+
+    doubted = [t for t in targets if t.verdict != "ok" and np.isfinite(t.samples.position).all()]
+    return tuple(target.name for target in sorted(doubted, key=need))

@@ -1,0 +1,35 @@
+"""Solve a problem, and then doubt the result."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from importlib import import_module
+
+from bril_viz.diagnosis.findings import Diagnosis
+from bril_viz.solver.corrections import Correction
+from bril_viz.solver.grid.solve import solve_grid
+from bril_viz.solver.problem import Problem
+from bril_viz.solver.solution import Solution
+
+CHECKS = ("no_mapping", "pooled", "too_few_targets", "fits_no_grid", "lag")
+"""The modules of `checks` that look at every solution."""
+GRID_CHECKS = (
+    *("chance_grid", "rival_grid", "looks_in_a_row", "few_looks"),
+    *("unreliable_looks", "uncertain_mapping", "poor_fit"),
+)
+"""Those that look only at a mapping which rests on a grid. They get that grid too."""
+
+
+def solve(
+    problem: Problem, corrections: Sequence[Correction] = (), earlier: Solution | None = None
+) -> Solution:
+    """Return the solution under these corrections. It takes over what it can from `earlier`."""
+    solution = solve_grid(problem, tuple(corrections), earlier)
+    runs: list[tuple[str, tuple]] = [(name, (solution,)) for name in CHECKS]
+    if solution.mapping and solution.grid and solution.grid.found:
+        runs += [(name, (solution, solution.grid)) for name in GRID_CHECKS]
+    findings = [
+        finding
+        for name, arguments in runs
+        for finding in import_module(f"bril_viz.solver.checks.{name}").check(*arguments)
+    ]
+    return replace(solution, diagnosis=Diagnosis(tuple(findings)))
