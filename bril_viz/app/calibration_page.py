@@ -14,7 +14,7 @@ from bril_viz.calibration.applying.calibrated import CalibratedMapping
 from bril_viz.calibration.calibrate import calibrate
 from bril_viz.calibration.result import Calibration
 from bril_viz.calibration.storage import to_csv, to_json
-from bril_viz.calibration.summary import NO_TARGETS, reading_notes
+from bril_viz.calibration.summary import reading_notes
 from bril_viz.core.files import bundled
 from bril_viz.core.markup import counted
 from bril_viz.datasets import example
@@ -23,11 +23,6 @@ from bril_viz.hosts.html import to_html
 from bril_viz.io.read import read
 from bril_viz.simulate.gaze import simulate_gaze
 from bril_viz.widgets.calibration.view import CalibrationView
-
-_NO_TARGETS = (
-    "No targets were found, so all samples are one cloud. Under Settings, choose the target's "
-    "column or give a message pattern."
-)
 
 
 def _bundled_example() -> tuple[InputFile, Values]:
@@ -139,14 +134,7 @@ class CalibrationPage(FilePage):
 
 
 def _read(source: InputFile, values: Values) -> Recording:
-    try:
-        recording = read(source.content, name=source.name, **settings.reading_options(values))
-    except ValueError as error:
-        if "No message matches" not in str(error):
-            raise
-        raise ValueError(
-            f"No message matches the pattern “{values['targets']}”. Change it, or clear it."
-        ) from error
+    recording = read(source.content, name=source.name, **settings.reading_options(values))
     return replace(recording, **source.metadata)
 
 
@@ -170,7 +158,8 @@ def _with_corrections_of(earlier: Calibration, cal: Calibration) -> Calibration 
 def _result(
     source: InputFile, values: Values, cal: Calibration, *notes: str, continues: bool = False
 ) -> PageResult:
-    reading = [_NO_TARGETS if note == NO_TARGETS else note for note in reading_notes(cal)]
     about, messages = settings.about(cal.recording), settings.message_kinds(cal.recording)
     view = CalibrationView(cal)
-    return PageResult(source, values, view, about, [*notes, *reading], messages, continues)
+    return PageResult(
+        source, values, view, about, [*notes, *reading_notes(cal)], messages, continues
+    )

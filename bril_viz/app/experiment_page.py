@@ -23,13 +23,14 @@ _OUTPUT = (
 _NO_MAPPING = "There is no calibration yet. Make one under Calibration, or drop its JSON file here."
 
 
+def _save(view: ExperimentView, path: Path) -> None:
+    """Save the gaze, with notes that name the app's fields."""
+    replace(view.gaze, notes=tuple(map(view.spelling, view.gaze.notes))).save(path)
+
+
 def _details(view: ExperimentView) -> bytes:
     """Return the JSON file that `save` puts beside the table."""
-
-    def save(path: Path) -> None:
-        view.gaze.save(path.with_suffix(""))
-
-    return written_by(save, ".parquet.json")
+    return written_by(lambda path: _save(view, path.with_suffix("")), ".parquet.json")
 
 
 class ExperimentPage(FilePage):

@@ -8,13 +8,15 @@ from typing import Any, ClassVar
 import pandas as pd
 import panel as pn
 
-from bril_viz.app.form import FieldWording, Form, FormSection, Values
+from bril_viz.app.form import FieldSpelling, Form, FormSection, Values
 from bril_viz.app.inputs import InputFile, PageResult, drop_zone
 from bril_viz.app.page import AppPage
 from bril_viz.app.parts import MAX_PREVIEW_ROWS, button, column, fill, html, row, tag
 from bril_viz.app.question import Question
 from bril_viz.app.worker import CancellableJob
+from bril_viz.core.advice import advice_of, options_in
 from bril_viz.gaze.recording import AmbiguousColumnsError
+from bril_viz.io.errors import UnreadableFileError, UnsettledColumnsError
 from bril_viz.io.formats import open_table
 from bril_viz.views.view import View
 
@@ -47,7 +49,8 @@ class FilePage(AppPage):
         """The corrections that the user has in a file."""
         self.form = Form(self.sections, self._apply, self._cancel)
         labels = {name: field.label for name, field in self.form.fields.items()}
-        self.wording = FieldWording({**self.other_names, **labels})
+        columns = [name for name, field in self.form.fields.items() if field.kind == "column"]
+        self.wording = FieldSpelling({**self.other_names, **labels}, columns)
         self._about, self._question, self.status = html(), Question(), html()
         examples = [button(name, partial(self._example, name)) for name in self.examples]
         invitation = html(tag("span.quiet", "Or try an example"), wide=False)
@@ -83,7 +86,7 @@ class FilePage(AppPage):
         try:
             self.receive(files)
         except ValueError as error:
-            self.notify(str(error))
+            self.notify(error)
 
     def receive(self, files: Sequence[InputFile]) -> None:
         """Decide what to do with the files of one drop."""
@@ -162,16 +165,13 @@ class FilePage(AppPage):
 
     def _failed(self, source: InputFile, values: Values, error: ValueError) -> None:
         """Show the error, and open the form if a change of settings could resolve it."""
-        if isinstance(error, AmbiguousColumnsError):
-            cause = str(error).partition(" The candidates are")[0].partition(f"{source.name}. ")[2]
+        if isinstance(error, UnsettledColumnsError):
             self._open_form(source, _with_suggested_columns(values, error), error.preview)
-            self.notify(f"{cause} Check the marked columns, then press Apply.", "warn")
+            self.notify(error.doubt + " Check the marked columns, then press Apply.", "warn")
             return
-        if isinstance(source.content, Path):  # Keep the paths of this computer off the page.
-            error = ValueError(str(error).replace(f"in {source.content.parent}", "in its folder"))
-        message = self.wording(str(error))
+        message = advice_of(error)
         # A setting can help only if the error names one, or if the file got as far as being read.
-        settings_may_help = "“" in message or not message.startswith("Cannot read")
+        settings_may_help = options_in(error, "app") or not isinstance(error, UnreadableFileError)
         if self.form.layout.visible and source is self._source:
             self.notify(message)
         elif settings_may_help:
@@ -208,7 +208,7 @@ class FilePage(AppPage):
         try:
             self.load(self._source, self.form.values())
         except ValueError as error:
-            self.notify(str(error))
+            self.notify(error)
 
     def _cancel(self) -> None:
         self._source, self.form.layout.visible = None, False

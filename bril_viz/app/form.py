@@ -2,15 +2,15 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import pandas as pd
 import panel as pn
 
 from bril_viz.app.parts import Markup, button, column, fill, html, row, table, tag
-from bril_viz.app.wording import Wording
+from bril_viz.core.advice import Host, Option, Spelling
 
 Values = dict[str, Any]
 """The values of the filled-in fields, by name. A column that the file lacks is False."""
@@ -18,13 +18,6 @@ Values = dict[str, Any]
 # A menu holds the position of a column, because Panel would read the name "None" as None. These two
 # positions stand for "not chosen" and "the file has no such column".
 _UNSET, _ABSENT = -1, -2
-# A form has no field for a second file.
-_TABLE_OF_ONSETS = re.compile(
-    r", or pass a table of onsets as targets=| or a table of onsets"
-    r"| To use it, pass it as targets=\."
-)
-# In a form, one gives a value where a programmer would pass it.
-_PASS = re.compile(r"\b[Pp]ass(?= (?:it|its|both|others|one|the|your)\b)")
 _FLAGS = {"yes": True, "no": False}
 
 
@@ -52,21 +45,28 @@ class FormSection:
     hint: str = ""
 
 
-class FieldWording(Wording):
-    """Rewords messages for a form. `names` holds the label of the field for each argument."""
+@dataclass(frozen=True)
+class FieldSpelling(Spelling):
+    """Spells each option as the label of its field."""
 
-    def __call__(self, message: str) -> str:
-        message = super().__call__(_TABLE_OF_ONSETS.sub("", message))
-        return _PASS.sub(lambda match: "Give" if match[0] == "Pass" else "give", message)
+    labels: Mapping[str, str]
+    columns: Collection[str] = ()
+    """The options that name a column, for which False means that the file has none."""
+    host: ClassVar[Host] = "app"
 
-    def setting(self, verb: str, name: str, value: str) -> str:
-        label = f"“{self.names[name]}”"
-        is_flag = name.endswith(("y_down", "keep_piles", "pooled"))
-        value = {"True": "yes", "False": "no" if is_flag else "(none)"}.get(value, value)
-        if verb:
-            verb = "Set" if verb[0].isupper() else "set"
-            return f"{verb} {label} to {value}" if value else f"{verb} {label}"
-        return f"{label} = {value}" if value else label
+    def option(self, option: Option) -> str:
+        label = f"“{self.labels.get(option.name, option.name.replace('_', ' '))}”"
+        verb = {"": "", "pass": "set ", "Pass": "Set "}[option.verb]
+        match option.value:
+            case None:
+                return verb + label
+            case bool():
+                value = "yes" if option.value else "(none)" if option.name in self.columns else "no"
+            case str():
+                value = f"“{option.value}”"
+            case _:
+                value = str(option.value)
+        return f"{verb}{label} {'to' if verb else '='} {value}"
 
 
 class Form:

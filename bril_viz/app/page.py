@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 
 import panel as pn
 
-from bril_viz.app.form import FieldWording
+from bril_viz.app.form import FieldSpelling
 from bril_viz.app.parts import button, column, fill, html, row, tag
 from bril_viz.app.view_pane import ViewPane
 from bril_viz.app.worker import CancellableJob, Worker
@@ -36,7 +36,7 @@ class AppPage:
         assert pn.state.curdoc is not None
         self.worker = Worker(pn.state.curdoc)
         self.pane: ViewPane | None = None
-        self.wording = FieldWording({})
+        self.wording = FieldSpelling({})
         self.view_area, self.layout = column(), column(kind="page")
         self._message, self._progress = html(), html(wide=False)
         self._stoppable: list[CancellableJob] = []
@@ -53,11 +53,12 @@ class AppPage:
 
     def show(self, view: View, name: str) -> None:
         """Display a view. The files downloaded from it are named after `name`."""
-        self.pane = ViewPane(view, self.worker, self.wording)
+        view.spelling = self.wording
+        self.pane = ViewPane(view, self.worker)
         self.view_area.objects, self.download_bar.visible = [self.pane.layout], True
         self._stem = re.sub(r"[^\w-]+", "-", name).strip("-")[:_MAX_STEM_LENGTH] or "bril-viz"
 
-    def notify(self, text: str = "", tone: str = "bad") -> None:
+    def notify(self, text: str | ValueError = "", tone: str = "bad") -> None:
         """Show `text` in the notice line, or clear the line if there is no text."""
         role = "alert" if tone == "bad" else "status"
         message = tag(f"div.notice.{tone}", self.wording(text), role=role)
@@ -107,7 +108,7 @@ class AppPage:
                 stopped = partial(self.notify, tone="info")
                 self.worker.post(partial(finish, stopped, "Stopped. Nothing has changed."))
             except Exception as error:
-                callback = failed or (lambda error: self.notify(str(error)))
+                callback = failed or self.notify
                 self.worker.post(partial(finish, callback, _error_for_user(error)))
 
         self.worker.submit(run)

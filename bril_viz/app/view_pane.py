@@ -1,7 +1,7 @@
 """Show any view in Panel, with the shared renderer and with Panel widgets for its controls."""
 
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,7 +10,6 @@ import panel as pn
 from panel.custom import AnyWidgetComponent
 
 from bril_viz.app.parts import column, row
-from bril_viz.app.wording import Wording
 from bril_viz.app.worker import Worker
 from bril_viz.hosts.control_set import ControlSet
 from bril_viz.hosts.runtime import loader
@@ -48,32 +47,11 @@ class RendererComponent(AnyWidgetComponent):
     _esm = loader(_ENTRY)
 
 
-class _RewordedSession(Session):
-    """A session whose findings and errors name the page's fields in place of Python's arguments."""
-
-    def __init__(self, wording: Wording, view: View, *callbacks: Callable[[Any], None]) -> None:
-        self._wording = wording
-        super().__init__(view, *callbacks)
-
-    def _show(self) -> None:
-        view = self.current
-        if footer := view.scene.footer:
-            view._scene = replace(view.scene, footer=self._wording.in_panels(footer))
-        super()._show()
-
-    def _panels(self, positions: Iterable[int]) -> dict[int, Any]:
-        return {i: self._wording.in_panels(each) for i, each in super()._panels(positions).items()}
-
-    def _post(self, message: Mapping[str, Any]) -> None:
-        error = message.get("error")
-        super()._post({**message, "error": self._wording(error)} if error else message)
-
-
 class ViewPane:
     """Shows `view` in `layout`. All the view's computations run on the worker's thread."""
 
-    def __init__(self, view: View, worker: Worker, wording: Wording) -> None:
-        self.view, self._worker, self._wording = view, worker, wording
+    def __init__(self, view: View, worker: Worker) -> None:
+        self.view, self._worker = view, worker
         self._renderer = RendererComponent(sizing_mode="stretch_width", margin=0)
         self._renderer.on_msg(self._on_message)
         self._bar = row(kind="controls")
@@ -91,8 +69,7 @@ class ViewPane:
 
     def _connect(self) -> None:
         post = self._worker.post
-        self._session = _RewordedSession(
-            self._wording,
+        self._session = Session(
             self.view,
             lambda packet: post(partial(self._renderer.send, {"content": packet})),
             lambda controls: post(partial(self._show_controls, controls)),

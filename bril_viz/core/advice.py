@@ -16,7 +16,7 @@ import json
 import shlex
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 Host = Literal["python", "command", "app"]
 
@@ -45,7 +45,7 @@ Part = str | Option | ByHost
 class Spelling:
     """Spells advice for Python. The subclass for another host overrides `option`."""
 
-    host: Host = "python"
+    host: ClassVar[Host] = "python"
 
     def __call__(self, text: object) -> str:
         """Return advice, an error, a warning or any plain text in the words of this host."""
@@ -65,7 +65,7 @@ class Spelling:
 class CommandSpelling(Spelling):
     """Spells each option as a flag of the command."""
 
-    host: Host = "command"
+    host: ClassVar[Host] = "command"
 
     def option(self, option: Option) -> str:
         flag = f"--{'no-' if option.value is False else ''}{option.name.replace('_', '-')}"
@@ -108,6 +108,11 @@ def advice_of(text: object) -> Advice:
 def joined(texts: Iterable[str], separator: str = " ") -> Advice:
     """Join the texts that are not empty, and keep their parts."""
     return Advice(*[part for text in texts if text for part in (separator, text)][1:])
+
+
+def if_wrong(name: str, value: str | float | bool | None = None) -> Advice:
+    """Return the sentence that follows an assumption, which the option of that name overrules."""
+    return Advice("If wrong, ", Option(name, value, "pass"), ".")
 
 
 def in_python(*parts: Part) -> ByHost:

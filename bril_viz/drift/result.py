@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import joined
 from bril_viz.core.markup import badge, counted, escape_text, length
 from bril_viz.diagnosis.findings import Diagnosis, Verdict
 from bril_viz.drift.checks import Checks, find_checks
@@ -18,10 +19,10 @@ from bril_viz.drift.fit import Track, fit_track
 from bril_viz.drift.inputs import require_same_gaze, screen_gaze
 from bril_viz.gaze.recording import Recording
 from bril_viz.io.export.corrected import CorrectedRecording, with_gaze
+from bril_viz.io.export.record import drifts_subtracted
 
 # A summary shows this many findings, the most severe first.
 _MAX_FINDINGS = 5
-_NOTE = "Drift was subtracted"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -143,7 +144,7 @@ class Drift:
             earlier = self.recording.read_options.items()
             options = {k: v for k, v in earlier if not k.startswith("target")} | options
         recording = screen_gaze(source, options)
-        if _corrections(recording) > _corrections(self.recording):
+        if drifts_subtracted(recording) > drifts_subtracted(self.recording):
             raise ValueError(f"The drift of {recording.source} is corrected already.")
         times, rows = align(recording, self.recording, self.clock)
         gaze, notes = {}, []
@@ -205,7 +206,7 @@ class Drift:
         """Return the note for a corrected recording. `eye` is None if it has only one."""
         whose = f" ({eye})" if eye else ""
         doubts = [f.message for f in self.diagnosis.findings if f.severity != "info"]
-        return " ".join([f"{_NOTE}{whose}: {self.headline}", *doubts[:_MAX_FINDINGS]])
+        return joined([f"Drift was subtracted{whose}: {self.headline}", *doubts[:_MAX_FINDINGS]])
 
     def _remarks(self) -> list[str]:
         rest = len(self.diagnosis.findings) - _MAX_FINDINGS
@@ -225,10 +226,6 @@ class Drift:
             f"<div>{escape_text(self.headline)}</div>"
             f"{''.join(findings + remarks)}</div>"
         )
-
-
-def _corrections(recording: Recording) -> int:
-    return sum(note.startswith(_NOTE) for note in recording.notes)
 
 
 def fit_drift(

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bril_viz.core.advice import Advice, ByHost, Option, if_wrong
 from bril_viz.core.arrays import Floats, Record
 from bril_viz.gaze.coordinates import Coordinates, Unit
 from bril_viz.gaze.recording import Recording, Screen
@@ -102,7 +103,7 @@ def find_geometry(
         if not _are_pixels(positions, screen):
             raise _unit_error("The unit is not stated", bounds, option)
         coordinates = replace(coordinates, unit="px")
-        notes.append(f"Positions were taken to be in pixels. If wrong, pass {option}=.")
+        notes.append("Positions were taken to be in pixels. " + if_wrong(option))
     if not _makes_sense(coordinates, screen, bounds):
         beside = f" on a screen of {screen}" if str(screen) else ""
         raise _unit_error(f"The unit {coordinates.unit!r} makes no sense{beside}", bounds, option)
@@ -111,8 +112,17 @@ def find_geometry(
         if not pixels_per_degree:
             return None
         raise ValueError(
-            f"The positions are in {coordinates.unit!r}, so pixels_per_degree does not give their "
-            "degrees. Pass screen= with width_px, height_px, width_mm, height_mm and distance_mm."
+            Advice(
+                f"The positions are in {coordinates.unit!r}, so ",
+                Option("pixels_per_degree"),
+                " does not give their degrees. ",
+                Option("screen", verb="Pass"),
+                ByHost(
+                    " with width_px, height_px, width_mm, height_mm and distance_mm.",
+                    Advice(" and ", Option("screen_height"), "."),
+                    " with all five sizes.",
+                ),
+            )
         )
     centre = _centre(coordinates, screen, bounds)
     ahead = np.where(np.isnan(centre), np.nan_to_num(bounds.mean(axis=0)), centre)
@@ -246,7 +256,11 @@ def _unit_error(cause: str, bounds: Floats, option: str) -> ValueError:
     (left, low), (right, high) = bounds
     whose = "targets lie" if option == "target_units" else "gaze lies"
     return ValueError(
-        f"{cause}: the {whose} at x from {left:.4g} to {right:.4g} and y from {low:.4g} to "
-        f"{high:.4g}. Check the screen, or pass {option}= as 'px', 'screen fraction', 'mm', 'cm', "
-        "'deg', 'psychopy norm' (-1 to 1) or 'screen height'."
+        Advice(
+            f"{cause}: the {whose} at x from {left:.4g} to {right:.4g} and y from {low:.4g} to "
+            f"{high:.4g}. Check the screen, or give ",
+            Option(option),
+            " as 'px', 'screen fraction', 'mm', 'cm', 'deg', 'psychopy norm' (-1 to 1) or "
+            "'screen height'.",
+        )
     )

@@ -1,6 +1,7 @@
 """Recognising the format of a file from its content.
 
 To support another vendor, write one file in `vendors` and add one line to `_TEXTS` or `_TABLES`.
+Its name and its tracker go in `tables.format.Format`.
 A reader states the gaze's unit in `Channel.units`, its axes in `RawTable.origin` and `y_down`, and
 those of the targets in `RawTable.target_coordinates`. It checks sizes with `tables.limits`.
 """
@@ -12,10 +13,12 @@ from typing import Any
 
 import pandas as pd
 
+from bril_viz.core.advice import Advice, in_python
 from bril_viz.io.tables import arrays, records
 from bril_viz.io.tables.bhv2 import is_bhv2
 from bril_viz.io.tables.delimited import read_delimited
 from bril_viz.io.tables.excel import OLD_EXCEL, read_excel
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.matlab import read_matlab
 from bril_viz.io.tables.own_process import in_own_process
 from bril_viz.io.tables.raw_table import RawTable
@@ -70,12 +73,14 @@ _UNSUPPORTED = {
 }
 # JSON files of this package, by their "format", and what to do with them.
 _OWN_JSON = {
-    "bril-viz calibration": (
-        "This is a saved calibration, which holds no samples. Use it on a recording with "
-        "bv.load_mapping(path).apply(recording), or restore its corrections with "
-        "bv.calibrate(recording, choices=path)."
+    "bril-viz calibration": Advice(
+        "This is a saved calibration, which holds no samples.",
+        in_python(
+            " Use it on a recording with bv.load_mapping(path).apply(recording), or restore its "
+            "corrections with bv.calibrate(recording, choices=path)."
+        ),
     ),
-    DESCRIPTION: "This file describes saved gaze. Pass the table of the same name beside it.",
+    DESCRIPTION: "This file describes saved gaze. Open the table of the same name beside it.",
 }
 
 
@@ -94,7 +99,7 @@ def open_table(
     elif _is_a(given, "pymovements", "Gaze"):
         raw = from_pymovements(given)
     elif isinstance(given, Mapping):
-        raw = arrays.from_variables(given, "table")
+        raw = arrays.from_variables(given, Format.TABLE)
     elif isinstance(given, str | os.PathLike) and (folder := folders.recording_at(given)):
         raw = folders.read_folder(folder)
     elif isinstance(given, str | os.PathLike | bytes | bytearray | memoryview) or hasattr(
@@ -154,7 +159,7 @@ def _read_binary(
         return folders.read_folder(folder)
     if members:
         raise ValueError(
-            "This archive is neither an Excel workbook nor a single file. Unpack it and pass the "
+            "This archive is neither an Excel workbook nor a single file. Unpack it and open the "
             "file of samples, or save it as CSV."
         )
     return None

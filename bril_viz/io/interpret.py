@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from bril_viz.core.advice import Advice, Option, advice_of
 from bril_viz.gaze.coordinates import Coordinates, unit_named
 from bril_viz.gaze.recording import Eye, Recording
 from bril_viz.io.formats import describe_vendor, open_table
@@ -67,7 +68,7 @@ def interpret(table: RawTable, name: str, options: dict[str, Any]) -> Recording:
         messages=assemble.message_table(table, clock),
         notes=tuple(dict.fromkeys(table.notes)),
         source=name,
-        format=table.format,
+        format=str(table.format),
         origin=gaze_system.origin,
         target_coordinates=target_system,
         other_columns=assemble.other_columns(table, samples),
@@ -88,11 +89,24 @@ def _choose_eye(eyes: dict[str, Eye], wanted: str | None, notes: list[str]) -> s
     if wanted is None or (wanted == "combined" and len(eyes) == 1):
         wanted = "combined" if "combined" in eyes else next(iter(eyes))
         if wanted != "combined" and len(eyes) > 1:
-            notes.append(f"The eyes cannot be combined, so the {wanted} one was read. See eye=.")
+            notes.append(
+                Advice(
+                    f"The eyes cannot be combined, so the {wanted} one was read. See ",
+                    Option("eye"),
+                    ".",
+                )
+            )
     if wanted not in eyes:
         raise ValueError(
-            f"It has no {wanted} eye, only: {', '.join(eyes)}. Leave eye= out, or name the columns "
-            "with x= and y=."
+            Advice(
+                f"It has no {wanted} eye, only: {', '.join(eyes)}. Leave ",
+                Option("eye"),
+                " out, or name the columns with ",
+                Option("x"),
+                " and ",
+                Option("y"),
+                ".",
+            )
         )
     return wanted
 
@@ -115,7 +129,7 @@ def _read_targets(table: RawTable, samples: pd.DataFrame, options: dict[str, Any
         try:
             return from_onsets(open_table(targets), table, samples)
         except ValueError as error:
-            raise ValueError(f"Cannot read the table of targets. {error}") from error
+            raise ValueError("Cannot read the table of targets. " + advice_of(error)) from error
     if {"target", "target_x"} & table.roles.keys():
         return from_columns(table, labels_given="target" in options)
     found = from_events_file(table, samples)

@@ -1,6 +1,5 @@
 """Reading a recording from a tracker's export or from any table."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, Literal, get_args
@@ -8,15 +7,17 @@ from typing import Any, Literal, get_args
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import advice_of
 from bril_viz.core.options import one_of
 from bril_viz.gaze.coordinates import Origin, Unit
 from bril_viz.gaze.recording import EyeName, Recording, TimeUnit
+from bril_viz.io.errors import UnreadableFileError, UnsettledColumnsError
 from bril_viz.io.formats import open_table
-from bril_viz.io.infer.advice import Choice, ColumnsInDoubt, with_advice
+from bril_viz.io.infer.advice import Choice, ColumnsInDoubt, advice_on
 from bril_viz.io.infer.gaze import looks_like_gaze
 from bril_viz.io.interpret import interpret
 from bril_viz.io.tables import cells
-from bril_viz.io.tables.source import BINARY, source_name
+from bril_viz.io.tables.source import BINARY, is_binary, source_name
 
 Column = str | int | bool | None
 
@@ -29,8 +30,6 @@ _CHOICES = {
     "origin": get_args(Origin),
     "target_origin": get_args(Origin),
 }
-# Control characters, as they are or as `repr` spells them, and the mark for an undecodable byte.
-_QUOTED_BINARY = re.compile(r"[\x00-\x08\x0e-\x1f\ufffd]|\\x(?!a0)[0-9a-f]{2}")
 
 
 def read(
@@ -140,22 +139,24 @@ def read(
         if not isinstance(options[option], bool | np.bool_):
             raise ValueError(f"{option} must be True or False, not {options[option]!r}.")
     name = name or source_name(path)
-    with _errors_prefixed_with(name):
+    with _reading(name):
         table = open_table(path, name, sheet, encoding, decimal)
         try:
             return interpret(table.copy(), name, options)
         except ColumnsInDoubt as doubt:
+            if any(is_binary(str(column)) for column in table.frame):
+                raise ValueError(BINARY) from None
 
             def gives_gaze(choice: Choice) -> bool:
                 samples = interpret(table.copy(), name, options | choice).samples
                 return looks_like_gaze(samples["x"].to_numpy(), samples["y"].to_numpy())
 
-            raise with_advice(doubt, gives_gaze) from None
+            raise UnsettledColumnsError(name, doubt, advice_on(doubt, gives_gaze)) from None
 
 
 def read_table(path: Any, name: str | None = None, sheet: str | int | None = None) -> pd.DataFrame:
     """Return all columns of any table that `read` can open, without looking for gaze in it."""
-    with _errors_prefixed_with(name or source_name(path)):
+    with _reading(name or source_name(path)):
         table = open_table(path, name, sheet)
         for column in table.frame:
             if cells.holds_numbers(table.frame[column]):
@@ -165,11 +166,11 @@ def read_table(path: Any, name: str | None = None, sheet: str | int | None = Non
 
 
 @contextmanager
-def _errors_prefixed_with(name: str) -> Iterator[None]:
-    """Put the file's name before each error message, so that a batch shows which file failed."""
+def _reading(name: str) -> Iterator[None]:
+    """Raise each error with the file's name, so that a batch shows which file failed."""
     try:
         yield
-    except ValueError as error:
-        cause = BINARY if _QUOTED_BINARY.search(str(error)) else error
-        error.args = (f"Cannot read {name}. {cause}",)
+    except UnreadableFileError:
         raise
+    except ValueError as error:
+        raise UnreadableFileError(name, advice_of(error)) from error

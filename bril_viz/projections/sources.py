@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtri, ndtri
 
+from bril_viz.core.advice import Advice, Option
 from bril_viz.core.arrays import Floats
 from bril_viz.core.linalg import covariance, whitener
 from bril_viz.core.options import share
@@ -110,14 +111,23 @@ def estimate(table: Table, method: str, rng: np.random.Generator) -> Estimate:
     n, p = points.shape
     if n < p + 2:
         raise ValueError(
-            f"A covariance of {p} variables needs at least {p + 2} complete rows, not {n}. Use "
-            "fewer variables, or method='diagonal', which ignores their correlations."
+            Advice(
+                f"A covariance of {p} variables needs at least {p + 2} complete rows, not {n}. Use "
+                "fewer variables, or ",
+                Option("method", "diagonal"),
+                ", which ignores their correlations.",
+            )
         )
     found = _standard_estimate(points, method, rng)
     if whitener(found.covariance).shape[1] < p:
         raise ValueError(
-            f"In at least half of the rows, {_dependent(found.covariance, table.columns)} constant "
-            "or tied by an exact equation. Leave one of them out, or use method='diagonal'."
+            Advice(
+                f"In at least half of the rows, {_dependent(found.covariance, table.columns)} "
+                "constant "
+                "or tied by an exact equation. Leave one of them out, or use ",
+                Option("method", "diagonal"),
+                ".",
+            )
         )
     notes = found.notes
     if left_out := len(values) - n:
@@ -152,7 +162,11 @@ def _standard_estimate(points: Floats, method: str, rng: np.random.Generator) ->
         nearest = np.argsort(order) < (n + p + 1) // 2
         return Estimate(*trimmed_moments(points[readmit(points, nearest)]))
     if p > MCD_COLUMNS:
-        raise ValueError(f"The MCD takes at most {MCD_COLUMNS} variables. Use method='ogk'.")
+        raise ValueError(
+            Advice(
+                f"The MCD takes at most {MCD_COLUMNS} variables. Use ", Option("method", "ogk"), "."
+            )
+        )
     found = thorough_mcd(points, rng)
     stable = 2 * found.agreeing >= SEARCHES
     doubt = (

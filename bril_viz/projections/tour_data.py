@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from bril_viz.core.advice import Advice, in_python
 from bril_viz.core.arrays import Floats, Ints, Mask, Record
 from bril_viz.core.markup import counted
 from bril_viz.core.options import generator
@@ -139,7 +140,10 @@ class TourData:
         """The cell filter's result, or why there is none."""
         n, p = self.table.values.shape
         if n * p * p > _MAX_FILTER_WORK:
-            return "The table is too large to filter here. Call bv.filter_cells(X) for that."
+            return Advice(
+                "The table is too large to filter here.",
+                in_python(" Call bv.filter_cells(X) for that."),
+            )
         try:
             return filter_cells(self.table)
         except ValueError as error:

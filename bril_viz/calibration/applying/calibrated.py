@@ -13,6 +13,7 @@ from bril_viz.calibration.applying.continuation import Formula, continued, widen
 from bril_viz.calibration.applying.inputs import check_signal, matching_eye, read_like
 from bril_viz.calibration.applying.on_screen import on_screen
 from bril_viz.calibration.applying.setup import Setup
+from bril_viz.core.advice import Advice, Option
 from bril_viz.core.arrays import Floats
 from bril_viz.core.options import one_of
 from bril_viz.drift.estimate import estimate_drift
@@ -131,8 +132,13 @@ class CalibratedMapping(ScreenMapping):
         in_degrees = one_of("unit", unit, get_args(OutputUnit)) == "deg"
         if in_degrees and self.setup.geometry is None:
             raise ValueError(
-                "This calibration knows no degrees. Pass screen= or pixels_per_degree= to "
-                "bv.calibrate."
+                Advice(
+                    "This calibration knows no degrees. ",
+                    Option("screen", verb="Pass"),
+                    " or ",
+                    Option("pixels_per_degree"),
+                    " when you calibrate.",
+                )
             )
         if not isinstance(drift, bool | Drift):
             raise ValueError(f"drift must be True, False or from bv.estimate_drift, not {drift!r}.")
@@ -146,7 +152,11 @@ class CalibratedMapping(ScreenMapping):
             notes += assumed + mapping._remarks(recording.eyes[eye], len(mappings) > 1)
             applied[eye] = mapping._description()
         if len(gaze) < len(mappings):
-            raise ValueError(f"other_eye needs both eyes, and {recording.source} has only one.")
+            raise ValueError(
+                Advice(
+                    Option("other_eye"), f" needs both eyes, and {recording.source} has only one."
+                )
+            )
         recording, gaze = on_screen(recording, gaze, self.setup, in_degrees)
         result = with_gaze(recording, gaze, notes, source, calibrations=applied)
         if drift is False:
@@ -157,12 +167,23 @@ class CalibratedMapping(ScreenMapping):
         """Return the mapping of the other eye, if the two make a pair."""
         other = getattr(other_eye, "mapping", other_eye)
         if not isinstance(other, CalibratedMapping):
-            raise ValueError("other_eye must be a calibration that has a mapping, or that mapping.")
+            raise ValueError(
+                Advice(
+                    Option("other_eye"),
+                    " must be a calibration that has a mapping, or that mapping.",
+                )
+            )
         ours, theirs = self.setup, other.setup
         if {ours.eye, theirs.eye} != {"left", "right"}:
             raise ValueError(
-                f"These calibrations are for the eyes {ours.eye!r} and {theirs.eye!r}. Make one "
-                'with eye="left" and the other with eye="right".'
+                Advice(
+                    f"These calibrations are for the eyes {ours.eye!r} and {theirs.eye!r}. Make "
+                    "one with ",
+                    Option("eye", "left"),
+                    " and the other with ",
+                    Option("eye", "right"),
+                    ".",
+                )
             )
         if (ours.target_coordinates, ours.screen) != (theirs.target_coordinates, theirs.screen):
             raise ValueError(

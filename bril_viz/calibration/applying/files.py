@@ -8,8 +8,9 @@ from bril_viz.calibration.applying.calibrated import CalibratedMapping
 from bril_viz.core.options import one_of
 from bril_viz.io.export.corrected import CorrectedRecording
 from bril_viz.io.export.record import refuse_input
+from bril_viz.io.export.tables import TableFormat
 
-OutputFormat = Literal["csv", "tsv", "csv.gz", "tsv.gz", "parquet", "bids", "fif", "nwb"]
+OutputFormat = Literal[TableFormat, "bids", "fif", "nwb"]
 
 
 def apply_and_write(

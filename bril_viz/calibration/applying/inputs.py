@@ -4,20 +4,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from bril_viz.calibration.applying.setup import READ_OPTIONS, Setup
+from bril_viz.core.advice import Advice, Option, joined
 from bril_viz.gaze.coordinates import unit_named
 from bril_viz.gaze.recording import AmbiguousColumnsError, Recording
 from bril_viz.io.export.record import GazeRecord
 from bril_viz.io.read import read
+from bril_viz.io.tables.format import Format, tracker_of
 from bril_viz.io.tables.source import source_name
-from bril_viz.io.vendors.exported import FORMAT_NAME
 
 # An experiment need not have the targets or the trials of its calibration.
 _TARGET_OPTIONS = {"target", "target_x", "target_y", "targets"}
-# One tracker has several formats, and a format such as "table" or "BIDS" tells no tracker.
-_TRACKERS = (
-    *("EyeLink", "Tobii", "Gazepoint", "SMI", "Pupil Core", "Pupil Cloud", "Eye Tribe"),
-    *("SimpleGazeTracker", "GazeBase", "jsPsych"),
-)
 _EYES = {"left": "the left eye", "right": "the right eye", "combined": "both eyes combined"}
 
 
@@ -50,8 +46,8 @@ def read_like(
             if not (dispensable := kept.keys() & ({"trial"} if lacks_trial else _TARGET_OPTIONS)):
                 raise
             kept = {name: value for name, value in kept.items() if name not in dispensable}
-    left_out = ", ".join(f"{k}={value!r}" for k, value in defaults.items() if k not in kept)
-    note = f"This file was read without the calibration's {left_out}, which it does not have."
+    left_out = joined((Advice(Option(k)) for k in defaults if k not in kept), ", ")
+    note = "This file was read without the calibration's " + left_out + ", which it does not have."
     return recording, [note] if left_out else []
 
 
@@ -63,7 +59,7 @@ def _defaults(setups: Sequence[Setup], options: dict[str, Any]) -> dict[str, Any
         if replaced & group:
             replaced |= group
     # A unit holds for the same columns only. It would hide the other unit of one like "x_deg".
-    if "x" in replaced or not ("x" in first or _tracker(setups[0].format or "")):
+    if "x" in replaced or not ("x" in first or tracker_of(setups[0].format)):
         replaced.add("units")
     return {name: value for name, value in first.items() if name not in replaced}
 
@@ -72,7 +68,7 @@ def check_signal(recording: Recording, setup: Setup) -> list[str]:
     """Raise a ValueError if the tracker or the units differ. Return notes on what is unknown."""
     name = recording.source
     is_calibrated = isinstance(recording, GazeRecord) and recording.calibrations
-    if is_calibrated or recording.format == FORMAT_NAME != setup.format:
+    if is_calibrated or recording.format == Format.CORRECTED != setup.format:
         raise ValueError(
             f"{name} is corrected already. Apply the calibration to the raw recording."
         )
@@ -81,7 +77,7 @@ def check_signal(recording: Recording, setup: Setup) -> list[str]:
             "The calibration's file is of version 0.1.0, so its tracker, units and verdict could "
             "not be checked, and its reading options are unknown."
         ]
-    ours, theirs = _tracker(setup.format), _tracker(recording.format)
+    ours, theirs = tracker_of(setup.format), tracker_of(recording.format)
     if ours and theirs and ours != theirs:
         raise ValueError(
             f"The calibration is for another tracker: it was made on {setup.format} data, and "
@@ -99,8 +95,13 @@ def check_signal(recording: Recording, setup: Setup) -> list[str]:
     }.items():
         if None not in (one, other) and one != other:
             raise ValueError(
-                f"The calibration is for gaze with {option}={one!r}, and {name} has "
-                f"{option}={other!r}. If the file is mistaken, pass {option}= yourself."
+                Advice(
+                    "The calibration is for gaze with ",
+                    Option(option),
+                    f" {one!r}, and {name} has {other!r}. If the file is mistaken, ",
+                    Option(option, verb="pass"),
+                    " yourself.",
+                )
             )
     unknown = ["tracker"] if ours != theirs else []
     if (setup.units is None) != (recording.units is None) and "units" not in setup.read_options:
@@ -121,16 +122,21 @@ def matching_eye(recording: Recording, setup: Setup) -> tuple[str, list[str]]:
         return offered[0], ["Only one of the calibration and this file names its eye."]
     if setup.eye == "unspecified":
         raise ValueError(
-            f"The calibration does not name its eye, and {recording.source} has several. Say which "
-            'it is for, as in eye="left".'
+            Advice(
+                f"The calibration does not name its eye, and {recording.source} has several. Say "
+                "which "
+                "it is for, as in ",
+                Option("eye", "left"),
+                ".",
+            )
         )
     how = "was read for" if asked else "has only"
     raise ValueError(
-        f"The calibration is for {_EYES[setup.eye]}, and {recording.source} {how} "
-        f"{' and '.join(_EYES.get(eye, eye) for eye in offered)}. Each eye needs its own "
-        "calibration: see eye= in bv.calibrate."
+        Advice(
+            f"The calibration is for {_EYES[setup.eye]}, and {recording.source} {how} "
+            f"{' and '.join(_EYES.get(eye, eye) for eye in offered)}. Each eye needs its own "
+            "calibration: see ",
+            Option("eye"),
+            " when you calibrate.",
+        )
     )
-
-
-def _tracker(format: str) -> str | None:
-    return next((tracker for tracker in _TRACKERS if tracker in format), None)

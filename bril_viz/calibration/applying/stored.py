@@ -43,7 +43,7 @@ def setup_from_json(content: dict[str, Any]) -> Setup:
     if (stored := content.get("setup")) is None:
         return _with_degrees(setup, content["settings"]["pixels_per_degree"])
     if unknown := set(stored["read_options"]) - READ_OPTIONS:
-        raise ValueError(f"bv.read has no option {unknown.pop()!r}")
+        raise ValueError(f"there is no reading option {unknown.pop()!r}")
     system, geometry = Coordinates(**stored["target_coordinates"]), None
     if degrees := stored["degrees"]:
         ahead = np.asarray_chkfinite(degrees["ahead"], float).reshape(2)

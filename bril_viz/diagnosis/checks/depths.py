@@ -5,6 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from bril_viz.core.advice import Advice, Option, outside_app
 from bril_viz.core.arrays import Floats
 from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Finding
@@ -41,9 +42,17 @@ def check(evidence: Evidence) -> Iterator[Finding]:
             "check",
             float(distances.min()),
             "Depths disagree",
-            f"With {' and with '.join(f'depth={name!r}' for name in estimates)}, the estimate "
+            f"With the {' and with the '.join(f'{name} depth' for name in estimates)}, the "
+            "estimate "
             f"moves by at least {nearest}. A clear mode does not depend on the depth.",
-            "Fit again with these depths, and compare the groups that they find.",
+            Advice(
+                outside_app(
+                    "Fit again with ",
+                    Option("depth", next(iter(estimates))),
+                    ", and compare the groups.",
+                    app="Compare the groups that these depths find.",
+                )
+            ),
             "iteration",
             iteration=0,
         )

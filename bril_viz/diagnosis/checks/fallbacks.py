@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bril_viz.core.advice import Advice, Option, outside_app
 from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Finding
 
@@ -11,7 +12,11 @@ from bril_viz.diagnosis.findings import Finding
 _NOTES = {
     "constant_column": ("check", "Constant column", "Leave that column out, or check its sensor."),
     "collinear": ("check", "Dependent columns", "Leave out a column that the others determine."),
-    "depth_failed": ("check", "Depth failed", 'Try depth="projection".'),
+    "depth_failed": (
+        "check",
+        "Depth failed",
+        Advice(outside_app("Try ", Option("depth", "projection"), ".")),
+    ),
     "quantised": ("info", "Rounded values", "Export more digits if you can."),
 }
 _OTHERWISE = ("info", "Numerical fallback", "This is harmless unless another finding agrees.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from bril_viz.core.advice import Advice, Option, outside_app
 from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Finding
 
@@ -39,7 +40,12 @@ def check(evidence: Evidence) -> Iterator[Finding]:
             f"The main group of {main.size:,} samples is one of {pieces} that lie close together, "
             f"with {len(around):,} more samples around it. Their common centre is "
             f"{evidence.describe(shift)} from the estimate.",
-            'Fit with variant="consensus", which joins the pieces of a mode.'
+            Advice(
+                outside_app(
+                    "Fit with ", Option("variant", "consensus"), app="Use the consensus variant"
+                ),
+                ", which joins the pieces of a mode.",
+            )
             if paper
             else "If they are one mode, select them all and use their centre.",
             evidence.counting_step,

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bril_viz.core.advice import Advice, Option, in_python
 from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Finding
 
@@ -14,10 +15,16 @@ _CAUSES = {
 }
 _TITLES = {"stuck": "Stuck signal", "saturated": "Saturated signal"}
 _ADVICE = {
-    "stuck": "If the value is a code for missing data, mark it so: bv.read(..., missing=value).",
+    "stuck": Advice(
+        "If the value is a code for missing data, give it as ",
+        Option("missing"),
+        in_python(" to bv.read"),
+        ".",
+    ),
     "saturated": "The mode may lie beyond that end. Lower the gain or centre the signal, and "
     "record again.",
 }
+_KEEP = Advice("If they are real, ", Option("keep_piles", True, "pass"), ".")
 MIN_ROWS = 5
 
 MIN_RATIO_TO_WARN = 0.5
@@ -51,7 +58,7 @@ def _set_aside(evidence: Evidence) -> Iterator[Finding]:
             len(rows) / len(evidence.points),
             _TITLES[code],
             f"{len(rows):,} samples {what}. They were left out of the fit.",
-            _ADVICE[code] if cause == "clipped" else "If they are real, pass keep_piles=True.",
+            _ADVICE[code] if cause == "clipped" else _KEEP,
             "time",
             rows=rows,
         )

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from bril_viz import __version__
+from bril_viz.core.advice import Advice, Option
 from bril_viz.io.export.layout import likely_origin, reference_frame
 from bril_viz.io.export.record import AppliedCalibration, GazeRecord, provenance
 from bril_viz.io.export.timeline import Timeline
@@ -49,8 +50,13 @@ def presentation(gaze: GazeRecord) -> tuple[dict[str, Any], list[str]]:
     """Return the description of the screen, which is empty unless all is known, and notes."""
     if None in (sizes := astuple(gaze.screen)):
         return {}, [
-            'Without the whole screen, SampleCoordinateSystem is "custom". For "gaze-on-screen", '
-            "pass screen= with all five sizes to bv.calibrate."
+            Advice(
+                'Without the whole screen, SampleCoordinateSystem is "custom". For '
+                '"gaze-on-screen", '
+                "give all five sizes of the screen with ",
+                Option("screen"),
+                " when you calibrate.",
+            )
         ]
     width_px, height_px, width_mm, height_mm, distance_mm = sizes
     origin, notes = likely_origin(gaze)

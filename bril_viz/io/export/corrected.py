@@ -17,7 +17,7 @@ from bril_viz.io.export.layout import free_name
 from bril_viz.io.export.mne_raw import as_calibration, as_raw
 from bril_viz.io.export.movements import as_gaze
 from bril_viz.io.export.nwb import write_nwb
-from bril_viz.io.export.record import AppliedCalibration, GazeRecord
+from bril_viz.io.export.record import AppliedCalibration, GazeRecord, drifts_subtracted
 from bril_viz.io.export.tables import save_table
 
 if TYPE_CHECKING:
@@ -152,6 +152,7 @@ def with_gaze(
         parts["calibrations"] = calibrations
     if drift is not None:
         parts["drift_checks"] = drift
+        parts["_drifts_subtracted"] = drifts_subtracted(recording) + 1
     if isinstance(source, str | os.PathLike):
         parts["path"] = Path(source).expanduser().absolute()
     parts["samples"] = _all_columns(recording, parts["eyes"], parts["raw_eyes"][recording.eye])

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import Advice, Option
 from bril_viz.gaze.recording import Eye
 from bril_viz.io.export.record import GazeRecord
 
@@ -45,8 +46,11 @@ def likely_origin(gaze: GazeRecord) -> tuple[str, list[str]]:
     corner = "bottom left" if gaze.y_down is False else "top left"
     origin = "centre" if np.sum(positions < 0) > _MAX_NEGATIVE_SHARE * positions.size else corner
     return origin, [
-        f"Positions were taken to count from the {origin} of the screen. If wrong, pass "
-        "target_origin= to bv.calibrate."
+        Advice(
+            f"Positions were taken to count from the {origin} of the screen. If wrong, ",
+            Option("target_origin", verb="pass"),
+            " when you calibrate.",
+        )
     ]
 
 

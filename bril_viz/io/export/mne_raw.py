@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import Advice, Option
 from bril_viz.core.arrays import Floats, Ints
 from bril_viz.core.extras import import_extra
 from bril_viz.io.export.layout import further_columns, likely_origin, single_eyes, warn_of
@@ -64,7 +65,15 @@ def as_calibration(gaze: GazeRecord, eye: str | None) -> "Calibration":
     calibration, screen = gaze.calibrations[eye], gaze.screen
     errors = calibration.errors_in_degrees
     if gaze.units == "px" and likely_origin(gaze)[0] == "centre":
-        warn_of(['MNE takes pixels to count from a corner. For angles, apply with unit="deg".'])
+        warn_of(
+            [
+                Advice(
+                    "MNE takes pixels to count from a corner. For angles, apply with ",
+                    Option("unit", "deg"),
+                    ".",
+                )
+            ]
+        )
     return eyetracking.Calibration(
         onset=0.0,
         model=f"HV{len(calibration.positions)}",

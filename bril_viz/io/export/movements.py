@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from bril_viz.core.advice import Advice, Option
 from bril_viz.core.extras import import_extra
 from bril_viz.gaze.recording import SECONDS_PER
 from bril_viz.io.export.layout import further_columns, likely_origin, single_eyes, warn_of
@@ -25,12 +26,22 @@ def as_gaze(gaze: GazeRecord) -> "Gaze":
     unit, timeline = gaze.coordinates.unit, timeline_of(gaze)
     if unit not in ("px", "deg", None):
         raise ValueError(
-            f"pymovements takes pixels or degrees, and this gaze is in {unit!r}. Apply the "
-            'calibration with unit="deg".'
+            Advice(
+                f"pymovements takes pixels or degrees, and this gaze is in {unit!r}. Apply the "
+                "calibration with ",
+                Option("unit", "deg"),
+                ".",
+            )
         )
     notes = list(timeline.notes)
     if unit is None:
-        notes.append("The gaze was taken to be in pixels. See target_units= in bv.calibrate.")
+        notes.append(
+            Advice(
+                "The gaze was taken to be in pixels. See ",
+                Option("target_units"),
+                " when you calibrate.",
+            )
+        )
     if not timeline.is_regular:
         notes.append(
             "The sampling is uneven, which the velocities of pymovements do not allow for."

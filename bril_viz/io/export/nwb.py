@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import Advice, Option
 from bril_viz.core.arrays import Floats
 from bril_viz.core.extras import import_extra
 from bril_viz.core.files import draft_of
@@ -33,7 +34,11 @@ def write_nwb(
     refuse_input(gaze, target)
     if target.exists() and not overwrite:
         raise ValueError(
-            f"{target} exists, and may hold other data. Pass overwrite=True to replace it."
+            Advice(
+                f"{target} exists, and may hold other data. ",
+                Option("overwrite", True, "Pass"),
+                " to replace it.",
+            )
         )
     timeline = timeline_of(gaze)
     defaults = {

@@ -48,6 +48,12 @@ class GazeRecord(Recording):
     drift_checks: pd.DataFrame | None = None
     path: Path | None = None
     """The file that was read, if that is known."""
+    _drifts_subtracted: int = 0
+
+
+def drifts_subtracted(recording: Recording) -> int:
+    """Return how many times the recording was corrected for drift since it was read."""
+    return recording._drifts_subtracted if isinstance(recording, GazeRecord) else 0
 
 
 def provenance(gaze: GazeRecord) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import gzip
 import os
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, get_args
 
 import pandas as pd
 import pyarrow as pa
@@ -13,7 +13,10 @@ from pyarrow import csv, parquet
 
 from bril_viz.core.files import draft_of
 from bril_viz.io.export.record import GazeRecord, json_text, provenance, refuse_input
-from bril_viz.io.vendors.exported import FORMAT_NAME
+from bril_viz.io.tables.format import Format
+
+TableFormat = Literal["csv", "tsv", "csv.gz", "tsv.gz", "parquet"]
+TABLE_ENDINGS = tuple(f".{format}" for format in get_args(TableFormat))
 
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
 # A spreadsheet takes text that starts like this for a formula, unless it is just a number. Text
@@ -32,12 +35,11 @@ def save_table(gaze: GazeRecord, path: str | os.PathLike[str]) -> Path:
     if separator is None and name.endswith(".gz"):
         separator = ","
     if separator is None and not name.endswith(".parquet"):
-        raise ValueError(
-            f"The name {target.name!r} must end in .csv, .tsv, .csv.gz, .tsv.gz or .parquet."
-        )
+        *others, last = TABLE_ENDINGS
+        raise ValueError(f"The name {target.name!r} must end in {', '.join(others)} or {last}.")
     # "p07.json" may well be the calibration, so the whole name is kept: "p07.csv.json".
     sidecar = target.with_name(f"{target.name}.json")
-    refuse_input(gaze, target, is_export=sidecar.is_file() and gaze.format != FORMAT_NAME)
+    refuse_input(gaze, target, is_export=sidecar.is_file() and gaze.format != Format.CORRECTED)
     content = provenance(gaze) | {"messages": gaze.messages.to_dict("records")}
     with draft_of(sidecar) as sidecar_draft, draft_of(target) as draft:
         sidecar_draft.write_text(json_text(content), "utf-8")

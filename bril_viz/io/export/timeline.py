@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import Advice, Option
 from bril_viz.core.arrays import Floats
 from bril_viz.gaze.clock import regular_interval, restarts, usual_step
 from bril_viz.gaze.recording import SECONDS_PER, Recording
@@ -47,8 +48,13 @@ def _own_time(gaze: Recording) -> tuple[Floats, str]:
     if gaze.rate:
         return np.arange(len(samples)) / gaze.rate, "s"
     raise ValueError(
-        f"This format needs the time of each sample, which is unknown for {gaze.source}. Pass "
-        "time= and time_unit= when you apply the calibration."
+        Advice(
+            f"This format needs the time of each sample, which is unknown for {gaze.source}. ",
+            Option("time", verb="Pass"),
+            " and ",
+            Option("time_unit"),
+            " when you apply the calibration.",
+        )
     )
 
 

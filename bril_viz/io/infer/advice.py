@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from bril_viz.core.advice import Advice, Option, advice_of, joined
 from bril_viz.gaze.recording import AmbiguousColumnsError
 from bril_viz.io.tables.raw_table import RawTable
 
@@ -14,7 +15,7 @@ _MAX_LISTED = 30
 
 
 class ColumnsInDoubt(AmbiguousColumnsError):
-    """An error that `with_advice` has yet to complete. `choices` might settle it."""
+    """An error that has no advice yet. `choices` might settle it."""
 
     choices: Sequence[Choice] = ()
 
@@ -35,15 +36,15 @@ def ambiguity_error(
     return error
 
 
-def with_advice(doubt: ColumnsInDoubt, gives_gaze: Callable[[Choice], bool]) -> ValueError:
-    """Return the error for the user, with the first choice that `gives_gaze` accepts.
+def advice_on(doubt: ColumnsInDoubt, gives_gaze: Callable[[Choice], bool]) -> Advice:
+    """Return the candidates, and the first choice that `gives_gaze` accepts.
 
     A choice that only leads to another doubt is tried along with the choices for that one.
     """
     lists = dict.fromkeys(
         ", ".join(map(repr, columns[:_MAX_LISTED])) for columns in doubt.candidates.values()
     )
-    message = f"{doubt} The candidates are {'; '.join(lists)}." if doubt.choices else str(doubt)
+    candidates = f" The candidates are {'; '.join(lists)}." if doubt.choices else ""
     advice = ""
     if doubt.roles[0] in ("x", "y"):
         advice = " Export the gaze's x and y, or name their columns if they are here."
@@ -54,12 +55,12 @@ def with_advice(doubt: ColumnsInDoubt, gives_gaze: Callable[[Choice], bool]) -> 
         choice = waiting.pop(0)
         try:
             if gives_gaze(choice):
-                arguments = ", ".join(f"{role}={column!r}" for role, column in choice.items())
-                advice = f" Pass your choice, as in {arguments}."
+                options = joined((Advice(Option(*pair)) for pair in choice.items()), ", ")
+                advice = " Pass your choice, as in " + options + "."
                 break
         except ColumnsInDoubt as further:
             waiting[:0] = [choice | more for more in further.choices]
-            advice = f" Besides: {further}"
+            advice = " Besides: " + advice_of(further)
         except ValueError as error:
-            advice = f" Besides: {error}"
-    return AmbiguousColumnsError(message + advice, doubt.candidates, doubt.preview, doubt.roles)
+            advice = " Besides: " + advice_of(error)
+    return Advice(candidates, advice)

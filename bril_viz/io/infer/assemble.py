@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import Advice, Option, if_wrong
 from bril_viz.core.arrays import Floats, Mask
 from bril_viz.gaze.lost import guess_lost
 from bril_viz.gaze.recording import SECONDS_PER, Eye
@@ -91,8 +92,12 @@ def _low_confidence(raw: RawTable, min_confidence: float | None) -> dict[str, Ma
         return {}
     if share := np.mean((raw.floats(column) > 0) & (raw.floats(column) < _USUAL_CONFIDENCE)):
         raw.notes.append(
-            f"{share:.0%} of the samples have a confidence below {_USUAL_CONFIDENCE} and were "
-            f"kept. Pass min_confidence={_USUAL_CONFIDENCE} to count them as lost."
+            Advice(
+                f"{share:.0%} of the samples have a confidence below {_USUAL_CONFIDENCE} and "
+                "were kept. ",
+                Option("min_confidence", _USUAL_CONFIDENCE, "Pass"),
+                " to count them as lost.",
+            )
         )
     return {}
 
@@ -134,7 +139,15 @@ def _coordinate(raw: RawTable, column: str, codes: list[Any]) -> Floats:
         if values.dtype.kind in "mMc" or (
             text.nunique() > _MAX_WORDS_FOR_LOST and not text.str.contains(r"\d").any()
         ):
-            raise ValueError(f"Column {column!r} does not hold numbers. Pass others as x= and y=.")
+            raise ValueError(
+                Advice(
+                    f"Column {column!r} does not hold numbers. Give others as ",
+                    Option("x"),
+                    " and ",
+                    Option("y"),
+                    ".",
+                )
+            )
         raw.frame[column] = text.mask(text.isin([c for c in codes if isinstance(c, str)]))
     return raw.floats(column).copy()
 
@@ -192,7 +205,7 @@ def _guess_unit(time: np.ndarray, raw: RawTable) -> str | None:
         if _MIN_RATE <= (rate := 1 / (step * seconds)) <= _MAX_RATE:
             raw.notes.append(
                 f"The time was taken to be in {unit}, which gives {rate:.4g} samples a second. "
-                "If wrong, pass time_unit=."
+                + if_wrong("time_unit")
             )
             return unit
     return None

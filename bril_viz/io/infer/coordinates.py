@@ -6,6 +6,7 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import if_wrong
 from bril_viz.gaze.coordinates import Coordinates, Unit, unit_named
 from bril_viz.io.tables import cells, names
 from bril_viz.io.tables.raw_table import RawTable
@@ -51,8 +52,8 @@ def complete_from_gaze(
         if not _share_unit(looked_at, positions, gaze):
             return targets
         notes.append(
-            f"The targets were taken to be in the gaze's unit, {gaze.unit}. If wrong, pass "
-            "target_units=."
+            f"The targets were taken to be in the gaze's unit, {gaze.unit}. "
+            + if_wrong("target_units")
         )
         targets = replace(targets, unit=gaze.unit)
     # From a corner nothing on the screen is negative, and from the centre some of a grid is.

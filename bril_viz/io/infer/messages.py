@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import Advice, Option, in_python, outside_app
 from bril_viz.core.arrays import Ints
 from bril_viz.io.infer.targets import POSITION, reconcile_targets, targets_per_sample
 from bril_viz.io.tables import cells, names
@@ -54,8 +55,14 @@ def from_messages(
     if not shown:
         examples = ", ".join(dict.fromkeys(repr(m.text[:40]) for m in messages[-8:])) or "none"
         raise ValueError(
-            f"No message matches targets={pattern.pattern!r}, and no file has that name. The last "
-            f"messages are: {examples}. Read the file without targets= and see .messages for all."
+            Advice(
+                "No message matches ",
+                Option("targets"),
+                outside_app(f" {pattern.pattern!r}, and no file has that name"),
+                f". The last messages are: {examples}. Change the pattern, or leave it out",
+                in_python(" and see .messages for all"),
+                ".",
+            )
         )
     starts = np.array(list(shown))
     ends = [m.row for m in messages if _OFFSET.match(m.text) and not pattern.search(m.text)]
@@ -72,8 +79,13 @@ def from_messages(
     if given is None and "target" in table:
         example = next(m.text for m in messages if pattern.search(m.text))
         raw.notes.append(
-            f"Targets were taken from messages like {example!r}. Pass targets= for other ones, "
-            "or target=False for none."
+            Advice(
+                f"Targets were taken from messages like {example!r}. ",
+                Option("targets", verb="Pass"),
+                " for other ones, or ",
+                Option("target", False),
+                " for none.",
+            )
         )
     return table
 
@@ -82,7 +94,9 @@ def _compile(given: str | re.Pattern[str]) -> re.Pattern[str]:
     try:
         return re.compile(given)
     except re.error as error:
-        raise ValueError(f"targets={given!r} is neither a file nor a pattern ({error}).") from error
+        raise ValueError(
+            Advice(Option("targets", str(given)), f" is neither a file nor a pattern ({error}).")
+        ) from error
 
 
 def _presentations(
@@ -142,8 +156,11 @@ def _usual_pattern(raw: RawTable) -> re.Pattern[str] | None:
     if shown := list(filter(_VIEWER.match, texts)):
         if len({text.split()[2] for text in shown}) > 1 or any(t.count("(") > 1 for t in shown):
             raw.notes.append(
-                "The messages place several targets, and the first of each message was read. Pass "
-                "targets= to follow one of them."
+                Advice(
+                    "The messages place several targets, and the first of each message was read. ",
+                    Option("targets", verb="Pass"),
+                    " to follow one of them.",
+                )
             )
         return _VIEWER
     if any(t.startswith("BEGIN_SEQUENCE") for t in texts) and any(map(_PSYCHOPY.match, texts)):
@@ -174,7 +191,13 @@ def _position_pattern(texts: list[str], notes: list[str]) -> re.Pattern[str] | N
     if len(stems) > 1:
         stems = [stem for stem in stems if not _OFFSET.match(stem.replace("\\", ""))]
     if len(stems) > 1:
-        notes.append("Several kinds of message hold positions. Pass targets= to use one of them.")
+        notes.append(
+            Advice(
+                "Several kinds of message hold positions. ",
+                Option("targets", verb="Pass"),
+                " to use one of them.",
+            )
+        )
     return re.compile(f"^{stems[0]}{_XY}$") if len(stems) == 1 else None
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import Advice, Option
 from bril_viz.gaze.clock import restarts
 from bril_viz.io.tables import names
 from bril_viz.io.tables.raw_table import RawTable
@@ -27,8 +28,15 @@ def note_unused_targets(raw: RawTable) -> None:
     ]
     if unused and "target_x" not in raw.roles:
         raw.notes.append(
-            f"{', '.join(map(repr, unused[:6]))} gave no position of a target, which needs an x "
-            "and a y. Pass both as target_x= and target_y=."
+            Advice(
+                f"{', '.join(map(repr, unused[:6]))} gave no position of a target, which needs "
+                "an x "
+                "and a y. Give both as ",
+                Option("target_x"),
+                " and ",
+                Option("target_y"),
+                ".",
+            )
         )
 
 
@@ -62,8 +70,13 @@ def note_possible_targets(raw: RawTable) -> None:
     ]
     if likely:
         raw.notes.append(
-            f"No column is named like a target. If {' or '.join(map(repr, likely[:5]))} is one, "
-            "pass it as target=."
+            Advice(
+                f"No column is named like a target. If {' or '.join(map(repr, likely[:5]))} is "
+                "one, "
+                "give it as ",
+                Option("target"),
+                ".",
+            )
         )
 
 

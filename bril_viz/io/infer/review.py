@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import Advice, Option
 from bril_viz.core.arrays import Mask
 from bril_viz.gaze.fingerprint import fingerprint
 from bril_viz.gaze.recording import EarlierReading, Eye
@@ -74,8 +75,15 @@ def _checked_combination(combined: Eye, left: Eye, right: Eye, notes: list[str])
         if not is_sum:
             if away > allowed:
                 notes.append(
-                    f"The combined gaze disagrees with the two eyes: it lies {away:.3g} from their "
-                    "mean. Pass eye='left' or eye='right' to read one of them."
+                    Advice(
+                        f"The combined gaze disagrees with the two eyes: it lies {away:.3g} from "
+                        "their "
+                        "mean. ",
+                        Option("eye", "left", "Pass"),
+                        " or ",
+                        Option("eye", "right"),
+                        " to read one of them.",
+                    )
                 )
             return combined
         fault = "is the sum of the two eyes"

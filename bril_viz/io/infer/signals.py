@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from bril_viz.core.advice import Advice, Option
 from bril_viz.gaze.recording import Screen
 from bril_viz.io.infer.validity import invalid_rows, is_set
 from bril_viz.io.tables import cells, names
@@ -54,7 +55,13 @@ def _split_by_eye(raw: RawTable) -> None:
         only = raw.channels[0]
         raw.channels = [replace(only, eye=e, lost={NOT_RECORDED: eyes != e}) for e in present]
         if len(present) == 2:
-            raw.notes.append("Each row is of one eye. Pass eye= to keep their clouds apart.")
+            raw.notes.append(
+                Advice(
+                    "Each row is of one eye. ",
+                    Option("eye", verb="Pass"),
+                    " to keep their clouds apart.",
+                )
+            )
 
 
 def _constant(raw: RawTable, pattern: str) -> float | None:

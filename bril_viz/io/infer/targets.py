@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import Advice, Option, advice_of, outside_app
 from bril_viz.core.arrays import Ints
 from bril_viz.gaze.clock import restarts
 from bril_viz.gaze.recording import SECONDS_PER
@@ -170,13 +171,16 @@ def from_events_file(raw: RawTable, samples: pd.DataFrame) -> pd.DataFrame | Non
         has_labels = any(names.role(column) == "target" for column in onsets.frame)
         if "target_x" not in onset_targets(onsets) and not has_labels:
             raise ValueError(
-                "It has no 'target', nor an x and a y. To use it, pass it as targets=."
+                Advice(
+                    "It has no 'target', nor an x and a y.",
+                    outside_app(" To use it, pass it as ", Option("targets"), "."),
+                )
             )
         targets = from_onsets(onsets, raw, samples)
     except ValueError as error:
-        raw.notes.append(f"No targets were taken from {onsets.format}. {error}")
+        raw.notes.append(f"No targets were taken from {raw.onsets_name}. " + advice_of(error))
         return None
-    raw.notes.append(f"Targets were taken from the events file {onsets.format}.")
+    raw.notes.append(f"Targets were taken from the events file {raw.onsets_name}.")
     return targets
 
 

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import Advice, Option, outside_app
 from bril_viz.io.tables import names
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.limits import check_nesting, check_shape, check_size
 from bril_viz.io.tables.raw_table import RawTable, unique_names
 from bril_viz.io.tables.source import reporting_damage
@@ -20,7 +22,7 @@ _MAX_COLUMNS_PER_ROW = 4
 _MAX_SETTING_LENGTH = 4
 
 
-def from_frame(frame: pd.DataFrame, format: str = "table") -> RawTable:
+def from_frame(frame: pd.DataFrame, format: Format = Format.TABLE) -> RawTable:
     """Read a DataFrame. A named index, such as the time, counts as a column."""
     check_shape(*frame.shape)
     if any(name is not None and name not in frame.columns for name in frame.index.names):
@@ -31,7 +33,7 @@ def from_frame(frame: pd.DataFrame, format: str = "table") -> RawTable:
     return RawTable(frame.infer_objects(), format)
 
 
-def from_array(array: Any, format: str = "table") -> RawTable:
+def from_array(array: Any, format: Format = Format.TABLE) -> RawTable:
     """Read an array with a row per sample, or a row per signal if it is far wider than long."""
     masked = np.ma.isMaskedArray(array) and array.dtype.names is None
     array = array.astype(float).filled(np.nan) if masked else np.asarray(array)
@@ -50,7 +52,7 @@ def from_array(array: Any, format: str = "table") -> RawTable:
     return raw
 
 
-def from_variables(variables: Mapping[str, Any], format: str) -> RawTable:
+def from_variables(variables: Mapping[str, Any], format: Format) -> RawTable:
     """Read named arrays, which may be nested. The longest ones form the table."""
     arrays = _flatten(variables)
     sizes = {name: max(a.shape) for name, a in arrays.items() if a.ndim in (1, 2) and a.size > 1}
@@ -76,8 +78,12 @@ def from_variables(variables: Mapping[str, Any], format: str) -> RawTable:
     whole = {name for name in sizes if sizes[name] == length}
     if unused := [name for name in arrays if name not in whole and _is_about_targets(name)]:
         raw.notes.append(
-            f"{', '.join(unused[:8])} gave no targets, for lack of a value per sample. Save one, "
-            "or pass a table of onsets as targets=."
+            Advice(
+                f"{', '.join(unused[:8])} gave no targets, for lack of a value per sample. Save "
+                "one",
+                outside_app(", or pass a table of onsets as ", Option("targets")),
+                ".",
+            )
         )
     return raw
 
@@ -158,7 +164,9 @@ def read_numpy(data: bytes) -> RawTable:
         stored = np.load(io.BytesIO(data), allow_pickle=False)
         stored = stored if isinstance(stored, np.ndarray) else dict(stored)
     return (
-        from_variables(stored, "NumPy") if isinstance(stored, dict) else from_array(stored, "NumPy")
+        from_variables(stored, Format.NUMPY)
+        if isinstance(stored, dict)
+        else from_array(stored, Format.NUMPY)
     )
 
 
@@ -173,4 +181,4 @@ def read_parquet(data: bytes) -> RawTable:
     check_size(8 * metadata.num_rows * metadata.num_columns, len(data))
     check_size(sum(metadata.row_group(i).total_byte_size for i in range(metadata.num_row_groups)))
     with reporting_damage():
-        return from_frame(file.read().to_pandas(), "Parquet")
+        return from_frame(file.read().to_pandas(), Format.PARQUET)

@@ -10,6 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import Advice, Option
+from bril_viz.io.tables.source import BINARY, is_binary
+
 NO_VALUE = frozenset(["", ".", "-", "--", "?", "na", "n/a", "nan", "-nan", "null", "none", "#n/a"])
 
 _UNIT = " ?(?:[mnuµμ]?s|px|deg|°|[mc]m|m?V)"
@@ -107,10 +110,15 @@ def numbers(column: pd.Series, decimal: str | None, notes: list[str]) -> np.ndar
     garbled = ~cells.str.fullmatch(f"[-+]?{_NUMBER_PATTERNS[mark]}").fillna(True).to_numpy(bool)
     if garbled.any():
         row = int(garbled.argmax())
+        if is_binary(text.iloc[row]):
+            raise ValueError(BINARY)
         raise ValueError(
-            f"Column {column.name!r} has {text.iloc[row][:40]!r} in data row "
-            f"{column.index[row] + 1}, which is not a number. Correct the cell, or pass it as "
-            "missing= if it marks a lost sample."
+            Advice(
+                f"Column {column.name!r} has {text.iloc[row][:40]!r} in data row "
+                f"{column.index[row] + 1}, which is not a number. Correct the cell, or give it as ",
+                Option("missing"),
+                " if it marks a lost sample.",
+            )
         )
     cells = cells.str.replace("," if mark == "." else ".", "").str.replace(",", ".")
     # These integers fit in 64 bits. Those with 19 digits are timestamps in nanoseconds.
@@ -139,8 +147,13 @@ def _column_mark(cells: pd.Series, decimal: str | None, notes: list[str]) -> str
         return mark
     mark = "," if marked.str.contains(",").any() else "."
     notes.append(
-        f"In {cells.name!r}, {marked.iloc[0]} was taken to have three decimals. If {mark!r} marks "
-        f"thousands, pass decimal={'.,'.replace(mark, '')!r}."
+        Advice(
+            f"In {cells.name!r}, {marked.iloc[0]} was taken to have three decimals. If {mark!r} "
+            "marks "
+            "thousands, ",
+            Option("decimal", ".,".replace(mark, ""), "pass"),
+            ".",
+        )
     )
     return mark
 

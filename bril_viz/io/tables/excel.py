@@ -7,9 +7,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
+from bril_viz.core.advice import Advice, Option
 from bril_viz.core.options import one_of
 from bril_viz.io.tables import names
 from bril_viz.io.tables.delimited import read_delimited
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.limits import check_shape
 from bril_viz.io.tables.raw_table import RawTable
 from bril_viz.io.tables.source import reporting_damage
@@ -48,8 +50,11 @@ def read_excel(data: bytes, wanted: str | int | None, decimal: str | None) -> Ra
     ]
     if len(titles) != 1:
         raise ValueError(
-            f"Which sheet holds the samples? Pass sheet= with one of "
-            f"{', '.join(map(repr, titles or worksheets))}."
+            Advice(
+                "Which sheet holds the samples? Give one of these as ",
+                Option("sheet"),
+                f": {', '.join(map(repr, titles or worksheets))}.",
+            )
         )
     tables[titles[0]].notes.append(f"Of {len(worksheets)} sheets, {titles[0]!r} was read.")
     return tables[titles[0]]
@@ -72,7 +77,7 @@ def _read_worksheet(rows: Rows, decimal: str | None) -> RawTable:
         cells = [" ".join(cell.split()) if isinstance(cell, str) else cell for cell in row]
         writer.writerow(cells + [None] * (width - len(cells)))
     raw = read_delimited(text.getvalue().encode(), decimal)
-    raw.format = "Excel"
+    raw.format = Format.EXCEL
     return raw
 
 

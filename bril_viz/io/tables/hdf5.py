@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from bril_viz.io.tables.limits import check_shape, check_size
-from bril_viz.io.tables.source import Refusal, reporting_damage
+from bril_viz.io.tables.limits import Refusal, check_shape, check_size
+from bril_viz.io.tables.source import reporting_damage
 
 
 class Hdf5File:

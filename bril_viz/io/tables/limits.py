@@ -22,15 +22,19 @@ _ALL_BUT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 _BRACKETS_AT_ONCE = 1 << 20
 
 
+class Refusal(ValueError):
+    """An error about a file that is sound, which `reporting_damage` therefore lets pass."""
+
+
 def check_size(size: float, packed: float | None = None) -> None:
     """Refuse too many bytes. `packed` is their size in the file, if they are compressed there."""
     if size > MAX_FILE_BYTES:
-        raise ValueError(
+        raise Refusal(
             f"The data exceed the limit of {MAX_FILE_BYTES / 2**30:g} GiB, which also holds after "
             f"decompression. {_REMEDY}"
         )
     if packed is not None and size > max(MAX_SMALL_BYTES, MAX_COMPRESSION * packed):
-        raise ValueError(
+        raise Refusal(
             f"The data exceed the limit of {MAX_COMPRESSION} times the compressed file's size, so "
             "they are mostly repeats. If this is a recording, save it without compression."
         )
@@ -39,20 +43,20 @@ def check_size(size: float, packed: float | None = None) -> None:
 def check_shape(rows: int = 1, columns: int = 1) -> None:
     """Refuse a table with too many rows, columns or cells."""
     if columns > MAX_COLUMNS:
-        raise ValueError(
+        raise Refusal(
             f"The table has more than {MAX_COLUMNS:,} columns, which is the limit. Save it with a "
             "row per sample."
         )
     if rows > MAX_ROWS:
-        raise ValueError(f"The data exceed the limit of {MAX_ROWS:,} rows. {_REMEDY}")
+        raise Refusal(f"The data exceed the limit of {MAX_ROWS:,} rows. {_REMEDY}")
     if rows * columns > MAX_CELLS:
-        raise ValueError(f"The data exceed the limit of {MAX_CELLS:,} cells. {_REMEDY}")
+        raise Refusal(f"The data exceed the limit of {MAX_CELLS:,} cells. {_REMEDY}")
 
 
 def check_nesting(depth: int) -> None:
     """Refuse lists, structs or records that lie too deep within one another."""
     if depth > MAX_NESTING:
-        raise ValueError(f"The data exceed the limit of {MAX_NESTING} levels of nesting.")
+        raise Refusal(f"The data exceed the limit of {MAX_NESTING} levels of nesting.")
 
 
 def load_json(text: bytes) -> Any:
@@ -64,7 +68,7 @@ def load_json(text: bytes) -> Any:
 def check_json(text: bytes) -> None:
     """Refuse a JSON text that has too many values, or is nested too deeply."""
     if sum(map(text.count, (b",", b"[", b"{"))) > MAX_JSON_VALUES:
-        raise ValueError(f"The JSON exceeds the limit of {MAX_JSON_VALUES:,} values. {_REMEDY}")
+        raise Refusal(f"The JSON exceeds the limit of {MAX_JSON_VALUES:,} values. {_REMEDY}")
     brackets = _JSON_STRING.sub(b"", text).translate(None, _ALL_BUT_BRACKETS)
     depth = 0
     for start in range(0, len(brackets), _BRACKETS_AT_ONCE):

@@ -7,6 +7,7 @@ import numpy as np
 
 from bril_viz.gaze.recording import Screen
 from bril_viz.io.tables.arrays import from_variables
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.matlab_check import check_structure
 from bril_viz.io.tables.own_process import in_own_process
 from bril_viz.io.tables.raw_table import Channel, RawTable
@@ -21,7 +22,7 @@ def read_matlab(data: bytes) -> RawTable:
         variables = in_own_process(load_hdf5, data)
     else:
         variables = _load(data)
-    raw = from_variables(variables, "MATLAB")
+    raw = from_variables(variables, Format.MATLAB)
     lund = variables.get("ETdata")
     if isinstance(lund, dict) and "pos" in lund and list(raw.frame) == [*"012345"]:
         _describe_lund(raw, lund)

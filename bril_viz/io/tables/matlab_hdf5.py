@@ -6,7 +6,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from bril_viz.io.tables.limits import check_nesting, check_size
+from bril_viz.io.tables.limits import Refusal, check_nesting, check_size
 from bril_viz.io.tables.source import reporting_damage
 
 # Each entry of a cell array is a data set of its own, and a thousand take a fifth of a second.
@@ -46,7 +46,7 @@ class _Reader:
             return np.empty(0)
         is_cell = h5py.check_ref_dtype(item.dtype) is not None
         if self.entries + (item.size if is_cell else 0) > MAX_ENTRIES:
-            raise ValueError(
+            raise Refusal(
                 f"The cells and structs exceed the limit of {MAX_ENTRIES:,} entries. Save the file "
                 "with '-v7', or the labels as numbers."
             )

@@ -13,6 +13,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
 
+from bril_viz.core.advice import advice_of
+
 Result = TypeVar("Result")
 
 # A sound file takes a small part of this time, even on a slow and busy computer.
@@ -58,7 +60,7 @@ def _answer() -> None:
     try:
         answer = reader(*arguments), None
     except ValueError as error:
-        answer = None, str(error)
+        answer = None, advice_of(error)
     with Path("answer").open("wb") as file:
         pickle.dump(answer, file, pickle.HIGHEST_PROTOCOL)
 

@@ -13,6 +13,7 @@ from bril_viz.core.arrays import Floats, Ints, Mask
 from bril_viz.gaze.coordinates import Coordinates, Origin
 from bril_viz.gaze.recording import Screen
 from bril_viz.io.tables import cells
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.names import simplify
 
 FLAGGED = "flagged invalid"
@@ -52,7 +53,7 @@ class RawTable:
     """
 
     frame: pd.DataFrame
-    format: str = "table"
+    format: Format = Format.TABLE
     preamble: str = ""
     """The lines above the table."""
     decimal: str | None = None
@@ -72,7 +73,8 @@ class RawTable:
     target_hidden: Mask | None = None
     """The rows during which the file places a target, but says that it is not shown."""
     onsets: "RawTable | None" = None
-    """A table of target onsets that came with the file. Its `format` is the name to call it by."""
+    """A table of target onsets that came with the file."""
+    onsets_name: str = ""
     onset_origin: float | None = None
     """If `onsets` are in seconds on a clock of their own, the first sample's time on that clock."""
     merge_eyes: bool = True

@@ -9,6 +9,7 @@ import pandas as pd
 from bril_viz.io.tables import names
 from bril_viz.io.tables.arrays import from_frame
 from bril_viz.io.tables.delimited import truncation_note
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.limits import check_json, check_shape
 from bril_viz.io.tables.raw_table import RawTable
 
@@ -57,7 +58,7 @@ def from_json(content: Any) -> RawTable:
     content = _without_pandas_layout(content)
     is_list = isinstance(content, list)
     rows = _rows_of_list(content, "", left_out) if is_list else _rows(content, left_out)
-    raw = from_frame(frame_of(rows), "JSON")
+    raw = from_frame(frame_of(rows), Format.JSON)
     if left_out:
         raw.notes.append(f"Other lists were left out: {', '.join(list(left_out)[:8])}.")
     return raw

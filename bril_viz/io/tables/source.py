@@ -15,7 +15,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from bril_viz.io.tables.limits import MAX_ROWS, MAX_SMALL_BYTES, check_shape, check_size
+from bril_viz.core.advice import Advice, Option, if_wrong, outside_app
+from bril_viz.io.tables.limits import MAX_ROWS, MAX_SMALL_BYTES, Refusal, check_shape, check_size
 
 PICKLED = "The file holds pickled objects, which could run code and are never loaded. Save a CSV."
 BINARY = "This is a binary file of an unknown kind, or a damaged one. Export the samples as text."
@@ -54,8 +55,9 @@ class Source:
     notes: list[str] = field(default_factory=list)
 
 
-class Refusal(ValueError):
-    """An error about a file that is sound, which `reporting_damage` therefore lets pass."""
+def is_binary(text: str) -> bool:
+    """Return whether a cell has control characters or undecodable bytes, unfit for a message."""
+    return bool(re.search("[\x00-\x08\x0e-\x1f\ufffd]", text))
 
 
 @contextmanager
@@ -67,11 +69,13 @@ def reporting_damage() -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        if isinstance(error, Refusal) or "the limit" in str(error):
+        if isinstance(error, Refusal):
             raise
         if "allow_pickle" in str(error):
             raise ValueError(PICKLED) from error
-        raise ValueError(f"The file is damaged or protected ({error}). Save it again.") from error
+        # The library's own message is left to the traceback, since it may quote binary data.
+        kind = type(error).__name__
+        raise ValueError(f"The file is damaged or protected ({kind}). Save it again.") from error
 
 
 def load(given: Any, name: str | None = None) -> Source:
@@ -102,7 +106,7 @@ def read_path(path: Path) -> bytes:
     """Return a file's bytes as they are, after checking its size."""
     try:
         if path.is_dir():
-            raise ValueError("This is a folder. Pass the file in it that holds the gaze samples.")
+            raise ValueError("This is a folder. Open the file in it that holds the gaze samples.")
         check_size(path.stat().st_size)
         if path.is_file():
             if path.stat().st_size > _KEPT_WHILE_COUNTING:
@@ -112,7 +116,9 @@ def read_path(path: Path) -> bytes:
         with path.open("rb") as stream:  # A pipe has no size to check beforehand.
             return _read_stream(stream)
     except FileNotFoundError as error:
-        raise ValueError(f"There is no such file in {path.absolute().parent}.") from error
+        # The app keeps the paths of this computer off its pages.
+        folder = outside_app(str(path.absolute().parent), app="its folder")
+        raise ValueError(Advice("There is no such file in ", folder, ".")) from error
     except OSError as error:
         raise ValueError(f"The file cannot be opened: {error.strerror}.") from error
 
@@ -193,7 +199,11 @@ def as_text(source: Source, encoding: str | None = None) -> bytes:
             data = codecs.getincrementaldecoder(encoding)().decode(data).encode()
         except (LookupError, UnicodeError, TypeError) as error:
             raise ValueError(
-                f"The file cannot be read as {encoding}. Pass its encoding, as encoding='cp1252'."
+                Advice(
+                    f"The file cannot be read as {encoding}. Give its encoding, as in ",
+                    Option("encoding", "cp1252"),
+                    ".",
+                )
             ) from error
     # A crash leaves zeros after the last write, and old programs an end-of-file character.
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x00\x1a")
@@ -236,5 +246,5 @@ def _as_utf8(data: bytes, notes: list[str]) -> bytes:
         data.decode(errors="surrogateescape"),
     )
     if n_invalid:
-        notes.append("Text that is not UTF-8 was read as Windows-1252. If wrong, pass encoding=.")
+        notes.append("Text that is not UTF-8 was read as Windows-1252. " + if_wrong("encoding"))
     return text.encode() if n_invalid else data

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from bril_viz.core.advice import advice_of
 from bril_viz.gaze.recording import Screen
 from bril_viz.io.tables import names
 from bril_viz.io.tables.delimited import read_delimited
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.layout import known_layout
 from bril_viz.io.tables.limits import load_json
 from bril_viz.io.tables.raw_table import Channel, RawTable, locate_messages
@@ -37,7 +39,7 @@ def read_bids(source: Source, text: bytes) -> RawTable | None:
         columns = _PRESCRIBED + [str(j) for j in range(3, width)]
         source.notes.append("No JSON sidecar was found, so the columns were read as time, x, y.")
     raw = read_delimited(text, layout=None if has_header else known_layout(columns, "\t"))
-    raw.format = "BIDS"
+    raw.format = Format.BIDS
     raw.column_units |= _column_units(metadata, raw)
     if (x := raw.find("xcoordinate")) and (y := raw.find("ycoordinate")):
         eye = names.EYES.get(str(metadata.get("RecordedEye")).lower(), "unspecified")
@@ -98,10 +100,10 @@ def _add_events(raw: RawTable, path: Path, run: str) -> None:
             # The events file of a run without events has a header alone.
             if b"\n" in text.strip():
                 raw.onsets = read_delimited(text)
-                raw.onsets.format = file.name
+                raw.onsets_name = file.name
                 raw.onsets.column_units |= _column_units(_sidecar(path, run, "events"), raw.onsets)
         except ValueError as error:
-            raw.notes.append(f"No targets were taken from {file.name}. {error}")
+            raw.notes.append(f"No targets were taken from {file.name}. " + advice_of(error))
 
 
 def _column_units(metadata: dict[str, Any], table: RawTable) -> dict[str, str]:

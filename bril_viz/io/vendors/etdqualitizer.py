@@ -1,5 +1,6 @@
 """The validation files of ETDQualitizer: pixels from the centre of the screen, with y down."""
 
+from bril_viz.core.advice import Advice, Option
 from bril_viz.gaze.coordinates import Coordinates
 from bril_viz.io.tables.raw_table import RawTable
 
@@ -13,6 +14,13 @@ def describe_etdqualitizer(raw: RawTable) -> None:
     raw.target_coordinates = Coordinates("px", "centre", y_down=True)
     raw.column_units = dict.fromkeys(gaze, "px") | raw.column_units
     raw.notes.append(
-        "The columns are those of ETDQualitizer, so positions are pixels from the centre, with y "
-        "down. If wrong, pass units=, y_down= and the like."
+        Advice(
+            "The columns are those of ETDQualitizer, so positions are pixels from the centre, "
+            "with y "
+            "down. If wrong, ",
+            Option("units", verb="pass"),
+            ", ",
+            Option("y_down"),
+            " and the like.",
+        )
     )

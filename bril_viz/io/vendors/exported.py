@@ -11,12 +11,12 @@ import numpy as np
 from bril_viz.core.options import one_of
 from bril_viz.gaze.coordinates import Coordinates
 from bril_viz.gaze.recording import SECONDS_PER, Screen
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.limits import load_json
 from bril_viz.io.tables.raw_table import Channel, Message, RawTable
 from bril_viz.io.tables.source import read_path
 
 DESCRIPTION = "bril-viz gaze"
-FORMAT_NAME = "bril_viz"
 """The `format` of a Recording whose gaze this package has corrected."""
 # A saved table has an apostrophe before any text that a spreadsheet would take for a formula.
 _ESCAPED_FORMULA = r"^'('*\s*[=+@-])"
@@ -68,7 +68,7 @@ def describe_saved_table(raw: RawTable, path: Path | None) -> None:
 
 def _describe(raw: RawTable, about: dict[str, Any]) -> None:
     gaze = Coordinates(**about["coordinates"])
-    raw.format, raw.origin, raw.y_down = FORMAT_NAME, gaze.origin, gaze.y_down
+    raw.format, raw.origin, raw.y_down = Format.CORRECTED, gaze.origin, gaze.y_down
     raw.target_coordinates = Coordinates(**about["target_coordinates"])
     raw.screen = Screen(**{name: size and float(size) for name, size in about["screen"].items()})
     raw.channels = [replace(channel, units=gaze.unit) for channel in raw.channels]

@@ -13,6 +13,7 @@ import pandas as pd
 
 from bril_viz.core.arrays import Ints, Mask
 from bril_viz.io.tables.delimited import is_truncated, truncation_note
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.raw_table import Message, RawTable
 from bril_viz.io.vendors.eyelink_blocks import (
     FIELDS,
@@ -74,7 +75,7 @@ def is_eyelink(text: bytes, name: str) -> bool:
 
 def read_eyelink(text: bytes) -> RawTable:
     """Read the samples, blocks and messages of an ASC file."""
-    raw = RawTable(pd.DataFrame(), "EyeLink ASC", time_unit="ms")
+    raw = RawTable(pd.DataFrame(), Format.EYELINK_ASC, time_unit="ms")
     text = _without_truncated_line(text, raw.notes)
     starts, is_sample = index_lines(text)
     lines = np.flatnonzero(is_sample)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.core.extras import import_extra
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.own_process import in_own_process
 from bril_viz.io.tables.raw_table import RawTable
 from bril_viz.io.vendors.eyelink_blocks import FIELDS, RecordingBlock, fill_table, timed_message
@@ -40,7 +41,9 @@ def read_edf(data: bytes) -> RawTable:
             for name, field in zip(FIELDS, (*_KINDS[kind][1:], "pa"), strict=True):
                 values = samples[field][:, side].astype(float)
                 columns[f"{eye} {name}"] = np.where(np.isin(values, _NO_VALUE), np.nan, values)
-    raw = RawTable(pd.DataFrame(), "EyeLink EDF", time_unit="ms", rate=headers[0]["rate"] or None)
+    raw = RawTable(
+        pd.DataFrame(), Format.EYELINK_EDF, time_unit="ms", rate=headers[0]["rate"] or None
+    )
     messages = [timed_message(float(time), text.strip(), row) for time, text, row in stamped]
     if not blocks[-1].closed:  # The library takes some damage for the end of the file.
         raw.notes.append(

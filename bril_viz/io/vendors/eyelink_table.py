@@ -4,6 +4,7 @@ Beside the gaze (gx, gy), they have the pupil's centre (px, py), the direction r
 (hx, hy) and the pixels per degree (rx, ry).
 """
 
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.raw_table import Channel, RawTable
 
 
@@ -16,4 +17,4 @@ def describe_eyelink_table(raw: RawTable) -> None:
         if x and y:
             raw.channels.append(Channel(eye, x, y, pupil, units="px"))
     if raw.channels:
-        raw.format, raw.origin = "EyeLink table", "top left"
+        raw.format, raw.origin = Format.EYELINK_TABLE, "top left"

@@ -3,6 +3,7 @@
 import numpy as np
 
 from bril_viz.io.infer.message_rows import take_message_rows
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.raw_table import FLAGGED, Channel, RawTable
 
 # The tracker's state is a sum of flags. These two say that tracking failed or was lost.
@@ -15,7 +16,7 @@ def describe_eyetribe(raw: RawTable) -> None:
     if not state or not all(map(raw.find, ("rawx", "rawy", "avgx", "avgy"))):
         return
     take_message_rows(raw)
-    raw.format, raw.origin = "Eye Tribe", "top left"
+    raw.format, raw.origin = Format.EYE_TRIBE, "top left"
     # "avg" is smoothed over time, so it is read only if the user names it.
     for signal in ("raw", "avg"):
         for letter, eye in (("l", "left"), ("r", "right"), ("", "combined")):

@@ -1,5 +1,6 @@
 """The tables of the GazeBase and GazeBaseVR data sets."""
 
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.raw_table import FLAGGED, RawTable
 
 
@@ -8,7 +9,7 @@ def describe_gazebase(raw: RawTable) -> None:
     validity, pupil, target_x, target_y = map(raw.find, ("val", "dp", "xt", "yt"))
     if not all(map(raw.find, "nxy")) or not ((validity and pupil) or (target_x and target_y)):
         return
-    raw.format, raw.origin, raw.time_unit = "GazeBase", "centre", "ms"
+    raw.format, raw.origin, raw.time_unit = Format.GAZEBASE, "centre", "ms"
     for column in filter(None, map(raw.find, ("x", "lx", "rx", "xt"))):
         raw.column_units[column] = "deg"
     raw.assign("time", "n")

@@ -1,5 +1,6 @@
 """Gazepoint: the exports of Gazepoint Analysis, and logs of the Open Gaze API."""
 
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.raw_table import FLAGGED, Channel, RawTable
 
 # Each signal's first letter, eye and family. The "fixation" point of gaze is filtered, so it is
@@ -21,7 +22,7 @@ def describe_gazepoint(raw: RawTable) -> None:
             raw.channels.append(Channel(eye, x, y, None, lost, "screen fraction", family))
     if not raw.channels:
         return
-    raw.format, raw.origin = "Gazepoint", "top left"
+    raw.format, raw.origin = Format.GAZEPOINT, "top left"
     for letter, eye, _ in _SIGNALS[:2]:
         for size, flag in ((f"{letter}pmm", f"{letter}pmmv"), (f"{letter}pd", f"{letter}pv")):
             if (column := raw.find(size)) and eye not in raw.pupils:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.gaze.coordinates import Coordinates
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.hdf5 import Hdf5File, as_texts
 from bril_viz.io.tables.raw_table import FLAGGED, NOT_RECORDED, Channel, RawTable, locate_messages
 
@@ -28,7 +29,7 @@ def read_iohub(file: Hdf5File) -> RawTable | None:
     samples = max(tables, key=len)
     if not len(samples):
         samples = file.array(f"{_EVENTS}/eyetracker/GazepointSampleEvent")
-    raw = RawTable(pd.DataFrame(), "PsychoPy ioHub", time_unit="s", origin="centre", y_down=False)
+    raw = RawTable(pd.DataFrame(), Format.IOHUB, time_unit="s", origin="centre", y_down=False)
     if not len(samples):
         return raw
     if all(map(len, tables)):

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import Advice, Option
 from bril_viz.gaze.coordinates import Coordinates
 from bril_viz.io.tables import names
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.layout import split
 from bril_viz.io.tables.limits import check_shape, load_json
 from bril_viz.io.tables.raw_table import Channel, RawTable
@@ -86,9 +88,11 @@ def read_trials(trials: list[Row], part: str | int | None) -> RawTable:
     if not present:
         raise ValueError(f"No trial of jsPsych has samples in {_VALIDATION} or {_EXPERIMENT}.")
     if part is not None and part not in present:
-        raise ValueError(f"There are no samples in {part!r}. Pass sheet={present[0]!r}.")
+        raise ValueError(
+            Advice(f"There are no samples in {part!r}. ", Option("sheet", present[0], "Pass"), ".")
+        )
     field = str(part or present[0])
-    raw = RawTable(pd.DataFrame(), "jsPsych", time_unit="ms", origin="top left")
+    raw = RawTable(pd.DataFrame(), Format.JSPSYCH, time_unit="ms", origin="top left")
     with reporting_damage():
         _add_samples(raw, trials, cells[field])
     raw.channels = [Channel("unspecified", "x", "y", units="px")]
@@ -101,7 +105,13 @@ def read_trials(trials: list[Row], part: str | int | None) -> RawTable:
     if "target_x" in raw.roles:
         raw.target_coordinates = Coordinates("px", "top left")
     if part is None and len(present) > 1:
-        raw.notes.append(f"The validations were read. Pass sheet={_EXPERIMENT!r} for other trials.")
+        raw.notes.append(
+            Advice(
+                "The validations were read. ",
+                Option("sheet", _EXPERIMENT, "Pass"),
+                " for other trials.",
+            )
+        )
     return raw
 
 
@@ -113,7 +123,7 @@ def _parsed(cell: Any, field: str) -> list[Any]:
         except ValueError as error:
             raise ValueError(
                 f"A cell of {field} cannot be read ({error}). Spreadsheets cut long cells short, "
-                "so pass the file as jsPsych saved it."
+                "so use the file as jsPsych saved it."
             ) from error
     return cell if isinstance(cell, list) else []
 

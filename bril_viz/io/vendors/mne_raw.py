@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import Advice, in_python
 from bril_viz.core.extras import import_extra
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.limits import check_shape, check_size
 from bril_viz.io.tables.raw_table import Channel, RawTable
 from bril_viz.io.tables.source import reporting_damage
@@ -46,7 +48,12 @@ def _check_tags(data: bytes) -> None:
     while at + _TAG.size <= len(data):
         kind, _, size, following = _TAG.unpack_from(data, at)
         if kind == _NAME_OF_OTHER_FILE:
-            raise ValueError("This FIF file is one of several parts. Pass mne.io.read_raw(path).")
+            raise ValueError(
+                Advice(
+                    "This FIF file is one of several parts.",
+                    in_python(" Pass mne.io.read_raw(path)."),
+                )
+            )
         end = at + _TAG.size + size
         if size < 0 or end > len(data) or 0 < following < end:
             break
@@ -67,7 +74,7 @@ def from_mne(recording: Any) -> RawTable:
             "mne.preprocessing.eyetracking.set_channel_types_eyetrack."
         )
     check_shape(int(recording.n_times), len(picks))
-    raw = RawTable(pd.DataFrame(), "MNE", roles={"time": _CLOCK}, time_unit="s")
+    raw = RawTable(pd.DataFrame(), Format.MNE, roles={"time": _CLOCK}, time_unit="s")
     with reporting_damage(), np.errstate(all="ignore"):
         names = [recording.ch_names[i] for i in picks]
         raw.frame = pd.DataFrame(recording.get_data(picks, verbose="error").T, columns=names)

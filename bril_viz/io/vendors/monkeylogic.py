@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import Advice, Option
 from bril_viz.core.arrays import Floats
 from bril_viz.gaze.coordinates import Coordinates
 from bril_viz.gaze.recording import Screen
 from bril_viz.io.tables.bhv2 import load_bhv2
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.limits import check_shape
 from bril_viz.io.tables.raw_table import Channel, RawTable, locate_messages
 from bril_viz.io.tables.source import reporting_damage
@@ -20,7 +22,9 @@ _TARGET = ("target_x", "target_y")
 
 def read_monkeylogic(data: bytes) -> RawTable:
     """Read each trial's gaze, its behavioural codes as messages, and lone objects as targets."""
-    raw = RawTable(pd.DataFrame(), "MonkeyLogic", time_unit="ms", origin="centre", y_down=False)
+    raw = RawTable(
+        pd.DataFrame(), Format.MONKEYLOGIC, time_unit="ms", origin="centre", y_down=False
+    )
     variables = load_bhv2(data, raw.notes)
     frames, rows = [], 0
     with reporting_damage():
@@ -38,17 +42,34 @@ def read_monkeylogic(data: bytes) -> RawTable:
     raw.channels = [Channel("unspecified", "Eye x", "Eye y", units="deg")]
     if "Eye2 x" in raw.frame:
         raw.channels.append(Channel("unspecified", "Eye2 x", "Eye2 y", units="deg", family="Eye2"))
-        raw.notes.append("The first of two eyes was read. Pass x='Eye2 x' for the second.")
+        raw.notes.append(
+            Advice(
+                "The first of two eyes was read. ",
+                Option("x", "Eye2 x", "Pass"),
+                " for the second.",
+            )
+        )
     if raw.frame["target_x"].notna().any():
         raw.roles |= {role: role for role in _TARGET}
         raw.target_coordinates = Coordinates("deg", "centre", y_down=False)
         raw.notes.append(
-            "A TaskObject counts as the target while it is the only one shown. Pass targets= for "
-            "other targets, or target=False for none."
+            Advice(
+                "A TaskObject counts as the target while it is the only one shown. ",
+                Option("targets", verb="Pass"),
+                " for other targets, or ",
+                Option("target", False),
+                " for none.",
+            )
         )
     else:
         raw.frame = raw.frame.drop(columns=list(_TARGET))
-        raw.notes.append("No TaskObject was shown alone, so there are no targets. See targets=.")
+        raw.notes.append(
+            Advice(
+                "No TaskObject was shown alone, so there are no targets. See ",
+                Option("targets"),
+                ".",
+            )
+        )
     return raw
 
 

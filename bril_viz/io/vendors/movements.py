@@ -7,6 +7,7 @@ import pandas as pd
 
 from bril_viz.gaze.recording import Screen
 from bril_viz.io.tables.arrays import from_frame
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.raw_table import Channel, RawTable
 
 # A list has x and y of one eye, of the left and the right, or of these and of both combined.
@@ -20,7 +21,9 @@ def from_pymovements(gaze: Any) -> RawTable:
     if signal is None or gaze.n_components not in _EYES:
         raise ValueError("This Gaze has no column 'pixel' or 'position' with x and y.")
     flat = [name for name, kind in samples.schema.items() if not kind.is_nested()]
-    raw = from_frame(pd.DataFrame({name: samples[name].to_numpy() for name in flat}), "pymovements")
+    raw = from_frame(
+        pd.DataFrame({name: samples[name].to_numpy() for name in flat}), Format.PYMOVEMENTS
+    )
     for index, eye in enumerate(_EYES[gaze.n_components]):
         x, y = (f"{signal} {eye} {axis}" for axis in "xy")
         for offset, column in enumerate((x, y)):

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.core.arrays import Ints, Mask
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.limits import check_shape
 from bril_viz.io.tables.raw_table import Channel, RawTable
 
@@ -31,7 +32,7 @@ _FIELD = re.compile(
 
 def read_neon(folder: Folder) -> RawTable:
     """Read the gaze and the events. Samples are lost in blinks, and while Neon is not worn."""
-    raw = RawTable(pd.DataFrame(), "Pupil Neon", time_unit="ns", origin="top left")
+    raw = RawTable(pd.DataFrame(), Format.PUPIL_NEON, time_unit="ns", origin="top left")
     parts = ["_200hz"] if "gaze_200hz.raw" in folder else _parts(folder, "gaze")
     frames = [_gaze(folder, part, raw.notes) for part in parts]
     check_shape(sum(map(len, frames)))

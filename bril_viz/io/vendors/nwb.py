@@ -8,11 +8,13 @@ import re
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import Advice, Option
 from bril_viz.core.arrays import Floats
 from bril_viz.io.tables import names
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.hdf5 import Hdf5File, as_texts
+from bril_viz.io.tables.limits import Refusal
 from bril_viz.io.tables.raw_table import Channel, RawTable
-from bril_viz.io.tables.source import Refusal
 from bril_viz.io.vendors.exported import describe_export
 
 _CLOCK = "time of NWB"
@@ -26,10 +28,10 @@ def read_nwb(file: Hdf5File, name: str | int | None) -> RawTable | None:
     series = _series_by_eye([path for path in members if _is_gaze(file, path)], name)
     first = next(iter(series.values()))
     time = _time(file, first)
-    raw = RawTable(pd.DataFrame({_CLOCK: time}), "NWB", roles={"time": _CLOCK}, time_unit="s")
+    raw = RawTable(pd.DataFrame({_CLOCK: time}), Format.NWB, roles={"time": _CLOCK}, time_unit="s")
     for eye, path in series.items():
         if not np.array_equal(_time(file, path), time, equal_nan=True):
-            raise Refusal(f"The eyes have different clocks. {_choice(list(series.values()))}")
+            raise Refusal("The eyes have different clocks. " + _choice(list(series.values())))
         raw.channels.append(_add_gaze(raw, file, path, eye))
     if _type(file, "processing/behavior/samples") == "DynamicTable":
         columns = _columns(file, "processing/behavior/samples", len(time))
@@ -65,7 +67,7 @@ def _is_gaze(file: Hdf5File, path: str) -> bool:
 
 
 def _choice(paths: list[str]) -> str:
-    return f"Pass one of these as sheet=: {', '.join(map(repr, paths))}."
+    return Advice("Give one of these as ", Option("sheet"), f": {', '.join(map(repr, paths))}.")
 
 
 def _series_by_eye(paths: list[str], name: str | int | None) -> dict[str, str]:
@@ -74,7 +76,7 @@ def _series_by_eye(paths: list[str], name: str | int | None) -> dict[str, str]:
     chosen = [p for i, p in enumerate(paths) if name in (None, i, p, p.rpartition("/")[2])]
     eyes = {names.parse(path.rpartition("/")[2]).eye or "unspecified": path for path in chosen}
     if not chosen or len(eyes) < len(chosen) or (len(eyes) > 1 and "unspecified" in eyes):
-        raise Refusal(f"It is not clear which series is the gaze. {_choice(paths)}")
+        raise Refusal("It is not clear which series is the gaze. " + _choice(paths))
     return eyes
 
 

@@ -6,6 +6,7 @@ The column names are Tobii Studio's, but validity 1 is good, and y points up fro
 import re
 
 from bril_viz.gaze.recording import Screen
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.raw_table import FLAGGED, Channel, RawTable
 from bril_viz.io.vendors.blocks import SIGNATURE_BYTES, Block, join_blocks, with_separator
 
@@ -46,7 +47,7 @@ def read_psychopy_tobii(text: bytes) -> RawTable:
     raw = join_blocks(blocks, header, b"\t", ended)
     if unread:
         raw.notes.append(f"Rows that do not start with a time were left out: {unread:,}.")
-    raw.format, raw.origin, raw.y_down = "PsychoPy with Tobii", "centre", False
+    raw.format, raw.origin, raw.y_down = Format.PSYCHOPY_TOBII, "centre", False
     for eye, suffix in (("left", "left"), ("right", "right"), ("combined", "")):
         x, y, pupil, flag = (
             raw.find(stem + suffix) for stem in ("gazepointx", "gazepointy", "pupil", "validity")

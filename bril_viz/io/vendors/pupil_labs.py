@@ -1,5 +1,6 @@
 """Pupil Labs: exports of Pupil Player (Core) and of Pupil Cloud (Invisible, Neon)."""
 
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.raw_table import NOT_RECORDED, Channel, RawTable
 
 _CORE = {"normpos{}": "image fraction", "{}norm": "surface fraction", "{}scaled": "surface units"}
@@ -15,7 +16,7 @@ def describe_pupil_core(raw: RawTable) -> None:
     typical = raw.find("normposx", "onsurf|onsrf") and raw.find("confidence")
     if not typical or not (channels := _channels(raw, _CORE)):
         return
-    raw.format, raw.origin = "Pupil Core", "bottom left"
+    raw.format, raw.origin = Format.PUPIL_CORE, "bottom left"
     raw.assign("time", "gazetimestamp", "pupiltimestamp", "timestamp")
     raw.time_unit = "s"
     if camera := raw.find("eyeid", "id" if raw.find("diameter") else "eyeid"):
@@ -40,7 +41,7 @@ def describe_pupil_cloud(raw: RawTable) -> None:
     """
     if "[" not in (raw.find("timestampns") or "") or not (channels := _channels(raw, _CLOUD)):
         return
-    raw.format, raw.origin, raw.channels = "Pupil Cloud", "top left", channels
+    raw.format, raw.origin, raw.channels = Format.PUPIL_CLOUD, "top left", channels
     raw.assign("time", "timestampns")
     if worn := raw.find("worn"):
         for channel in channels:

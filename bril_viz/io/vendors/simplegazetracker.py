@@ -4,6 +4,7 @@ import re
 
 from bril_viz.gaze.coordinates import Origin
 from bril_viz.gaze.recording import Screen
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.raw_table import Channel, RawTable
 from bril_viz.io.vendors.blocks import SIGNATURE_BYTES, Block, join_blocks, with_separator
 
@@ -45,7 +46,7 @@ def read_simplegazetracker(text: bytes) -> RawTable:
     usual = "T,LX,LY,RX,RY,LP,RP" if eye == "B" else "T,X,Y,P"
     header = settings.get("DATAFORMAT", usual).split(",")
     raw = join_blocks(blocks, header, b",", ended=text.endswith(b"\n") or not recording)
-    raw.format = "SimpleGazeTracker"
+    raw.format = Format.SIMPLEGAZETRACKER
     only = {"L": "left", "R": "right"}.get(eye, "unspecified")
     for prefix, name in (("", only), ("l", "left"), ("r", "right")):
         x, y, pupil = (raw.find(prefix + letter) for letter in "xyp")

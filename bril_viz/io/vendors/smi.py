@@ -1,6 +1,7 @@
 """SMI: sample exports of the IDF Converter and of BeGaze."""
 
 from bril_viz.gaze.recording import Screen
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.raw_table import Channel, RawTable
 
 _EYES = (("l", "left", "left"), ("r", "right", "right"), ("b", "binocular", "combined"))
@@ -19,7 +20,7 @@ def describe_smi(raw: RawTable) -> None:
                 channels.append(Channel(eye, x, y, pupil, units=units, family=signal))
     if not channels:
         return
-    raw.format, raw.origin, raw.channels = "SMI", "top left", channels
+    raw.format, raw.origin, raw.channels = Format.SMI, "top left", channels
     _keep_samples(raw)
     for channel in channels:
         channel.lost = {"(0, 0)": (raw.floats(channel.x) == 0) & (raw.floats(channel.y) == 0)}

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from bril_viz.io.tables.arrays import from_frame
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.hdf5 import Hdf5File, as_texts
 from bril_viz.io.tables.raw_table import RawTable
 
@@ -22,7 +23,7 @@ def read_titta(file: Hdf5File) -> RawTable | None:
     if file.attribute("gaze", "pandas_type") != "frame":
         return None
     notes: list[str] = []
-    raw = from_frame(_frame(file, "gaze", notes), "Titta")
+    raw = from_frame(_frame(file, "gaze", notes), Format.TITTA)
     messages = _frame(file, "msg", notes)
     raw.notes += notes
     if _CLOCK in raw.frame:

@@ -7,6 +7,7 @@ import numpy as np
 from bril_viz.gaze.recording import Screen
 from bril_viz.io.infer.validity import invalid_rows
 from bril_viz.io.tables import names
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.raw_table import FLAGGED, Channel, RawTable
 
 # The endings of gaze columns with their units, in order of preference. Pixels come first, and
@@ -33,7 +34,7 @@ def describe_tobii(raw: RawTable) -> None:
     if not channels or not (typical or channels[0].x.startswith("Gaze point")):
         return
     studio = raw.find("gazepointx(left|right)", ".*adcs.*", "studio.*")
-    raw.format = "Tobii Studio" if studio else "Tobii Pro Lab"
+    raw.format = Format.TOBII_STUDIO if studio else Format.TOBII_PRO_LAB
     # Tobii Studio measures millimetres from the bottom of the screen.
     raw.origin = "bottom left" if studio and channels[0].units == "mm" else "top left"
     raw.screen = _screen(raw)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.raw_table import FLAGGED, Channel, RawTable
 from bril_viz.io.tables.records import Row
 from bril_viz.io.tables.source import reporting_damage
@@ -28,7 +29,7 @@ def _glasses_2(records: list[Row]) -> RawTable:
     pupils = {(r.get("gidx"), r.get("eye")): r["pd"] for r in records if "pd" in r}
     gaze = sorted((r for r in records if "gp" in r), key=lambda record: record["ts"])
     rows = [[r["ts"], *r["gp"], *(pupils.get((r.get("gidx"), e)) for e in _EYES)] for r in gaze]
-    raw = _table(rows, "Tobii Glasses 2", "us")
+    raw = _table(rows, Format.TOBII_GLASSES_2, "us")
     raw.channels[0].lost[FLAGGED] = np.array([float(record.get("s", 0)) != 0 for record in gaze])
     events = (r for r in records if "ets" in r)
     raw.place_messages(
@@ -45,13 +46,13 @@ def _glasses_3(records: list[Row]) -> RawTable:
         if "gaze2d" in data or not data:
             pupils = ((data.get(f"eye{eye}") or {}).get("pupildiameter") for eye in _EYES)
             rows.append([record["timestamp"], *(data.get("gaze2d") or (None, None)), *pupils])
-    raw = _table(rows, "Tobii Glasses 3", "s")
+    raw = _table(rows, Format.TOBII_GLASSES_3, "s")
     events = (r for r in records if r.get("type") == "event" and r.get("data"))
     raw.place_messages((float(r["timestamp"]), str(r["data"].get("tag"))) for r in events)
     return raw
 
 
-def _table(rows: list[list[Any]], format: str, time_unit: str) -> RawTable:
+def _table(rows: list[list[Any]], format: Format, time_unit: str) -> RawTable:
     columns = ["time", "x", "y", "left pupil", "right pupil"]
     frame = pd.DataFrame(np.array(rows, float), columns=columns)
     sizes = frame[columns[-2:]]

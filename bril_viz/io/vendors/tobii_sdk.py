@@ -5,6 +5,7 @@ Each lab adds columns of its own, so the gaze and its flags are found by name, a
 
 import re
 
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.names import parse, simplify
 from bril_viz.io.tables.raw_table import RawTable
 
@@ -17,7 +18,10 @@ def describe_tobii_sdk(raw: RawTable) -> None:
     columns = [c for c in raw.frame if _ON_DISPLAY.fullmatch(simplify(c)) and not parse(c).unit]
     if not columns or not raw.find(".*(ondisplayarea|valid).*"):
         return
-    raw.format, raw.origin = "Titta" if raw.format == "Titta" else "Tobii SDK", "top left"
+    raw.format, raw.origin = (
+        Format.TITTA if raw.format == Format.TITTA else Format.TOBII_SDK,
+        "top left",
+    )
     for column in columns:
         # A column of cells like "(0.5, 0.4)" will be split, and the first half gains " x".
         raw.column_units |= dict.fromkeys([column, f"{column} x"], "screen fraction")

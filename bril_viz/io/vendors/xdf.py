@@ -10,7 +10,9 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import Advice, Option
 from bril_viz.core.extras import import_extra
+from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.limits import check_shape
 from bril_viz.io.tables.raw_table import RawTable, unique_names
 from bril_viz.io.tables.source import reporting_damage
@@ -36,7 +38,7 @@ class _Stream:
 def read_xdf(data: bytes, name: str | int | None) -> RawTable:
     """Read the stream of gaze, or the one with the given name, and the markers as messages."""
     pyxdf = import_extra("pyxdf", "xdf", "Reading XDF")
-    raw = RawTable(pd.DataFrame(), "XDF", time_unit="s", roles={"time": _CLOCK})
+    raw = RawTable(pd.DataFrame(), Format.XDF, time_unit="s", roles={"time": _CLOCK})
     with reporting_damage():
         streams, end = _survey(data)
     if end < len(data):
@@ -127,7 +129,11 @@ def _choose(streams: dict[int, _Stream], name: str | int | None) -> int:
     if len(keys) != 1:
         listed = ", ".join(repr(stream.text("name")) for stream in signals.values())
         raise ValueError(
-            f"Pass the name of the stream of gaze, or its position, as sheet=: {listed}."
+            Advice(
+                "Give the name of the stream of gaze, or its position, as ",
+                Option("sheet"),
+                f": {listed}.",
+            )
         )
     check_shape(signals[keys[0]].samples, signals[keys[0]].channels)
     return keys[0]

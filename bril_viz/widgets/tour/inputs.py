@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import Advice, Option, advice_of, in_python
 from bril_viz.core.arrays import Ints
 from bril_viz.core.options import one_of
 from bril_viz.core.table import Table, as_table
@@ -142,7 +143,12 @@ class Inputs:
         frame = frame.loc[:, ~frame.columns.isin(taken)].infer_objects()
         numeric = np.array([dtype.kind in "iuf" for dtype in frame.dtypes], dtype=bool)
         if len(frame) and not numeric.any():
-            raise ValueError("The data have no column of numbers. Convert with pandas.to_numeric.")
+            raise ValueError(
+                Advice(
+                    "The data have no column of numbers.",
+                    in_python(" Convert with pandas.to_numeric."),
+                )
+            )
         if not numeric.all():
             self.notes.append(f"Left out, as not numbers: {listing(frame.columns[~numeric])}.")
         return frame.loc[:, numeric]
@@ -151,7 +157,13 @@ class Inputs:
         finite = pd.DataFrame(np.where(np.isfinite(table.values), table.values, np.nan))
         varies, names = (finite.max() > finite.min()).to_numpy(), np.array(table.columns)
         if not varies.any():
-            raise ValueError("The rows are all alike, so pass a bv.Reference to set them against.")
+            raise ValueError(
+                Advice(
+                    "The rows are all alike",
+                    in_python(", so pass a bv.Reference to set them against"),
+                    ".",
+                )
+            )
         if not varies.all():
             self.notes.append(f"Left out, as they never vary: {listing(names[~varies].tolist())}.")
         return replace(table, values=table.values[:, varies], columns=tuple(names[varies].tolist()))
@@ -201,7 +213,7 @@ def estimated(
 
     If all of them fail, use the medians and MADs, and add a note that says why.
     """
-    cause = ""
+    failure = ""
     for method in methods:
         one_of("reference", method, (*METHODS, "bril"))
         try:
@@ -211,9 +223,11 @@ def estimated(
                     table, method, random_state=seed, label=f"{label} ({method})"
                 )
         except ValueError as error:
-            cause = str(error).partition(". ")[0].rstrip(".")
+            failure = advice_of(error)
     reference = Reference.from_data(table, "diagonal", label=f"{label} (diagonal)")
-    vars(reference)["notes"] = (f"{cause}. So the reference here ignores correlations.",)
+    vars(reference)["notes"] = (
+        "The reference here ignores correlations, for want of a better one. " + failure,
+    )
     return reference
 
 
@@ -227,4 +241,10 @@ def _times(time: pd.Series) -> pd.Series:
     ):
         if read.count() == time.count():
             return read
-    raise ValueError("time must be numbers or dates. Convert it with pandas.to_datetime.")
+    raise ValueError(
+        Advice(
+            Option("time"),
+            " must be numbers or dates.",
+            in_python(" Convert it with pandas.to_datetime."),
+        )
+    )

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from bril_viz.core.advice import joined
 from bril_viz.core.arrays import Floats
 from bril_viz.core.markup import counted
 from bril_viz.projections.paths import Path
@@ -83,7 +84,7 @@ def tour_scene(
         badge=None if stable else Cell("unstable reference", "warn"),
         navigation="tabs",
         rows=annotations.hover,
-        footer=[Text(" ".join(notes), key="notes")] if notes else [],
+        footer=[Text(joined(notes), key="notes")] if notes else [],
     )
 
 
