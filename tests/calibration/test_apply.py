@@ -9,7 +9,9 @@ import pandas as pd
 import pytest
 
 import bril_viz as bv
+from bril_viz.core.advice import options_in
 from tests.calibration.recordings import NINE, calibrate, clouds, to_raw
+from tests.support import asks_for
 
 OLD_FILE = Path(__file__).with_name("version_1.json")
 FILE_WITH_SETUP = Path(__file__).with_name("version_1_with_setup.json")
@@ -83,7 +85,7 @@ def test_reading_options_are_the_default_and_targets_are_optional(tmp_path):
         gaze = mapping.apply(io.StringIO(run.to_csv(index=False)))
         assert gaze.lost == {"code -7": 1}
         assert xy(gaze)[4:] == pytest.approx(SEEN[4:], abs=2)
-        assert any("target_x='c'" in note and "trial='e'" in note for note in gaze.notes)
+        assert any({"target_x", "trial"} <= options_in(note) for note in gaze.notes)
         assert mapping.apply(table).samples.target.nunique() == 9
         with pytest.raises(ValueError, match="no column 'a'"):
             mapping.apply(experiment())
@@ -105,10 +107,23 @@ def test_a_pattern_for_targets_is_reused_and_a_table_of_onsets_is_not(tmp_path):
     assert "target" not in mapping.apply(experiment()).samples
 
 
+@pytest.mark.parametrize(
+    ("made_on", "same", "other"),
+    [("Pupil Neon", "Pupil Cloud", "Pupil Core"), ("Titta", "Tobii SDK", "EyeLink ASC")],
+)
+def test_a_saved_calibration_keeps_to_its_tracker(made_on, same, other, tmp_path):
+    recording = bv.Recording(bv.read(clouds(n=60)).samples, format=made_on)
+    mapping = bv.load_mapping(calibrate(recording).save(tmp_path / "cal.json"))
+    samples = bv.read(experiment()).samples
+    assert xy(mapping.apply(bv.Recording(samples, format=same))) == pytest.approx(SEEN, abs=3)
+    with pytest.raises(ValueError, match=f"{made_on}.*{other}"):
+        mapping.apply(bv.Recording(samples, format=other))
+
+
 def test_another_unit_or_tracker_is_refused(tmp_path):
     made = calibrate(clouds(n=60).rename(columns={"x": "x_mv", "y": "y_mv"}))
     for unit, stated in (("deg", "deg"), ("volt", "V")):
-        with pytest.raises(ValueError, match=f"units='mV'.*units='{stated}'"):
+        with asks_for("units", match=f"'mV'.*'{stated}'"):
             made.apply(experiment((f"x_{unit}", f"y_{unit}")))
     assert "states its unit" in " ".join(made.apply(experiment()).notes)
     tobii = bv.Recording(bv.read(clouds(n=60)).samples, format="Tobii Pro Lab")

@@ -8,6 +8,7 @@ import bril_viz as bv
 from bril_viz.gaze.coordinates import Coordinates
 from bril_viz.gaze.recording import Screen
 from bril_viz.gaze.units import find_geometry, gaze_to_targets
+from tests.support import asks_for
 
 # The pixels are oblong: 0.4 mm wide and 0.3 mm high.
 SCREEN = Screen(1280, 1024, 512, 307.2, 600)
@@ -101,7 +102,7 @@ def test_targets_take_from_the_gaze_what_their_values_bear_out(scale, shift, exp
     ],
 )
 def test_a_doubtful_unit_is_asked_for(unit, positions):
-    with pytest.raises(ValueError, match="target_units="):
+    with asks_for("target_units"):
         find_geometry(Coordinates(unit), SCREEN, positions=positions)
 
 
@@ -114,7 +115,7 @@ def test_evident_pixels_count_as_pixels_with_a_note():
 def test_without_a_scale_there_are_no_degrees():
     assert find_geometry(Coordinates("px"), Screen(1280, 1024), positions=GRID_MM) is None
     assert find_geometry(Coordinates("raw"), SCREEN) is None
-    with pytest.raises(ValueError, match="screen="):
+    with asks_for("screen"):
         find_geometry(Coordinates("screen fraction"), Screen(), 40)
 
 

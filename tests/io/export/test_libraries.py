@@ -7,6 +7,7 @@ import pytest
 
 import bril_viz as bv
 from bril_viz.calibration.applying.files import OutputFormat, apply_and_write
+from tests.support import asks_for
 
 # The fixation at x = 300 px lies 100 mm to the left, on a screen that is 600 mm away.
 FIRST_AZIMUTH = -np.arctan(100 / 600)
@@ -107,7 +108,7 @@ def test_pynwb_validates_and_reads_the_file(extra, binocular, tmp_path):
         assert behavior["PupilTracking"]["pupil_right"].data[0] == 3.25
         assert behavior["samples"]["condition"][200] == 'Zoë, "a"'
         assert file.intervals["messages"]["start_time"][:] == pytest.approx([6.99, 9])
-    with pytest.raises(ValueError, match="overwrite=True"):
+    with asks_for("overwrite"):
         binocular.to_nwb(path)
 
 

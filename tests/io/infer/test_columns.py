@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import bril_viz as bv
+from bril_viz.core.advice import options_in
 from bril_viz.gaze.recording import AmbiguousColumnsError, Screen
 
 A, B, C, D = np.random.default_rng(0).normal(500, 50, (4, 30))
@@ -63,9 +64,10 @@ def test_usual_label_names(name):
 
 def test_ambiguity_lists_candidates_and_the_argument():
     table = {"x": A, "y": B, "raw_x": C, "raw_y": D}
-    with pytest.raises(AmbiguousColumnsError, match=r"'x', 'raw_x'.*x='x', y='y'") as caught:
+    with pytest.raises(AmbiguousColumnsError) as caught:
         read(table)
     error = pickle.loads(pickle.dumps(caught.value))
+    assert options_in(error) == {"x", "y"}
     assert error.candidates == {"x": ("x", "raw_x"), "y": ("y", "raw_y")}
     assert (error.roles, error.columns, error.preview.x[0]) == (("x", "y"), tuple(table), A[0])
     for options in ({"x": "raw_x", "y": "raw_y"}, {"x": "Raw X"}, {"x": 2, "y": 3}):

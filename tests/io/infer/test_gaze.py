@@ -1,12 +1,11 @@
 """What is never taken for gaze, what errors suggest, and what the file itself disowns."""
 
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
 
 import bril_viz as bv
+from bril_viz.core.advice import Option, advice_of
 from bril_viz.gaze.recording import AmbiguousColumnsError
 
 A, B, C, D = np.random.default_rng(0).normal(500, 50, (4, 40)).round(2)
@@ -30,7 +29,7 @@ def refusal(columns, **options):
 
 
 def suggested(error):
-    return dict(re.findall(r"(\w+)='([^']+)'", str(error)))
+    return {part.name: part.value for part in advice_of(error).parts if isinstance(part, Option)}
 
 
 @pytest.mark.parametrize("name", NOT_GAZE)

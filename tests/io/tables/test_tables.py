@@ -15,8 +15,10 @@ import pytest
 from scipy.io import savemat
 
 import bril_viz as bv
+from bril_viz.core.advice import options_in
 from bril_viz.io.read import read_table
 from bril_viz.io.tables import limits, source
+from tests.support import asks_for
 
 X = np.random.default_rng(0).normal(1000, 300, (2, 12)).round(2)
 X[:, 4] = np.nan
@@ -84,7 +86,7 @@ def test_encodings(encoding):
 
 def test_a_code_page_is_a_noted_guess_that_can_be_overruled():
     content = CSV.replace("côté", "слева").encode("cp1251")
-    assert any("encoding=" in note for note in bv.read(content).notes)
+    assert any("encoding" in options_in(note) for note in bv.read(content).notes)
     assert bv.read(content, encoding="cp1251").samples.target[0] == "слева"
 
 
@@ -93,7 +95,7 @@ def test_three_digits_after_a_mark():
     assert bv.read(thousands.encode()).samples.x[0] == 1234
     doubtful = b"x\ty\n1,234\t5,678\n2,345\t6,789\n"
     assert bv.read(doubtful).samples.x[0] == 1.234
-    assert "decimal=" in bv.read(doubtful).notes[0]
+    assert options_in(bv.read(doubtful).notes[0]) == {"decimal"}
     assert bv.read(doubtful, decimal=".").samples.x[0] == 1234
 
 
@@ -141,7 +143,7 @@ def test_excel(tmp_path):
     assert_same(bv.read(path))
     with pd.ExcelWriter(path, mode="a") as book:
         TABLE.to_excel(book, sheet_name="Day 2", index=False)
-    with pytest.raises(ValueError, match="sheet= with one of 'Day 1', 'Day 2'"):
+    with asks_for("sheet", match="'Day 1', 'Day 2'"):
         bv.read(path)
     assert_same(bv.read(path, sheet="Day 2"))
 

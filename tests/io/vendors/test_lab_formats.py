@@ -12,10 +12,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 import bril_viz as bv
+from bril_viz.core.advice import Option
 from bril_viz.gaze.coordinates import Coordinates
 from bril_viz.io.vendors.folders import is_recording_folder
 from tests.io import lab_files as files
 from tests.io.lab_files import GAZE, library
+from tests.support import asks_for
 
 
 def lost_rows(rec):
@@ -138,7 +140,10 @@ def test_jspsych(content):
     assert_allclose(gaze_of(rec), targets + GAZE)
     assert rec.samples.time.tolist() == 2 * list(range(500, 830, 33))
     assert rec.coordinates == rec.target_coordinates == Coordinates("px", "top left")
-    assert set(rec.other_columns.subject) == {"p7"} and "sheet='webgazer_data'" in rec.notes[0]
+    assert (
+        set(rec.other_columns.subject) == {"p7"}
+        and Option("sheet", "webgazer_data", "Pass") in rec.notes[0].parts
+    )
     assert gaze_of(bv.read(content, sheet="webgazer_data")).tolist() == [[3, 4], [5, 7]]
 
 
@@ -186,7 +191,7 @@ def test_xdf():
 
 def test_xdf_with_two_streams_of_gaze():
     library("pyxdf")
-    with pytest.raises(ValueError, match="sheet=: 'other', 'tracker'"):
+    with asks_for("sheet", match="'other', 'tracker'"):
         bv.read(files.xdf(second="Gaze"))
     assert len(bv.read(files.xdf(second="Gaze"), sheet="other", target=False)) == 5
 

@@ -12,6 +12,7 @@ import bril_viz as bv
 from tests.calibration.recordings import calibrate, clouds
 from tests.io.lab_files import GAZE, library
 from tests.io.test_fuzz import FEW_COPIES, check, overwritten
+from tests.support import asks_for
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 SCREEN = {"width_px": 1000, "height_px": 800, "width_mm": 500, "height_mm": 400, "distance_mm": 600}
@@ -123,7 +124,7 @@ def test_the_nwb_file_of_another_program(tmp_path):
     file.add_trial(start_time=2.45, stop_time=2.95)
     with pynwb.NWBHDF5IO(tmp_path / "a.nwb", "w") as stream:
         stream.write(file)
-    with pytest.raises(ValueError, match=r"sheet=.*eye_position.*smoothed"):
+    with asks_for("sheet", match=r"eye_position.*smoothed"):
         bv.read(tmp_path / "a.nwb")
     rec = bv.read(tmp_path / "a.nwb", sheet="eye_position")
     assert_allclose(rec.samples[["x", "y"]], 2 * GAZE)
