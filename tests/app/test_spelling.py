@@ -45,6 +45,6 @@ def test_a_view_is_spelt_alike_on_show_and_in_a_file():
     Session(view, packets.append, lambda controls: None).receive({"type": "hello"})
     page = to_html(view)
     saved = gzip.decompress(base64.b64decode(re.search('id="views">(.*?)<', page)[1]))
-    for text in (packets[0].decode(), saved.decode(), page):
+    for text in (packets[0].decode("latin-1"), saved.decode("latin-1"), page):
         assert "Time unit" in text and "time_unit" not in text
     assert "--time-unit" in to_html(view, COMMAND)

@@ -57,7 +57,7 @@ class Source:
 
 def is_binary(text: str) -> bool:
     """Return whether a cell has control characters or undecodable bytes, unfit for a message."""
-    return bool(re.search("[\x00-\x08\x0e-\x1f\ufffd]", text))
+    return bool(re.search("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffd]", text))
 
 
 @contextmanager
