@@ -1,9 +1,9 @@
 """Depths built on distances after whitening by the sample covariance: Mahalanobis, L2, spatial."""
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from bril_viz.core.arrays import Floats
+from bril_viz.core.distances import distances_between
 from bril_viz.depth.batches import slices
 from bril_viz.depth.span import whitened
 
@@ -28,7 +28,10 @@ def spatial_depth(data: Floats, queries: Floats) -> Floats:
 
 def euclidean_l2_depth(data: Floats, queries: Floats) -> Floats:
     """Return the L2 depth without whitening the data."""
-    means = [cdist(queries[part], data).mean(axis=1) for part in slices(len(queries), len(data))]
+    means = [
+        distances_between(queries[part], data).mean(axis=1)
+        for part in slices(len(queries), len(data))
+    ]
     return 1 / (1 + np.concatenate(means))
 
 
@@ -39,7 +42,7 @@ def euclidean_spatial_depth(data: Floats, queries: Floats) -> Floats:
     with_ones = np.column_stack([data, np.ones(len(data))])
     sums = np.empty((len(queries), with_ones.shape[1]))
     for part in slices(len(queries), len(data)):
-        distances = cdist(queries[part], data)
+        distances = distances_between(queries[part], data)
         distances[distances < SAME_POINT] = np.inf
         sums[part] = np.reciprocal(distances, out=distances) @ with_ones
     resultant = queries * sums[:, -1:] - sums[:, :-1]

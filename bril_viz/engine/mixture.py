@@ -74,7 +74,7 @@ class Components(Record):
 
     def only(self, kept: Mask) -> "Components":
         """Return a mixture of the `kept` components. The others' weight goes to the background."""
-        weights, means, covariances = (array[kept] for array in self._arrays())
+        weights, means, covariances = self.weights[kept], self.means[kept], self.covariances[kept]
         return Components(weights, means, covariances, self.log_volume, self.noisy)
 
     def plus(self, weights: Floats, means: Floats, covariances: Floats) -> "Components":

@@ -1,6 +1,7 @@
 """Tells which components of a mixture are pieces of one mode, and which are only background."""
 
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
@@ -69,7 +70,7 @@ def find_modes(
     if mergeable.sum() > 1:
         blurred = _blurred(mixture.only(mergeable), rule.max_blur)
         modes[mergeable] = modes[mergeable][_merge(blurred, rule.valley)]
-    modes[modes >= 0] = np.unique(modes[modes >= 0], return_inverse=True)[1]
+    modes[modes >= 0] = np.unique(modes[modes >= 0]).searchsorted(modes[modes >= 0])
     return modes
 
 
@@ -84,6 +85,8 @@ def _background(mixture: Components, points: Floats, extent: float, point_masses
     likeliest = mixture.log_densities(points).argmax(axis=0)
     background = np.zeros(len(widths), dtype=bool)
     for k, (mean, scatter) in enumerate(zip(mixture.means, mixture.covariances, strict=True)):
+        if not (widths < widths[k] / WIDTH_RATIO_UNDER).any():
+            continue
         covered = squared_distances(mixture.means, mean, scatter) < chi2_quantile(COVERED_LEVEL, p)
         tighter = covered & (widths < widths[k] / WIDTH_RATIO_UNDER)
         if np.sqrt(np.trace(scatter)) > extent / SPANNING_FRACTION and not _is_normal(
@@ -117,7 +120,7 @@ def _merge(mixture: Components, valley: float) -> Ints:
     Pairs with the highest saddle between them are merged first, so that a small component between
     two peaks cannot chain them together.
     """
-    first, second = np.triu_indices(len(mixture.weights), 1)
+    first, second = np.array(list(combinations(range(len(mixture.weights)), 2))).T
     along = np.linspace(0, 1, VALLEY_POINTS)[:, None, None]
     paths = (1 - along) * mixture.means[first] + along * mixture.means[second]
     saddles = _density(mixture, paths.reshape(-1, paths.shape[2])).reshape(len(along), -1).min(0)

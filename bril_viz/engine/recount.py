@@ -3,7 +3,7 @@
 import numpy as np
 
 from bril_viz.core.arrays import Floats, Ints
-from bril_viz.core.linalg import covariance, whitener
+from bril_viz.core.linalg import covariance, has_full_rank, mean_row
 from bril_viz.engine.mixture import Components
 from bril_viz.engine.modes import INDEPENDENT, SERIAL, find_modes
 from bril_viz.engine.search import best_mixture
@@ -64,7 +64,11 @@ def recount(space: Space, candidates: tuple[Group, ...]) -> tuple[Recount, Ints,
 
     # A mode that is the likeliest for no row counts as background, unless that would leave none.
     order = (-totals).argsort(kind="stable")
-    order = order[np.isin(order, labels)] if labels.max() >= 0 else order[:1]
+    order = (
+        order[np.bincount(labels + 1, minlength=len(order) + 1)[order + 1] > 0]
+        if labels.max() >= 0
+        else order[:1]
+    )
     if order[0] != expected:
         membership = _weigh(mixture, modes, complete, order[0])[2]
     rank = np.full(len(totals) + 1, -1)  # The extra entry maps the background's -1 to itself.
@@ -97,7 +101,7 @@ def _weigh(
     """Return each mode's expected size, and each point's label and membership of `mode`."""
     n_modes = modes.max() + 1
     # A row per mode and a last one for the background, which marks the components to add up.
-    belongs = np.r_[modes, -1] == np.r_[np.arange(n_modes), -1][:, None]
+    belongs = np.array([*modes, -1]) == np.array([*range(n_modes), -1])[:, None]
     totals = np.zeros(n_modes)
     labels, membership = np.empty(len(points), dtype=np.intp), np.empty(len(points))
     for start in range(0, len(points), BLOCK_ROWS):
@@ -115,14 +119,12 @@ def _box(points: Floats) -> Floats:
     The box is aligned with the columns, unless one along the principal axes has less than half the
     volume.
     """
-    boxes = []
+    boxes, last = [], len(points) - 1
     for axes in (np.eye(points.shape[1]), np.linalg.eigh(covariance(points))[1]):
-        turned = (points - points[0]) @ axes
-        low, high = np.quantile(turned, [0.01, 0.99], axis=0, method="nearest")
-        sides = np.minimum(
-            np.ptp(turned, axis=0), np.where(high > low, MAX_BOX_RATIO * (high - low), np.inf)
-        )
-        boxes.append(sides)
+        ordered = np.sort((points - points[0]) @ axes, axis=0)
+        low, high = ordered[round(0.01 * last)], ordered[round(0.99 * last)]
+        limit = np.where(high > low, MAX_BOX_RATIO * (high - low), np.inf)
+        boxes.append(np.minimum(ordered[-1] - ordered[0], limit))
     with np.errstate(divide="ignore"):
         straight, tilted = np.log(boxes).sum(axis=1)
     return boxes[1] if -np.inf < tilted < straight - np.log(2) else boxes[0]
@@ -132,10 +134,10 @@ def _start(space: Space, candidates: tuple[Group, ...], log_volume: float) -> Co
     """Return the mixture from which the search starts, with a component for each candidate."""
     members = [space.free[group.rows] for group in candidates]
     sizes = np.array([len(points) for points in members], dtype=float)
-    means = np.array([points.mean(axis=0) for points in members])
+    means = np.array([mean_row(points) for points in members])
     scatters = np.array([covariance(points) for points in members])
     p = means.shape[1]
     for scatter in scatters:
-        if whitener(scatter).shape[1] < p:
+        if not has_full_rank(scatter):
             scatter += np.eye(p) * RIDGE * (np.trace(scatter) or np.exp(2 * log_volume / p))
     return Components(START_WEIGHT * sizes / sizes.sum(), means, scatters, log_volume)

@@ -9,7 +9,7 @@ import numpy as np
 
 from bril_viz.core.arrays import Floats, Ints
 from bril_viz.core.cholesky import invert_root
-from bril_viz.core.linalg import covariance, whitener
+from bril_viz.core.linalg import covariance, has_full_rank
 from bril_viz.engine.notes import Notes
 from bril_viz.engine.space import Space
 from bril_viz.engine.trace import Filter, Settings
@@ -74,9 +74,9 @@ def normality_filter(
 
 def _flat_majority(points: Floats) -> int:
     """Return how many of the first points lie in one hyperplane, or 0 if that is not most."""
-    n, p = points.shape
+    n = len(points)
     sizes = range(n // 2 + 1, n + 1)
-    flat = bisect_left(sizes, True, key=lambda k: whitener(covariance(points[:k])).shape[1] == p)
+    flat = bisect_left(sizes, True, key=lambda k: has_full_rank(covariance(points[:k])))
     return sizes[flat - 1] if flat else 0
 
 

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from bril_viz.core.arrays import Floats
-from bril_viz.core.linalg import covariance
+from bril_viz.core.distances import distances_between
+from bril_viz.core.linalg import covariance, mean_row
 from bril_viz.engine.mixture import Components
 
 MAX_MOVES = 5
@@ -95,10 +95,10 @@ def _split(mixture: Components, k: int) -> Components:
     variances, axes = np.linalg.eigh(mixture.covariances[k])
     step = axes[:, -1] * np.sqrt(variances[-1] * 2 / np.pi)
     step *= np.sign(step[np.abs(step).argmax()])  # The solver's choice of sign must not matter.
-    narrower = mixture.covariances[k] - np.outer(step, step)
+    narrower = mixture.covariances[k] - step[:, None] * step
     return mixture.only(np.arange(len(mixture.weights)) != k).plus(
         np.full(2, mixture.weights[k] / 2),
-        mixture.means[k] + np.outer([-1, 1], step),
+        np.array([mixture.means[k] - step, mixture.means[k] + step]),
         np.array([narrower, narrower]),
     )
 
@@ -115,7 +115,7 @@ def _with_new_component(
     size = max(p + 2, len(points) // NEIGHBOURHOOD_DIVISOR)
     if len(points) < size:
         return
-    distances = cdist(points[:: len(points) // MAX_CENTRES + 1], points)
+    distances = distances_between(points[:: len(points) // MAX_CENTRES + 1], points)
     radii = np.partition(distances, size - 1, axis=1)[:, size - 1]
     # Take the first of the radii that tie, so that rounding error does not decide.
     densest = (radii <= radii.min() * (1 + 1e-6)).argmax()
@@ -127,5 +127,5 @@ def _with_new_component(
     if parent is not None:
         weights[parent] -= weight
     yield replace(mixture, weights=weights).plus(
-        np.array([weight]), near.mean(axis=0)[None], scatter[None]
+        np.array([weight]), mean_row(near)[None], scatter[None]
     )

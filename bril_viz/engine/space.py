@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bril_viz.core.arrays import Floats, Ints, Mask
-from bril_viz.core.linalg import covariance, whitener
+from bril_viz.core.linalg import covariance, has_full_rank, mean_row, whitener
 from bril_viz.core.table import Table
 from bril_viz.engine.notes import Notes
 from bril_viz.engine.ties import spread_ties
@@ -42,7 +42,7 @@ class Space:
     def group(self, rows: Ints) -> Group:
         """Return the rows as a group, with the mean and covariance of their original values."""
         points = self.values.take(rows, axis=0)
-        return Group(rows, points[0] + (points - points[0]).mean(axis=0), covariance(points))
+        return Group(rows, points[0] + mean_row(points - points[0]), covariance(points))
 
 
 def prepare(
@@ -118,7 +118,7 @@ def _independent_columns(
         notes.add("few_rows", message, n)
         return nothing
     scatter = covariance(points)
-    if scatter.diagonal().min() > MAX_MAGNITUDE**-2 and whitener(scatter).shape[1] == p:
+    if scatter.diagonal().min() > MAX_MAGNITUDE**-2 and has_full_rank(scatter):
         return np.arange(p), np.eye(p)
     extent = np.ptp(points, axis=0)
     if not extent.any():

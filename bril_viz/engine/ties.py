@@ -3,6 +3,8 @@
 Only the tests see the spread points. Locations are always computed from the original values.
 """
 
+from collections import Counter
+
 import numpy as np
 
 from bril_viz.core.arrays import Floats, Ints
@@ -57,12 +59,14 @@ def _point_masses(points: Floats) -> list[Ints]:
     min_count = max(p + 2, MIN_MASS_SHARE * n)
     frequent, gaps = np.ones(n, dtype=bool), np.empty(p)
     for j, column in enumerate(points.T):
-        values, counts = np.unique(column, return_counts=True)
-        frequent &= np.isin(column, values[counts >= min_count])
-        gaps[j] = np.diff(values).min()
-    distinct, counts = np.unique(points[frequent], axis=0, return_counts=True)
+        values, counts = _distinct(column)
+        frequent &= counts[values.searchsorted(column)] >= min_count
+        if np.count_nonzero(frequent) < min_count:
+            return []
+        gaps[j] = (values[1:] - values[:-1]).min()
+    tally = Counter(map(tuple, points[frequent].tolist()))
     point_masses = []
-    for point in distinct[counts >= min_count]:
+    for point in sorted(point for point, count in tally.items() if count >= min_count):
         cells = (np.abs(points - point) / gaps).sum(axis=1)
         rows = np.flatnonzero(cells == 0)
         # On a grid, the cells one step away are well filled too.
@@ -74,7 +78,7 @@ def _point_masses(points: Floats) -> list[Ints]:
 
 def _grid_step(column: Floats, tested_at_once: int) -> float:
     """Return the spacing of the values if their ties could mislead the dip test, and else 0."""
-    values, counts = np.unique(column, return_counts=True)
+    values, counts = _distinct(column)
     if len(values) < 2:
         return 0.0
     pairs = counts * (counts - 1.0)
@@ -82,6 +86,18 @@ def _grid_step(column: Floats, tested_at_once: int) -> float:
     pairs[counts.argmax()] = np.partition(pairs, -2)[-2]
     if pairs.sum() / len(column) ** 2 < MIN_TIE_RATE / np.sqrt(tested_at_once):
         return 0.0
-    gaps = np.diff(values)
-    nearest = np.minimum(np.r_[gaps, np.inf], np.r_[np.inf, gaps])
-    return float(np.quantile(nearest, 0.5, weights=pairs, method="inverted_cdf"))
+    gaps = np.concatenate([[np.inf], values[1:] - values[:-1], [np.inf]])
+    nearest = np.minimum(gaps[:-1], gaps[1:])
+    # The median of the gaps to the nearest other value, weighted by the number of tied pairs.
+    order = nearest.argsort()
+    cumulative = pairs[order].cumsum()
+    return float(nearest[order[cumulative.searchsorted(cumulative[-1] / 2)]])
+
+
+def _distinct(column: Floats) -> tuple[Floats, Ints]:
+    """Return the distinct values and their counts, like `np.unique` but quicker on few rows."""
+    ordered = np.sort(column)
+    is_edge = np.ones(len(column) + 1, dtype=bool)
+    is_edge[1:-1] = ordered[1:] != ordered[:-1]
+    edges = is_edge.nonzero()[0]
+    return ordered[edges[:-1]], edges[1:] - edges[:-1]

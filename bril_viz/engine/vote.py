@@ -35,6 +35,8 @@ def majority(space: Space, runs: tuple[Run, ...]) -> tuple[int, Mask]:
     Among equals, the run with the largest winning group is chosen. Agreement must hold both ways,
     since the ellipsoid of a diffuse group contains other clusters.
     """
+    if len(runs) == 1:
+        return 0, np.ones(1, dtype=bool)
     winners = [run.group for run in runs]
     locations = np.array([group.location for group in winners])
     distances = np.array(

@@ -8,10 +8,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from bril_viz.core.arrays import Floats, Ints
+from bril_viz.core.distances import distances_between
+from bril_viz.core.jit import jit
 from bril_viz.core.linalg import covariance
+from bril_viz.core.select import median
 from bril_viz.engine.trace import Group, Trace
 
 MAX_PLACES = 12
@@ -65,7 +67,7 @@ def find_places(trace: Trace, to_radii: Floats) -> Places:
     largest_first = sorted(trace.groups, key=lambda group: -group.size)[:MAX_PLACES]
     seeds = (np.array([group.location for group in largest_first]) - origin) @ to_radii
     peaks, owners = _peaks(_thinned(points), seeds)
-    distances = cdist(points, peaks)
+    distances = distances_between(points, peaks)
     nearest = np.where(distances.min(axis=1) < MEMBER_REACH, owners[distances.argmin(axis=1)], -1)
 
     places, groups = [], list(trace.groups)
@@ -90,7 +92,7 @@ def joined(places: Sequence[Place], trace: Trace, to_tolerances: Floats) -> list
     """Return what each place becomes once those within one tolerance of a larger one join it."""
     centres = np.array([place.group.location for place in places]) @ to_tolerances
     leaders: list[int] = []
-    for k, distances in enumerate(cdist(centres, centres)):
+    for k, distances in enumerate(distances_between(centres, centres)):
         leaders.append(next((leader for leader in leaders if distances[leader] < 1), k))
     wholes = {leader: places[leader] for leader in leaders}
     for leader in wholes:
@@ -105,17 +107,35 @@ def joined(places: Sequence[Place], trace: Trace, to_tolerances: Floats) -> list
 def _centred_group(values: Floats, rows: Ints, to_radii: Floats) -> Group:
     """Make a group of these rows, whose centre gives little weight to those far from the rest."""
     points = values[rows]
-    centre = np.median(points, axis=0)
+    return Group(rows, _robust_centre(points, to_radii.copy()), covariance(points))
+
+
+@jit
+def _robust_centre(points: Floats, to_radii: Floats) -> Floats:
+    """Start at the median, and move to a weighted mean of the points a few times."""
+    n = len(points)
+    x, y = median(points[:, 0].copy()), median(points[:, 1].copy())
+    squares = np.zeros(n)
     for _ in range(SHIFT_ROUNDS):
-        squares = np.sum(((points - centre) @ to_radii) ** 2, axis=1)
+        for i in range(n):
+            dx, dy = points[i, 0] - x, points[i, 1] - y
+            squares[i] = (dx * to_radii[0, 0] + dy * to_radii[1, 0]) ** 2
+            squares[i] += (dx * to_radii[0, 1] + dy * to_radii[1, 1]) ** 2
         # These are the weights of Student's t, on the scale of the group's own spread.
-        weights = 1 / (1 + squares / (2 * np.median(squares) or 1.0))
-        centre = weights @ points / weights.sum()
-    return Group(rows, centre, covariance(points))
+        scale = 2 * median(squares.copy()) or 1.0
+        sum_x = sum_y = total = 0.0
+        for i in range(n):
+            weight = 1 / (1 + squares[i] / scale)
+            sum_x, sum_y = sum_x + weight * points[i, 0], sum_y + weight * points[i, 1]
+            total += weight
+        x, y = sum_x / total, sum_y / total
+    return np.array((x, y))
 
 
 def _thinned(points: Floats) -> Floats:
-    return points[np.linspace(0, len(points) - 1, min(len(points), MAX_SAMPLES)).astype(int)]
+    if len(points) <= MAX_SAMPLES:
+        return points
+    return points[np.linspace(0, len(points) - 1, MAX_SAMPLES).astype(int)]
 
 
 def _peaks(points: Floats, seeds: Floats) -> tuple[Floats, Ints]:
@@ -123,15 +143,14 @@ def _peaks(points: Floats, seeds: Floats) -> tuple[Floats, Ints]:
     peaks: list[Floats] = []
     owners: list[int] = []
     unexplained = np.ones(len(points), bool)
-    neighbours = cdist(points, points, "sqeuclidean") < 1
+    neighbours = distances_between(points, points) < 1
     min_samples = min(max(MIN_GLANCE_SAMPLES, MIN_GLANCE_SHARE * len(points)), len(points))
 
     def add(start: Floats) -> None:
         peak = _climb(points, start)
-        distances = np.linalg.norm(points - peak, axis=1)
-        is_new = np.sum(unexplained & (distances < 1)) >= min_samples
-        unexplained[distances < MEMBER_REACH] &= not is_new
-        if is_new:
+        distances = distances_between(peak[None], points)[0]
+        if np.count_nonzero(unexplained[distances < 1]) >= min_samples:
+            unexplained[distances < MEMBER_REACH] = False
             parents = [k for k in dict.fromkeys(owners) if _is_shoulder(points, peak, peaks[k])]
             owners.append(parents[0] if parents else len(peaks))
             peaks.append(peak)
@@ -139,6 +158,8 @@ def _peaks(points: Floats, seeds: Floats) -> tuple[Floats, Ints]:
     for seed in seeds:
         add(seed)
     for _ in range(2 * MAX_PLACES):
+        if np.count_nonzero(unexplained) < min_samples:
+            break
         counts = neighbours[:, unexplained].sum(axis=1) * unexplained
         if counts.max() < min_samples or len(set(owners)) >= MAX_PLACES:
             break
@@ -147,20 +168,27 @@ def _peaks(points: Floats, seeds: Floats) -> tuple[Floats, Ints]:
     return (np.array(peaks), np.array(owners)) if peaks else (seeds[:1], np.zeros(1, np.intp))
 
 
-def _climb(points: Floats, centre: Floats) -> Floats:
+@jit
+def _climb(points: Floats, start: Floats) -> Floats:
     """Move to the mean of the samples within one radius, a few times (a mean shift)."""
+    x, y = start[0], start[1]
     for _ in range(SHIFT_ROUNDS):
-        near = np.sum((points - centre) ** 2, axis=1) < 1
-        if near.any():
-            centre = near @ points / near.sum()
-    return centre
+        sum_x = sum_y = count = 0.0
+        for i in range(len(points)):
+            if (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2 < 1:
+                sum_x, sum_y, count = sum_x + points[i, 0], sum_y + points[i, 1], count + 1
+        if count:
+            x, y = sum_x / count, sum_y / count
+    return np.array((x, y))
 
 
 def _is_shoulder(points: Floats, peak: Floats, other: Floats) -> bool:
     gap = np.linalg.norm(peak - other)
     if gap > SHOULDER_REACH:
         return False
-    at_peak, between = np.sum(cdist([peak, (peak + other) / 2], points) < 0.5, axis=1)
+    at_peak, between = np.sum(
+        distances_between(np.array([peak, (peak + other) / 2]), points) < 0.5, axis=1
+    )
     return bool(gap < 1 or between >= MIN_VALLEY * at_peak)
 
 

@@ -7,11 +7,12 @@ curvature and the noise all integrated out.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from math import lgamma, log
 
 import numpy as np
-from scipy.special import betaln
 
 from bril_viz.core.arrays import Floats, Ints, Mask, Record
+from bril_viz.core.linalg import mean_row
 from bril_viz.solver.grid.candidates import USER_MISTAKE_CHANCE, Candidates
 from bril_viz.solver.grid.geometry import log_prior
 from bril_viz.solver.mapping.kinds import determines
@@ -41,6 +42,8 @@ class Assignment(Record):
     log_evidence: float
     matrix: Floats
     """The matrix that takes differences on the screen, in grid radii, to raw differences."""
+    to_screen: Floats
+    """Its inverse."""
     grid: Floats
     """The raw location at which the mapping expects each look."""
     left_out: Floats
@@ -66,46 +69,49 @@ class Assignment(Record):
         return self.left_out_variance < 1
 
     def to_grid_radii(self, raw_differences: Floats) -> Floats:
-        return raw_differences @ np.linalg.inv(self.matrix)
+        return raw_differences @ self.to_screen
 
 
 def weigh(candidates: Candidates, picks: Ints, poor: Mask, on_screen: bool) -> Assignment | None:
     """Fit the mapping of an assignment. Return None if its looks determine none."""
-    targets = np.flatnonzero(picks >= 0)
-    looks, design = candidates.places[targets, picks[targets]], candidates.design
-    in_a_row = not on_screen and not determines(design[targets, 1:3], "affine")
+    targets = (picks >= 0).nonzero()[0]
+    chosen, design = picks[targets], candidates.design
+    looks, at_looks = candidates.places[targets, chosen], design[targets]
+    in_a_row = not on_screen and not determines(at_looks[:, 1:3], "affine")
     affine = candidates.identity if on_screen else _affine_fit(candidates, targets, looks, in_a_row)
     if affine is None or not len(targets):
         return None
     matrix, prior = affine[1:], _IDENTITY_PRIOR if on_screen else _FREE_PRIOR
-    to_screen = np.linalg.inv(matrix).astype(float)
-    residuals = (looks - design[targets, :3] @ affine) @ to_screen
-    variances = (prior.noise[:, None] * np.where(poor[targets], POOR_LOOK_WIDTH, 1)) ** 2
+    to_screen, expected = _inverse(matrix), design[:, :3] @ affine
+    residuals = (looks - expected[targets]) @ to_screen
+    widths = np.where(poor, POOR_LOOK_WIDTH, 1.0)
     own = _on_one_axis(candidates.uncertainty[np.arange(len(picks)), picks], to_screen)
-    variances = variances + own[targets]
+    variances = (prior.noise[:, None] * widths[targets]) ** 2 + own[targets]
     if in_a_row:
-        posterior = _regress_in_a_row(design[targets], residuals, variances)
+        posterior = _regress_in_a_row(at_looks, residuals, variances)
     else:
-        posterior = regress(design[targets], residuals, variances, prior)
+        posterior = regress(at_looks, residuals, variances, prior)
 
-    by_attention = candidates.log_odds[:, targets, picks[targets]].sum(axis=1)
+    by_attention = candidates.log_odds[:, targets, chosen].sum(axis=1)
+    n_looks, n_poor = len(targets), np.count_nonzero(poor[targets])
     log_evidence = (
         posterior.log_evidence
-        - len(targets) * np.log(abs(np.linalg.det(matrix)))
+        - n_looks * log(abs(_determinant(matrix)))
         + np.logaddexp.reduce(by_attention)
-        - np.log(len(by_attention))
-        + betaln(LOOKED + len(targets), IGNORED + len(picks) - len(targets))
-        - betaln(LOOKED, IGNORED)
-        + np.log(np.where(poor[targets], POOR_LOOK_CHANCE, 1 - POOR_LOOK_CHANCE)).sum()
-        + np.log(USER_MISTAKE_CHANCE) * np.sum(candidates.fixed & (picks < 0))
+        - log(len(by_attention))
+        + _log_beta(LOOKED + n_looks, IGNORED + len(picks) - n_looks)
+        - _log_beta(LOOKED, IGNORED)
+        + n_poor * log(POOR_LOOK_CHANCE)
+        + (n_looks - n_poor) * log(1 - POOR_LOOK_CHANCE)
+        + log(USER_MISTAKE_CHANCE) * np.count_nonzero(candidates.fixed[picks < 0])
     )
     if not on_screen:  # Put the real prior of the six affine terms in place of the wide one.
-        log_evidence += log_prior(matrix, candidates)
-        log_evidence += 3 * np.log(2 * np.pi * prior.variances[0, 0])
+        log_evidence += float(log_prior(matrix, candidates))
+        log_evidence += 3 * log(2 * np.pi * prior.variances[0, 0])
 
     best = posterior.likeliest
     fitted = design @ posterior.coefficients[best]
-    grid_variance = np.sum(design @ posterior.covariances[best] * design, axis=1)
+    grid_variance = (design @ posterior.covariances[best] * design).sum(axis=1)
     # Leaving a look out divides its residual, and the variance there, by one minus its leverage.
     free = np.maximum(1 - grid_variance[targets] / variances[best], 1e-9)
     left_out, left_out_variance = fitted.copy(), grid_variance.copy()
@@ -118,12 +124,13 @@ def weigh(candidates: Candidates, picks: Ints, poor: Mask, on_screen: bool) -> A
         on_screen,
         float(log_evidence),
         matrix,
-        design[:, :3] @ affine + fitted @ matrix,
-        design[:, :3] @ affine + left_out @ matrix,
+        to_screen,
+        expected + fitted @ matrix,
+        expected + left_out @ matrix,
         left_out_variance,
         grid_variance,
         noise,
-        (noise * np.where(poor, POOR_LOOK_WIDTH, 1)) ** 2 + own,
+        (noise * widths) ** 2 + own,
         int(by_attention.argmax()),
     )
 
@@ -135,16 +142,16 @@ def neighbours_of(assignment: Assignment, candidates: Candidates) -> Iterator[tu
     inflates the noise and so hides itself, which is why the second leaves out the worst look.
     The third leaves out a look that the others cannot judge.
     """
-    to_screen = np.linalg.inv(assignment.matrix).astype(float)
+    to_screen = assignment.to_screen
     offsets = (candidates.places - assignment.left_out[:, None]) @ to_screen
-    squares = np.sum(offsets**2, axis=2)
+    squares = (offsets**2).sum(axis=2)
     known = assignment.left_out_variance[:, None] + _on_one_axis(candidates.uncertainty, to_screen)
     variances = known + (assignment.noise * np.array([1, POOR_LOOK_WIDTH])[:, None, None]) ** 2
     fits = (
         candidates.log_odds[assignment.attention]
         + np.log([1 - POOR_LOOK_CHANCE, POOR_LOOK_CHANCE])[:, None, None]
         - squares / (2 * variances)
-        - np.log(2 * np.pi * variances * abs(np.linalg.det(assignment.matrix)))
+        - np.log(2 * np.pi * variances * abs(_determinant(assignment.matrix)))
     )
     each, looked = np.arange(len(squares)), assignment.looked
     picks = fits.max(axis=0).argmax(axis=1)
@@ -176,13 +183,14 @@ def _affine_fit(
     if not in_a_row:
         affine = np.linalg.solve(design.T @ design, design.T @ looks).astype(float)
     elif len(targets) >= 3 and (np.ptp(design[:, 1:], axis=0) > MIN_DIAGONAL_SPAN).all():
-        gains, offsets = np.transpose(
-            [np.polyfit(design[:, j + 1], looks[:, j], 1) for j in (0, 1)]
-        )
+        middle, mean_look = mean_row(design[:, 1:]), mean_row(looks)
+        along = design[:, 1:] - middle
+        gains = mean_row(along * (looks - mean_look)) / mean_row(along**2)
+        offsets = mean_look - gains * middle
         affine = np.vstack([offsets, np.diag(gains)])
     else:
         return None
-    return affine if abs(np.linalg.det(affine[1:] / candidates.gaze_spread)) > 1e-9 else None
+    return affine if abs(_determinant(affine[1:] / candidates.gaze_spread)) > 1e-9 else None
 
 
 def _regress_in_a_row(design: Floats, residuals: Floats, variances: Floats) -> Posterior:
@@ -192,8 +200,8 @@ def _regress_in_a_row(design: Floats, residuals: Floats, variances: Floats) -> P
     """
     across = np.linalg.svd(design[:, 1:3] - design[:, 1:3].mean(axis=0))[2][-1]
     posterior = regress(
-        np.vstack([design, np.r_[0, across, 0, 0, 0]]),
-        np.vstack([residuals, [0, 0]]),
+        np.concatenate([design, [[0, *across, 0, 0, 0]]]),
+        np.concatenate([residuals, [[0, 0]]]),
         np.column_stack([variances, np.full(len(variances), CROSS_SLOPE**2)]),
         _FREE_PRIOR,
     )
@@ -204,4 +212,21 @@ def _regress_in_a_row(design: Floats, residuals: Floats, variances: Floats) -> P
 
 def _on_one_axis(covariances: Floats, to_screen: Floats) -> Floats:
     """Return the variance on the screen of each raw covariance, averaged over the two axes."""
-    return np.sum(covariances * (to_screen @ to_screen.T), axis=(-2, -1)) / 2
+    return (covariances * (to_screen @ to_screen.T)).sum(axis=(-2, -1)) / 2
+
+
+def _log_beta(a: float, b: float) -> float:
+    return lgamma(a) + lgamma(b) - lgamma(a + b)
+
+
+# On a 2 × 2 matrix, NumPy's general routines take several times as long as these formulas.
+
+
+def _determinant(matrix: Floats) -> float:
+    (a, b), (c, d) = matrix.tolist()
+    return float(a * d - b * c)
+
+
+def _inverse(matrix: Floats) -> Floats:
+    (a, b), (c, d) = matrix.tolist()
+    return np.array([[d, -b], [-c, a]]) / _determinant(matrix)

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from bril_viz.core.arrays import Floats, Ints, Mask, Record
+from bril_viz.core.distances import distances_between
+from bril_viz.core.linalg import mean_row
 from bril_viz.engine.trace import Group
 from bril_viz.solver.mapping.kinds import terms
 from bril_viz.solver.samples import Samples
@@ -65,6 +66,11 @@ class Candidates(Record):
         return terms((self.positions - self.centre) / (self.radius or 1.0), "polynomial")
 
     @cached_property
+    def grid_covariance(self) -> Floats:
+        """The covariance of the targets' positions, in grid radii."""
+        return self.design[:, 1:3].T @ self.design[:, 1:3] / len(self.design)
+
+    @cached_property
     def identity(self) -> Floats:
         """The map of a calibrated tracker, from positions in grid radii."""
         offset, matrix = self.calibrated[0], self.calibrated[1:]
@@ -115,11 +121,11 @@ def candidates_of(
 
 def _independent(points: Floats) -> float:
     """Return the number of independent samples that these near copies are worth."""
-    variance = points.var(axis=0).sum()
-    if not variance:
+    squares = float(((points - mean_row(points)) ** 2).sum())
+    if not squares:
         return 1.0
-    correlation = 1 - np.sum(np.diff(points, axis=0) ** 2) / (2 * len(points) * variance)
-    return float(np.clip(len(points) * (1 - correlation) / (1 + correlation), 1, len(points)))
+    correlation = 1 - ((points[1:] - points[:-1]) ** 2).sum() / (2 * squares)
+    return float(min(max(len(points) * (1 - correlation) / (1 + correlation), 1), len(points)))
 
 
 def _presentation_ends(samples: Sequence[Samples]) -> dict[int, tuple[Samples, Floats]]:
@@ -169,7 +175,8 @@ def _chance_density(
     """
     even = 1 / np.prod(np.sqrt(12) * spread)
     scaled = locations / radii
-    everyone = KDTree(scaled[sought]).query_ball_point(scaled, 1.0, return_length=True)
+    spots = scaled[sought]
+    everyone = np.array([(distances_between(each, spots) <= 1).sum(axis=1) for each in scaled])
     own = np.linalg.norm(scaled[:, :, None] - scaled[:, None], axis=3) <= 1
     others = everyone - np.sum(own & sought[:, None], axis=2)
     return np.maximum(even, others / present.sum() / (np.pi * np.prod(radii)))

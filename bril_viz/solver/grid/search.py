@@ -1,6 +1,7 @@
 """Search the assignments, and say how sure the best one is."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -51,8 +52,9 @@ def solve_jointly(candidates: Candidates, screen_chance: float) -> JointSolution
     if not ranked:
         return None
     best = ranked[0][1]
-    alike = [score for score, each in ranked if _same_answer(best, each)]
-    rivals = [(score, each) for score, each in ranked if not _same_answer(best, each)]
+    same = _same_answers(best, [each for _, each in ranked])
+    alike = [score for score, _ in compress(ranked, same)]
+    rivals = list(compress(ranked, ~same))
     support = np.logaddexp.reduce(alike)
 
     def odds(score: float) -> float:
@@ -90,6 +92,8 @@ def _search(candidates: Candidates, screen_chance: float) -> list[tuple[float, A
     no_poor = np.zeros(len(likeliest), bool)
     front = [each for picks, on_screen in starts for each in visit(picks, no_poor, on_screen)]
     for _ in range(MAX_ROUNDS):
+        if not front:
+            break
         improved = [
             (score, child)
             for parent_score, parent in front
@@ -102,15 +106,20 @@ def _search(candidates: Candidates, screen_chance: float) -> list[tuple[float, A
     return sorted(met, key=lambda scored: -scored[0])
 
 
-def _same_answer(best: Assignment, other: Assignment) -> bool:
-    """Return whether two assignments lay the grid in the same place, or differ only by noise."""
-    only_fewer_looks = np.all((other.picks == best.picks) | ~other.looked)
-    return bool(only_fewer_looks) or _near(best, other.grid - best.grid)
+def _same_answers(best: Assignment, others: list[Assignment]) -> Mask:
+    """Return which assignments lay the grid where the best one does, or differ only by noise."""
+    picks, grids = (
+        np.array([each.picks for each in others]),
+        np.array([each.grid for each in others]),
+    )
+    only_fewer_looks = ((picks == best.picks) | (picks < 0)).all(axis=1)
+    return only_fewer_looks | _near(best, grids - best.grid)
 
 
-def _near(best: Assignment, raw_differences: Floats) -> bool:
-    gap = np.linalg.norm(best.to_grid_radii(raw_differences), axis=1).mean()
-    return bool(gap < max(SAME_GRID, 2 * best.noise))
+def _near(best: Assignment, raw_differences: Floats) -> Mask:
+    """Tell whether a grid, or each of a stack of grids, differs from the best one by little."""
+    gaps = np.linalg.norm(best.to_grid_radii(raw_differences), axis=-1).mean(axis=-1)
+    return gaps < max(SAME_GRID, 2 * best.noise)
 
 
 def _log_evidence_of_lag(candidates: Candidates, best: Assignment) -> float:

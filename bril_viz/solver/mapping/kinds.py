@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import hypot
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bril_viz.core.arrays import Floats, Mask, Record
+from bril_viz.core.linalg import covariance, mean_row
 from bril_viz.core.table import as_table
 
 MIN_TARGETS = {"identity": 0, "affine": 3, "homography": 4, "polynomial": 6}
@@ -70,15 +72,20 @@ IDENTITY = ScreenMapping("identity", np.zeros(2), np.ones(2), np.eye(3)[:, 1:])
 
 def terms(points: Floats, kind: str) -> Floats:
     """Return the design matrix: 1, u and v, and for a polynomial also u², uv and v²."""
-    u, v = points.T
-    linear = [np.ones(len(points)), u, v]
-    return np.column_stack([*linear, u * u, u * v, v * v] if kind == "polynomial" else linear)
+    design = np.ones((len(points), 6 if kind == "polynomial" else 3))
+    design[:, 1:3] = points
+    if kind == "polynomial":
+        u, v = points.T
+        design[:, 3], design[:, 4], design[:, 5] = u * u, u * v, v * v
+    return design
 
 
 def determines(points: Floats, kind: str) -> bool:
     """Tell whether targets at these places determine a mapping. Three in a row, say, do not."""
     if kind == "identity" or len(points) < MIN_TARGETS[kind]:
         return kind == "identity"
+    if kind == "affine":
+        return _spans_plane(points)
     unit = (points - points.mean(axis=0)) / (points.std(axis=0).max() or 1.0)
     design = _homography_rows(unit, unit) if kind == "homography" else terms(unit, kind)
     strengths = np.linalg.svd(design, compute_uv=False)
@@ -93,7 +100,8 @@ def fit_mapping(raw: Floats, screen: Floats, kind: str) -> ScreenMapping | None:
         return IDENTITY
     if not determines(screen, kind) or not np.ptp(raw, axis=0).all():
         return None
-    centre, scale = raw.mean(axis=0), raw.std(axis=0)
+    centre = mean_row(raw)
+    scale = np.sqrt(mean_row((raw - centre) ** 2))
     unit = (raw - centre) / scale
     if not determines(unit, "affine"):
         return None
@@ -119,6 +127,13 @@ def left_out(raw: Floats, fit_to: Callable[[Mask], ScreenMapping | None]) -> Flo
         if mapping := fit_to(folds != fold):
             landed[folds == fold] = mapping.transform(raw[folds == fold])
     return landed
+
+
+def _spans_plane(points: Floats) -> bool:
+    """Tell whether the points are spread across their longest axis as well as along it."""
+    (xx, xy), (_, yy) = covariance(points).tolist()
+    middle, half_gap = (xx + yy) / 2, hypot((xx - yy) / 2, xy)  # Of the two eigenvalues.
+    return bool(middle - half_gap > MIN_SINGULAR_RATIO**2 * (middle + half_gap))
 
 
 def _homography_rows(source: Floats, goal: Floats) -> Floats:

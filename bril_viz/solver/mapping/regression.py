@@ -10,6 +10,7 @@ from itertools import product
 import numpy as np
 
 from bril_viz.core.arrays import Floats, Record
+from bril_viz.core.jit import jit
 
 NOISE_LEVELS = 0.004 * 1.6 ** np.arange(10)
 """The standard deviations, on each axis, with which looks may scatter about the mapping."""
@@ -64,7 +65,7 @@ class Posterior(Record):
 
     @property
     def mean_coefficients(self) -> Floats:
-        return np.tensordot(self.probabilities, self.coefficients, 1)
+        return np.einsum("s,sij->ij", self.probabilities, self.coefficients)
 
 
 def regress(design: Floats, values: Floats, noise_variances: Floats, prior: Prior) -> Posterior:
@@ -72,20 +73,72 @@ def regress(design: Floats, values: Floats, noise_variances: Floats, prior: Prio
 
     `noise_variances` has a row for each setting and a column for each point.
     """
-    weighted = design.T / noise_variances[:, None, :]
-    precisions = weighted @ design + np.eye(6) / prior.variances[:, None, :]
-    covariances = np.linalg.inv(precisions).astype(float)
-    coefficients = covariances @ (weighted @ values)
-    squares = np.sum((values - design @ coefficients) ** 2, axis=2)
-    misfit = np.sum(squares / noise_variances, axis=1)
-    misfit += np.sum(coefficients**2 / prior.variances[:, :, None], axis=(1, 2))
-    # Each log determinant counts once and not half, because there are two axes.
-    log_posterior = (
-        prior.log_weights
-        - misfit / 2
-        - np.log(2 * np.pi * noise_variances).sum(axis=1)
-        - np.log(prior.variances).sum(axis=1)
-        - np.linalg.slogdet(precisions)[1]
+    rows = np.ascontiguousarray(np.concatenate([design, values], axis=1))
+    log_densities, coefficients, covariances = _regress_each(
+        rows, noise_variances.copy(), prior.variances
     )
+    log_posterior = prior.log_weights + log_densities
     log_evidence = float(np.logaddexp.reduce(log_posterior))
     return Posterior(log_evidence, np.exp(log_posterior - log_evidence), coefficients, covariances)
+
+
+@jit
+def _regress_each(
+    rows: Floats, noise_variances: Floats, prior_variances: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Return each setting's log density of the values, its coefficients and their covariance.
+
+    Each of `rows` holds a point's six terms and then its two values. The posterior precision is
+    kept as Uᵀ D U, with D diagonal and U upper triangular with ones on its diagonal. It starts as
+    the prior's, and takes in one point after another by Gentleman's (1973) rotations. Unlike the
+    normal equations, these stay accurate when the noise is tiny beside the prior.
+    """
+    count = len(prior_variances)
+    log_densities = np.zeros(count)
+    coefficients, covariances = np.zeros((count, 6, 2)), np.zeros((count, 6, 6))
+    # The last two columns of `upper` hold U times the coefficients.
+    diagonal, upper, row, inverse = np.empty(6), np.empty((6, 8)), np.empty(8), np.zeros((6, 6))
+    for s in range(count):
+        for j in range(6):
+            diagonal[j] = 1 / prior_variances[s, j]
+            for k in range(8):
+                upper[j, k] = 0.0
+        for i in range(len(rows)):
+            weight = 1 / noise_variances[s, i]
+            for k in range(8):
+                row[k] = rows[i, k]
+            for j in range(6):
+                term = row[j]
+                grown = diagonal[j] + weight * term * term
+                kept, gain = diagonal[j] / grown, weight * term / grown
+                diagonal[j], weight = grown, weight * kept
+                for k in range(j + 1, 8):
+                    before = upper[j, k]
+                    upper[j, k] = kept * before + gain * row[k]
+                    row[k] -= term * before
+            # What is left is the error of predicting this point from the earlier ones, and the
+            # precision of that prediction on each of the two axes.
+            misfit = weight * (row[6] ** 2 + row[7] ** 2)
+            log_densities[s] += np.log(weight / (2 * np.pi)) - misfit / 2
+        _fill_posterior(diagonal, upper, inverse, coefficients[s], covariances[s])
+    return log_densities, coefficients, covariances
+
+
+@jit
+def _fill_posterior(
+    diagonal: Floats, upper: Floats, inverse: Floats, coefficients: Floats, covariance: Floats
+) -> None:
+    """Add the coefficients and U⁻¹ D⁻¹ U⁻ᵀ to arrays of zeros. `inverse` is room for U⁻¹."""
+    for k in range(6):
+        inverse[k, k] = 1.0
+        for j in range(k - 1, -1, -1):
+            total = 0.0
+            for between in range(j + 1, k + 1):
+                total -= upper[j, between] * inverse[between, k]
+            inverse[j, k] = total
+        for j in range(k + 1):
+            coefficients[j, 0] += inverse[j, k] * upper[k, 6]
+            coefficients[j, 1] += inverse[j, k] * upper[k, 7]
+            scaled = inverse[j, k] / diagonal[k]
+            for other in range(k + 1):
+                covariance[j, other] += scaled * inverse[other, k]

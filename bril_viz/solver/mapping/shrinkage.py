@@ -3,6 +3,7 @@
 import numpy as np
 
 from bril_viz.core.arrays import Floats
+from bril_viz.core.linalg import mean_row
 from bril_viz.solver.mapping.kinds import ScreenMapping, fit_mapping, terms
 from bril_viz.solver.mapping.regression import (
     FREE,
@@ -20,6 +21,7 @@ _NOISE_LEVELS = np.r_[1e-5, 5e-4, NOISE_LEVELS]
 _FREE_PRIOR = make_prior(FREE, _NOISE_LEVELS)
 _IDENTITY_PRIOR = make_prior(NEAR_IDENTITY, _NOISE_LEVELS)
 _PROBES = np.array([(u, v) for u in (-1.0, 0.0, 1.0) for v in (-1.0, 0.0, 1.0)])
+_FIT_TO_PROBES = {kind: np.linalg.pinv(terms(_PROBES, kind)) for kind in ("affine", "polynomial")}
 
 
 def shrunk_mapping(
@@ -40,25 +42,24 @@ def shrunk_mapping(
     affine = fit_mapping(raw, screen, "affine")
     if affine is None:
         return None
-    centre, radius = screen.mean(axis=0), np.sqrt(screen.var(axis=0).sum())
+    centre, radius = mean_row(screen), np.sqrt(screen.var(axis=0).sum())
 
     def roughly(points: Floats) -> Floats:
         if recorded is None:
-            return affine.transform(points)
+            return terms((points - affine.centre) / affine.scale, "affine") @ affine.coefficients
         return terms(points, "affine") @ recorded
 
-    def design(points: Floats) -> Floats:
-        return terms((roughly(points) - centre) / radius, "polynomial")
+    def design(rough: Floats) -> Floats:
+        return terms((rough - centre) / radius, "polynomial")
 
     prior = _FREE_PRIOR if recorded is None else _IDENTITY_PRIOR
     variances = prior.noise[:, None] ** 2 * relative_variances
-    at_targets = design(raw)
-    errors = (screen - roughly(raw)) / radius
+    rough = roughly(raw)
+    at_targets, errors = design(rough), (screen - rough) / radius
     coefficients = regress(at_targets, errors, variances, prior).mean_coefficients
     bend = np.linalg.norm(at_targets[:, 3:] @ coefficients[3:], axis=1).max()
     kind = "polynomial" if bend > MIN_BEND else "affine"
     # The stored formula has other variables. Nine probes carry the polynomial over to them exactly.
-    probes = affine.centre + _PROBES * affine.scale
-    mapped = roughly(probes) + radius * design(probes) @ coefficients
-    stored = np.linalg.lstsq(terms(_PROBES, kind), mapped)[0].astype(float)
+    probes = roughly(affine.centre + _PROBES * affine.scale)
+    stored = _FIT_TO_PROBES[kind] @ (probes + radius * design(probes) @ coefficients)
     return ScreenMapping(kind, affine.centre, affine.scale, stored)
