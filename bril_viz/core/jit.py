@@ -6,7 +6,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
+from numba.core.runtime import rtsys
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -37,6 +38,26 @@ NOTICE = CompileNotice()
 event.register("numba:compile", NOTICE)
 
 
+class QuickCache(caching.FunctionCache):
+    """numba's cache on disk, except that loading from it does not start the compiler.
+
+    Before its first load, numba imports and registers all that it can compile, which takes longer
+    than a calibration. Code that is compiled already needs only the runtime that allocates arrays.
+    If it is not in the cache, the compiler starts itself as usual.
+    """
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
+
+
+# None of this is public in numba. Should a release change it, numba's own cache stays in use.
+_CAN_LOAD_QUICKLY = all(
+    hasattr(QuickCache, name) for name in ("_guard_against_spurious_io_errors", "_load_overload")
+)
+
+
 def jit(function: F, **options: Any) -> F:
     """Compile `function` with numba on its first call.
 
@@ -44,9 +65,12 @@ def jit(function: F, **options: Any) -> F:
     """
     options |= {"nogil": True, "error_model": "numpy"}
     try:
-        return cast(F, numba.njit(cache=True, **options)(function))
+        compiled: Any = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # No cache folder is writable, so each process has to compile anew.
         return cast(F, numba.njit(**options)(function))
+    if _CAN_LOAD_QUICKLY and type(getattr(compiled, "_cache", None)) is caching.FunctionCache:
+        compiled._cache.__class__ = QuickCache
+    return cast(F, compiled)
 
 
 def jit_sums(function: F) -> F:

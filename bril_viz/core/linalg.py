@@ -24,7 +24,7 @@ def covariance(points: Floats) -> Floats:
     # Subtracting the first row before the mean gives a constant column a variance of exactly 0.
     centred = points - points[0]
     centred -= mean_row(centred)
-    return centred.T @ centred / max(len(points) - 1, 1)
+    return centred.T.dot(centred) / max(len(points) - 1, 1)
 
 
 def whitener(scatter: Floats) -> Floats:

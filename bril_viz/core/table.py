@@ -63,6 +63,8 @@ def default_columns(p: int) -> tuple[str, ...]:
 
 
 def _frame_values(frame: pd.DataFrame, what: str) -> Floats:
+    if all(dtype == np.float64 for dtype in frame.dtypes):
+        return np.array(frame.to_numpy(), dtype=float, order="C")
     values = np.empty(frame.shape)
     non_numeric = []
     for j, (name, column) in enumerate(frame.items()):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from bril_viz.core.arrays import Floats, Ints
 from bril_viz.core.jit import jit
-from bril_viz.core.linalg import covariance, squared_distances
+from bril_viz.core.linalg import covariance, mean_row, squared_distances
 from bril_viz.depth.projection import projection_ranking
 from bril_viz.depth.table import DEPTHS, Method, depth_function
 from bril_viz.engine.notes import Notes
@@ -70,7 +70,7 @@ def _scatter_depth(name: str, points: Floats, n_kept: int, rng: np.random.Genera
     """Return depths that rank the subset of the MCD or MVE first (section 5 of the paper)."""
     support = SCATTERS[name](points, rng, n_kept).support
     subset = points[support]
-    distances = squared_distances(points, subset.mean(axis=0), covariance(subset))
+    distances = squared_distances(points, mean_row(subset), covariance(subset))
     # Move every other point to just beyond the farthest point of the subset.
     distances[~support] = np.maximum(distances[~support], 1.001 * distances[support].max() + 1e-6)
     return 1 / (1 + distances)

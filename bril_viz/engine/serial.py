@@ -39,10 +39,10 @@ def _resembles_next(space: Space, rows: Ints, components: Ints) -> bool:
     """
     rows, in_order = rows[components.argsort(kind="stable")], np.sort(space.rows)
     next_row = np.empty(len(space.values), dtype=np.intp)
-    next_row[in_order] = np.roll(in_order, -1)
+    next_row[in_order[:-1]], next_row[in_order[-1]] = in_order[1:], in_order[0]
     points = space.free.take(rows, axis=0)
-    to_next = np.linalg.norm(space.free.take(next_row[rows], axis=0) - points, axis=1)
-    to_random = np.linalg.norm(np.roll(points, 1, axis=0) - points, axis=1)
+    to_next = _lengths(space.free.take(next_row[rows], axis=0) - points)
+    to_random = _lengths(points.take(np.arange(-1, len(rows) - 1), axis=0) - points)
     return _mostly(to_next < to_random)
 
 
@@ -74,7 +74,11 @@ def _is_clumped(points: Floats, mixture: Components, components: Ints) -> bool:
     return _mostly(to_point < KDTree(draws).query(queries)[0])
 
 
+def _lengths(offsets: Floats) -> Floats:
+    return np.sqrt((offsets * offsets).sum(axis=1))
+
+
 def _mostly(nearer: Mask) -> bool:
     """Tell whether the share of `nearer` exceeds `MIN_NEARER_SHARE` by three standard errors."""
     standard_error = 0.5 / np.sqrt(len(nearer))
-    return bool(nearer.mean() > MIN_NEARER_SHARE + 3 * standard_error)
+    return bool(np.count_nonzero(nearer) / len(nearer) > MIN_NEARER_SHARE + 3 * standard_error)

@@ -11,8 +11,8 @@ import numpy as np
 from bril_viz.core.arrays import Floats, Mask
 from bril_viz.gaze.lost import guess_lost
 
-MIN_ROWS, MIN_SHARE = 5, 0.02
-"""A pile that is smaller than either of these could not sway an estimate."""
+MIN_SHARE = 0.02
+"""A pile that is smaller than this could not sway an estimate."""
 EXCESS = 10
 """A pile has at least this many times the samples of the values next to it."""
 NEIGHBOURS = 8
@@ -37,11 +37,13 @@ def find_piles(points: Floats) -> dict[str, Mask]:
 
 def _repeated(places: np.ndarray) -> Mask:
     """Mark the samples that are in a pile. Each is given as the complex number x + iy."""
-    distinct, which, counts = np.unique(places, return_inverse=True, return_counts=True)
-    piled = np.zeros(len(distinct), bool)
+    distinct, counts = np.unique(places, return_counts=True)
+    piled = np.zeros(len(places), bool)
     if len(distinct) > NEIGHBOURS:
-        for k in np.flatnonzero(counts >= max(MIN_ROWS, MIN_SHARE * len(places))):
+        # No value has fewer than one sample, so a pile has at least `EXCESS`.
+        for k in np.flatnonzero(counts >= max(EXCESS, MIN_SHARE * len(places))):
             nearest = np.argsort(np.abs(distinct - distinct[k]))[1 : NEIGHBOURS + 1]
             # The second largest, since one neighbour may be a pile too.
-            piled[k] = counts[k] >= EXCESS * np.sort(counts[nearest])[-2]
-    return piled[which]
+            if counts[k] >= EXCESS * np.sort(counts[nearest])[-2]:
+                piled |= places == distinct[k]
+    return piled

@@ -50,7 +50,8 @@ class ScreenMapping(Record):
             return self.transform([list(points)])[0]
         if np.shape(points) == (0, 2):
             return np.empty((0, 2))
-        raw = as_table(points, "The points").values
+        is_plain = type(points) is np.ndarray and points.dtype == float and points.ndim == 2
+        raw = points if is_plain and points.size else as_table(points, "The points").values
         if raw.shape[1] != 2:
             raise ValueError(f"The points need two columns, x and y, and have {raw.shape[1]}.")
         return self._map(np.where(np.isfinite(raw), raw, np.nan))
