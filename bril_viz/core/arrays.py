@@ -16,4 +16,4 @@ class Record:
         for name, value in members.items():
             if isinstance(value, np.ndarray) and value.flags.writeable:
                 members[name] = view = value.view()
-                view.setflags(False)  # That is write=False, which takes twice as long by name.
+                view.setflags(write=False)
