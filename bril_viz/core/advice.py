@@ -39,7 +39,14 @@ class ByHost:
     app: str = ""
 
 
-Part = str | Option | ByHost
+@dataclass(frozen=True)
+class FileName:
+    """The file that a text is about, which a host that lists several need not name again."""
+
+    file: str
+
+
+Part = str | Option | ByHost | FileName
 
 
 class Spelling:
@@ -59,6 +66,8 @@ class Spelling:
     def _part(self, part: Part) -> str:
         if isinstance(part, Option):
             return self.option(part)
+        if isinstance(part, FileName):
+            return part.file
         return self(getattr(part, self.host)) if isinstance(part, ByHost) else part
 
 
@@ -142,7 +151,7 @@ def to_json(text: str) -> list[Any]:
     def stored(part: Part) -> Any:
         if isinstance(part, ByHost):
             return {host: to_json(words) for host, words in vars(part).items()}
-        return asdict(part) if isinstance(part, Option) else part
+        return part if isinstance(part, str) else asdict(part)
 
     return [stored(part) for part in advice_of(text).parts]
 
@@ -155,6 +164,8 @@ def from_json(stored: list[Any]) -> Advice:
             return each
         if "name" in each:
             return Option(**each)
+        if "file" in each:
+            return FileName(**each)
         return ByHost(**{host: from_json(words) for host, words in each.items()})
 
     return Advice(*map(part, stored))

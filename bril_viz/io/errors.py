@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from bril_viz.core.advice import Advice
+from bril_viz.core.advice import Advice, FileName
 from bril_viz.gaze.recording import AmbiguousColumnsError
 
 
@@ -10,7 +10,7 @@ class UnreadableFileError(ValueError):
     """`file` is the name of what could not be read, and `cause` says why without naming it."""
 
     def __init__(self, file: str, cause: str) -> None:
-        ValueError.__init__(self, Advice(f"Cannot read {file}. ", cause))
+        ValueError.__init__(self, Advice("Cannot read ", FileName(file), ". ", cause))
         self.file, self.cause = file, cause
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -138,6 +138,14 @@ def test_corrections_are_guarded_taken_back_and_applied_to_an_experiment(open_ta
     assert set(found.face) == {"sad"}
 
 
+def test_the_page_and_its_downloads_name_the_fields(open_tab, gaze):
+    tab, advice = open_tab(), "If wrong, set “Time unit”."
+    tab.drop("unitless.csv", gaze.to_csv(index=False))
+    tab.screen(advice)
+    report = tab.download("Report").path().read_text("utf-8")
+    assert advice in report and "time_unit=" not in report
+
+
 def test_several_files_make_a_cohort(open_tab, gaze):
     tab = open_tab()
     tab.drop_all({"p1.csv": csv(gaze), "p2.csv": csv(gaze.assign(x=-gaze.x)), "p3.csv": ""})

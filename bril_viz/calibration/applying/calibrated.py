@@ -141,7 +141,9 @@ class CalibratedMapping(ScreenMapping):
                 )
             )
         if not isinstance(drift, bool | Drift):
-            raise ValueError(f"drift must be True, False or from bv.estimate_drift, not {drift!r}.")
+            raise ValueError(  # Python only.
+                f"drift must be True, False or from bv.estimate_drift, not {drift!r}."
+            )
         mappings = [self] if other_eye is None else [self, self._partner(other_eye)]
         recording, notes = read_like(source, [mapping.setup for mapping in mappings], options)
         gaze, applied = {}, {}

@@ -22,7 +22,7 @@ def read_like(
 ) -> tuple[Recording, list[str]]:
     """Return the recording, and a note if some of the calibration's options did not fit it."""
     if unknown := sorted(options.keys() - READ_OPTIONS):
-        raise ValueError(
+        raise ValueError(  # Python only.
             f"apply has no argument {unknown[0]!r}. Besides its own, it takes those of bv.read "
             f"({', '.join(sorted(READ_OPTIONS))})."
         )

@@ -199,7 +199,11 @@ class Inputs:
             elif given in self.table.index.names:
                 given = self.table.index.get_level_values(given)
             else:
-                raise ValueError(f"{role}={given!r} names no column. Give one, or a value per row.")
+                raise ValueError(
+                    Advice(
+                        Option(role), f" {given!r} names no column. Give one, or a value per row."
+                    )
+                )
         return per_row(given, self.table.index, role)
 
 
