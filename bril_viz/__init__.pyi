@@ -1,7 +1,7 @@
 # The public names. "import x as x" is how a stub says that x is meant for users.
 from . import datasets as datasets
 from .calibration.calibrate import calibrate as calibrate
-from .calibration.storage import load_mapping as load_mapping
+from .calibration.saved import load_mapping as load_mapping
 from .cohort.run import calibrate_many as calibrate_many
 from .depth.contours import depth_contours as depth_contours
 from .depth.values import depth_values as depth_values

@@ -9,10 +9,12 @@ from bril_viz.app.file_page import FilePage
 from bril_viz.app.form import Values
 from bril_viz.app.inputs import InputFile, PageResult, sort_out
 from bril_viz.app.parts import button
-from bril_viz.app.saved import SavedCalibration, only_one
+from bril_viz.app.saved import fitting_values, only_one, reading_values
 from bril_viz.calibration.applying.calibrated import CalibratedMapping
 from bril_viz.calibration.calibrate import calibrate
+from bril_viz.calibration.restore import with_saved_choices
 from bril_viz.calibration.result import Calibration
+from bril_viz.calibration.saved import SavedCalibration
 from bril_viz.calibration.storage import to_csv, to_json
 from bril_viz.calibration.summary import reading_notes
 from bril_viz.core.files import bundled
@@ -125,10 +127,10 @@ class CalibrationPage(FilePage):
     def _restore(self, source: InputFile, values: Values) -> PageResult:
         """Calibrate with the settings and corrections of a saved calibration."""
         (saved,) = source.saved
-        values = saved.reading_values(values)
+        values = reading_values(saved, values)
         recording = _read(source, values)
-        values |= saved.fitting_values(recording)
-        cal = saved.applied_to(_calibrate(recording, values))
+        values |= fitting_values(saved, recording)
+        cal = with_saved_choices(_calibrate(recording, values), saved)
         note = f"The settings and {counted(len(cal.choices), 'correction')} are from {saved.name}."
         return _result(source, values, cal, note)
 
@@ -150,7 +152,7 @@ def _with_corrections_of(earlier: Calibration, cal: Calibration) -> Calibration 
     if not earlier.choices:
         return cal
     try:
-        return SavedCalibration("", to_json(earlier).encode()).applied_to(cal)
+        return with_saved_choices(cal, SavedCalibration("", to_json(earlier)))
     except ValueError:  # The samples are others, or a chosen group lies outside the new window.
         return None
 

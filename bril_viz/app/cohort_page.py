@@ -12,11 +12,14 @@ from bril_viz.app.file_page import FilePage
 from bril_viz.app.form import FormField, Values
 from bril_viz.app.inputs import InputFile, PageResult, sort_out
 from bril_viz.app.page import written_by
-from bril_viz.app.saved import SavedCalibration
+from bril_viz.calibration.restore import with_saved_choices
+from bril_viz.calibration.saved import SavedCalibration
 from bril_viz.cohort.exclusions import Exclusions
 from bril_viz.cohort.names import file_stems, names_of_files, numbered, stem_of
 from bril_viz.cohort.result import Cohort
 from bril_viz.cohort.run import calibrate_many
+from bril_viz.cohort.store import EXCLUSIONS, FAILURES, failure_text
+from bril_viz.core.advice import Advice, advice_of
 from bril_viz.core.markup import counted
 from bril_viz.hosts.html import to_html
 from bril_viz.widgets.cohort.view import CohortView
@@ -26,11 +29,15 @@ _BY = FormField("by", "Participant", "column", "one per file")
 
 def _mappings(view: CohortView) -> bytes:
     """Return a ZIP archive with the JSON file of each calibration, and with the exclusions."""
-    entries, content = view.cohort.record.entries, io.BytesIO()
+    record, content = view.cohort.record, io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, stem in file_stems(entries).items():
-            if entries[name].saved:
-                archive.writestr(f"{stem}.json", entries[name].saved)
+        for name, stem in file_stems(record.entries).items():
+            entry = record.entries[name]
+            if entry.saved:
+                archive.writestr(f"{stem}.json", entry.saved.text)
+            else:
+                archive.writestr(f"{FAILURES}/{stem}.json", failure_text(entry))
+        archive.writestr(EXCLUSIONS, record.exclusions.to_text())
         archive.writestr("table.csv", written_by(view.cohort.save_table, ".csv"))
     return content.getvalue()
 
@@ -56,7 +63,8 @@ class CohortPage(FilePage):
 
     def corrections(self, view: Any) -> tuple[Any, ...]:
         record = view.cohort.record
-        return (*_corrected(view.cohort), *record.exclusions.decisions.items())
+        texts = [(name, saved.text) for name, saved in _corrected(view.cohort).items()]
+        return (*texts, *record.exclusions.decisions.items())
 
     def receive(self, files: Sequence[InputFile]) -> None:
         recordings, saved = sort_out(files)
@@ -78,45 +86,44 @@ class CohortPage(FilePage):
             **settings.fitting_options(values),
         )
         if len(cohort.failures) == len(cohort):
-            raise ValueError(f"No recording could be calibrated. {cohort.failures['reason'][0]}")
+            reason = next(iter(cohort.record.entries.values())).row["reason"]
+            raise ValueError(Advice("No recording could be calibrated. ", reason))
         before = self.result if self.result and self.result.source is source else None
         if before:
             earlier: Cohort = before.view.cohort  # type: ignore[attr-defined]
-            saved = {
-                name: SavedCalibration(name, text.encode()) for name, text in _corrected(earlier)
-            }
+            saved = _corrected(earlier)
             problems = _restore(cohort, saved) + _exclude_alike(cohort, earlier.record.exclusions)
         else:
             problems = _restore(cohort, {stem_of(each.name): each for each in source.saved})
-        cohort.record = self.wording.in_cohort(cohort.record)
+        cohort.record = cohort.record.spelt(self.wording)
         about = counted(len(source.members), "file")
         continues = bool(before and not problems)
         return PageResult(source, values, CohortView(cohort), about, problems, continues=continues)
 
 
-def _corrected(cohort: Cohort) -> list[tuple[str, str]]:
-    """Return the name and the saved calibration of each recording that has corrections."""
+def _corrected(cohort: Cohort) -> dict[str, SavedCalibration]:
+    """Return, by its name, the saved calibration of each recording that has corrections."""
     entries = cohort.record.entries.values()
-    return [(entry.name, entry.saved) for entry in entries if entry.row.get("corrections")]
+    return {each.name: each.saved for each in entries if each.saved and each.row["corrections"]}
 
 
 def _restore(cohort: Cohort, saved: dict[str, SavedCalibration]) -> list[str]:
     """Apply saved corrections, each named after its recording. Return what did not apply."""
     names = {stem: name for name, stem in file_stems(cohort).items()}
-    problems = []
+    problems: list[str] = []
     for key, each in saved.items():
         try:
             if each.has_corrections:
                 name = key if key in cohort else names.get(key, stem_of(each.source))
-                cohort[name] = each.applied_to(cohort[name])
+                cohort[name] = with_saved_choices(cohort[name], each)
         except ValueError as error:
-            problems.append(f"The corrections of {each.name} were not applied. {error}")
+            problems.append(f"The corrections of {each.name} were not applied. " + advice_of(error))
     return problems
 
 
 def _exclude_alike(cohort: Cohort, earlier: Exclusions) -> list[str]:
     """Take over the rules and the decisions about exclusion. Return what did not apply."""
-    rules, problems = asdict(earlier.rules), []
+    rules, problems = asdict(earlier.rules), list[str]()
     if rules.pop("unit") != cohort.record.unit and rules.pop("max_error"):
         problems.append("The limit for the error was dropped, because the unit has changed.")
     cohort.set_rules(**rules)
@@ -124,5 +131,5 @@ def _exclude_alike(cohort: Cohort, earlier: Exclusions) -> list[str]:
         try:
             (cohort.exclude if decision.excluded else cohort.include)(name, decision.reason)
         except ValueError as error:
-            problems.append(f"Your decision about {name} was not applied. {error}")
+            problems.append(f"Your decision about {name} was not applied. " + advice_of(error))
     return problems

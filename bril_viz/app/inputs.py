@@ -10,7 +10,7 @@ import panel as pn
 
 from bril_viz.app.form import Values
 from bril_viz.app.parts import Markup
-from bril_viz.app.saved import SavedCalibration
+from bril_viz.calibration.saved import SavedCalibration
 from bril_viz.views.view import View
 
 _MAX_UPLOAD_SIZE = "1000MB"

@@ -1,7 +1,7 @@
 """How a calibration was made: its settings, and the versions of the software."""
 
 import platform
-from importlib.metadata import version
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,10 @@ from bril_viz import __version__
 from bril_viz.calibration.record import CalibrationRecord
 
 
+@cache
 def versions() -> dict[str, str]:
+    from importlib.metadata import version  # Slow to import, and slow to ask.
+
     libraries = {name: version(name) for name in ("numpy", "scipy", "pandas", "numba", "diptest")}
     return {"bril_viz": __version__, "python": platform.python_version(), **libraries}
 

@@ -5,6 +5,7 @@ import threading
 import webbrowser
 from pathlib import Path
 
+from bril_viz.core.advice import advice_of, options_in
 from bril_viz.io.formats import open_table
 
 MAX_PORT = 65535
@@ -49,6 +50,6 @@ def _checked(path: Path) -> Path:
         if not (path.suffix.lower() == ".json" and path.is_file()):  # It may be a calibration.
             open_table(path)
     except ValueError as error:
-        if "sheet=" not in str(error):
-            raise ValueError(f"Cannot read {path}. {error}") from error
+        if "sheet" not in options_in(error):
+            raise ValueError(f"Cannot read {path}. " + advice_of(error)) from error
     return path.expanduser().absolute()

@@ -1,8 +1,9 @@
 """`bril-viz apply`: map experiments with a saved calibration, and write the calibrated gaze."""
 
 import argparse
-import warnings
+import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, get_args
 
@@ -10,13 +11,16 @@ from tqdm import tqdm
 
 from bril_viz.calibration.applying.calibrated import CalibratedMapping
 from bril_viz.calibration.applying.files import OutputFormat, apply_and_write
-from bril_viz.calibration.storage import load_mapping
+from bril_viz.calibration.saved import load_mapping
 from bril_viz.cli import flags
-from bril_viz.cli.batch import OutputNames, file_name
-from bril_viz.cli.messages import complain_of, exit_status, with_flags
-from bril_viz.cohort.apply import owner_of
+from bril_viz.cli.messages import complain_of, exit_status
+from bril_viz.cli.outputs import OutputNames, file_name
+from bril_viz.cohort.apply import Calibrations, ExcludedError
+from bril_viz.cohort.batch import run_batch
 from bril_viz.cohort.names import stem_of
 from bril_viz.cohort.sources import Member, find_members
+from bril_viz.cohort.store import read_results
+from bril_viz.core.advice import COMMAND
 from bril_viz.core.folders import make_folder
 
 _FILE_FORMATS = [each for each in get_args(OutputFormat) if each != "bids"]
@@ -55,37 +59,38 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.other_eye:
         options["other_eye"] = load_mapping(arguments.other_eye)
     format, paths = _outputs(arguments, members)
-    failed = []
-    bar = tqdm(members, unit=" files", leave=False, disable=arguments.quiet or None)
-    for number, (member, path) in enumerate(zip(bar, paths, strict=True), start=1):
-        lines, problems = [], list[object]()
-        with warnings.catch_warnings(record=True) as warned:
-            warnings.simplefilter("always", UserWarning)
-            try:
-                details = _details(format, arguments, number if len(members) > 1 else None)
-                gaze, written = apply_and_write(
-                    mapping_for(member), member.source, path, format, details, **options
-                )
-                lines = [f"Wrote {', '.join(map(str, written))}"]
-                lines += [f"  {with_flags(note)}" for note in gaze.notes]
-            except (ValueError, OSError) as error:
-                failed.append(file_name(member))
-                problems.append(error)
+
+    def write(member: Member, path: Path, run: int | None) -> str:
+        mapping, details = mapping_for(member.name), _details(format, arguments, run)
+        gaze, written = apply_and_write(mapping, member.source, path, format, details, **options)
+        notes = [f"  {COMMAND(note)}" for note in gaze.notes]
+        return "\n".join([f"Wrote {', '.join(map(str, written))}", *notes])
+
+    tasks = [
+        partial(write, member, path, number if len(members) > 1 else None)
+        for number, (member, path) in enumerate(zip(members, paths, strict=True), start=1)
+    ]
+    failed, progress = [], len(members) > 1 and not arguments.quiet and sys.stderr.isatty()
+    for outcome in run_batch(tasks, progress=progress, keep_warnings=True):
+        file = file_name(members[outcome.number])
         with tqdm.external_write_mode():
-            for problem in [*(f"Warning: {each.message}" for each in warned), *problems]:
-                complain_of(file_name(member), problem)
-            if lines and not arguments.quiet:
-                print("\n".join(lines), flush=True)
+            for warning in outcome.warnings:
+                complain_of(file, "Warning: " + warning)
+            if outcome.failure:
+                complain_of(file, outcome.reason)
+            elif not arguments.quiet:
+                print(outcome.value, flush=True)
+        if outcome.failure not in ("", ExcludedError.__name__):
+            failed.append(file)
     return exit_status(failed, len(members))
 
 
-def _mappings(calibration: Path) -> Callable[[Member], CalibratedMapping]:
-    """Return the function that gives an experiment its mapping."""
-    if not calibration.is_dir():
-        mapping = load_mapping(calibration)
-        return lambda member: mapping
-    saved = {path.stem: path for path in calibration.glob("*.json")}
-    return lambda member: load_mapping(saved[owner_of(member.name, saved)])
+def _mappings(calibration: Path) -> Callable[[str], CalibratedMapping]:
+    """Return the function that gives the experiment of some name its mapping."""
+    if calibration.is_dir():
+        return Calibrations(*read_results(calibration)).mapping_for
+    mapping = load_mapping(calibration)
+    return lambda name: mapping
 
 
 def _outputs(arguments: argparse.Namespace, members: list[Member]) -> tuple[Any, list[Path]]:

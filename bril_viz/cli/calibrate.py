@@ -3,30 +3,27 @@
 import argparse
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from bril_viz.app.saved import SavedCalibration
+from bril_viz.calibration.result import Calibration
+from bril_viz.calibration.saved import SavedCalibration
 from bril_viz.calibration.storage import to_csv
+from bril_viz.calibration.summary import as_text
 from bril_viz.cli import flags
-from bril_viz.cli.batch import OutputNames, file_name, run_all
-from bril_viz.cli.calibration_job import CalibrationJob, Outcome
-from bril_viz.cli.messages import complain, complain_of, exit_status, with_flags
-from bril_viz.cohort.exclusions import Exclusions
+from bril_viz.cli.messages import complain, complain_of, exit_status
+from bril_viz.cli.outputs import OutputNames, file_name
+from bril_viz.cohort.batch import TaskOutcome, in_order, run_batch
 from bril_viz.cohort.names import file_stems
-from bril_viz.cohort.record import CohortRecord
-from bril_viz.cohort.result import Cohort
-from bril_viz.cohort.run import calibrate_many
 from bril_viz.cohort.sources import Member, find_members
-from bril_viz.cohort.store import CohortStore
-from bril_viz.cohort.summary import MAX_ROWS, as_text
+from bril_viz.cohort.task import RecordingTask
+from bril_viz.core.advice import COMMAND, advice_of
 from bril_viz.core.files import write_atomic
 from bril_viz.core.options import one_of
-from bril_viz.hosts.html import save_html
-from bril_viz.widgets.cohort.view import CohortView
 
 # Of more written files than this, only the number and the first are printed.
 _MAX_LISTED_FILES = 5
@@ -62,57 +59,99 @@ def run(arguments: argparse.Namespace) -> int:
     report = names.claim(arguments.report, "cohort.html")
     if table:
         one_of("The ending of --table", table.suffix.lower(), (".csv", ".xlsx"))
-    jobs = list(_jobs(arguments, members, options, names))
+    if arguments.folder and arguments.eye == "each":
+        raise ValueError("A folder holds one eye. Run once with --eye left, and once with right.")
+    if arguments.folder and arguments.choices:
+        raise ValueError("A folder keeps its own corrections, so it does not go with --choices.")
+    is_batch = len(members) > 1 or arguments.folder is not None
+    tasks = list(_tasks(arguments, members, options, names, is_batch))
+    if is_batch or table or report:
+        cohort, outcomes = _as_cohort(tasks, options, arguments, is_batch)
+    else:
+        outcomes = in_order(run_batch(tasks, keep_warnings=True))
 
-    cohort, failed = None, []
-    if arguments.folder:
-        cohort = _cohort_in_folder(arguments, options)
-        failed = list(cohort.failures["name"])
-        is_wanted = csv or arguments.json or arguments.html or arguments.verbose
-        jobs = [_as_in(cohort, job) for job in jobs if is_wanted and job.member.name not in failed]
-    outcomes: list[Outcome] = run_all(jobs, arguments.jobs)
-    is_batch = len(members) > 1 or cohort is not None
-    for job, outcome in zip(jobs, outcomes, strict=True):
-        if outcome.printout and (arguments.verbose or not is_batch):
-            print(outcome.printout, end="\n\n", flush=True)
+    failed, written, tables = [], list[Path](), []
+    for task, outcome in zip(tasks, outcomes, strict=True):
+        made: Products = (outcome.value and outcome.value.extra) or Products()
+        if made.printout:
+            print(made.printout, end="\n\n", flush=True)
+        label = task.member.name if arguments.by else file_name(task.member)
         for warning in outcome.warnings:
             complain(warning)
-        if outcome.error:
-            failed.append(job.member.name if arguments.by else file_name(job.member))
-            complain_of(failed[-1], outcome.error)
-    if cohort is None:
-        cohort = _cohort_of(jobs, outcomes, options)
-    cohort.record = with_flags.in_cohort(cohort.record)
-
-    written = [path for outcome in outcomes for path in outcome.written]
+        if outcome.failure or made.problem:
+            failed.append(label)
+            complain_of(label, outcome.reason or made.problem)
+        written += made.written
+        if made.table is not None:
+            tables.append(_headed(made.table, task.member, arguments))
     if len(written) > _MAX_LISTED_FILES:
         print(f"Wrote {written[0]} and {len(written) - 1:,} more files")
         written = []
-    if csv and (tables := list(_tables(jobs, outcomes, arguments))):
+    if csv and tables:
         written.append(write_atomic(csv, to_csv(pd.concat(tables))))
     if table:
         written.append(cohort.save_table(table))
     if report:
-        written.append(save_html(CohortView(cohort), report))
+        from bril_viz.hosts.html import save_html
+        from bril_viz.widgets.cohort.view import CohortView
+
+        written.append(save_html(CohortView(cohort), report, COMMAND))
     for path in written:
         print(f"Wrote {path}")
     if is_batch:
-        print(f"\n{_summary(cohort.record)}", flush=True)
+        from bril_viz.cohort.summary import MAX_ROWS
+
+        # All recordings that are not ok are listed, however many they are.
+        doubtful = int((cohort.record.table["verdict"] != "ok").sum())
+        print(f"\n{cohort.summary(max(MAX_ROWS, doubtful))}", flush=True)
     return exit_status(list(dict.fromkeys(failed)), len(members))
 
 
-def _jobs(
+@dataclass(frozen=True, eq=False)
+class Products:
+    """What the command makes of one calibration while its samples are at hand."""
+
+    table: pd.DataFrame | None = None
+    printout: str = ""
+    written: tuple[Path, ...] = ()
+    problem: str = ""
+    """Why a file could not be written."""
+
+
+def _products(
+    cal: Calibration, json: Path | None, html: Path | None, overwrite: bool, printed: bool
+) -> Products:
+    written, problem = [], ""
+    try:
+        if json:
+            written.append(cal.save(json, overwrite=overwrite))
+        if html:
+            from bril_viz.hosts.html import save_html
+            from bril_viz.widgets.calibration.view import CalibrationView
+
+            written.append(save_html(CalibrationView(cal), html, COMMAND))
+    except (ValueError, OSError) as error:
+        problem = advice_of(error)
+    printout = COMMAND(as_text(cal, most_findings=None)) if printed else ""
+    return Products(cal.table.assign(eye=cal.recording.eye), printout, tuple(written), problem)
+
+
+def _tasks(
     arguments: argparse.Namespace,
     members: Sequence[Member],
     options: dict[str, Any],
     names: OutputNames,
-) -> Iterator[CalibrationJob]:
-    """Yield a job for each recording and eye, with the names of its output files."""
+    is_batch: bool,
+) -> Iterator[RecordingTask]:
+    """Yield a task for each recording and eye, with the names of its output files."""
     each_eye = arguments.eye == "each"
     several = len(members) > 1 or len(arguments.files) > 1 or each_eye
-    json, html = names.claim(arguments.json), names.claim(arguments.html)
-    options = options | ({"choices": arguments.choices} if arguments.choices else {})
-    options |= {"n_jobs": 1, "progress": False} if several else {"progress": sys.stderr.isatty()}
+    jsons, htmls = names.claim(arguments.json), names.claim(arguments.html)
+    if arguments.choices:
+        options = options | {"choices": SavedCalibration.of(arguments.choices)}
+    if not is_batch:
+        options = options | {"progress": sys.stderr.isatty()}
+    printed, overwrite = arguments.verbose or not is_batch, arguments.overwrite
     participants = file_stems(member.name for member in members)
 
     def output(out: Path | None, label: str, suffix: str) -> Path | None:
@@ -125,59 +164,48 @@ def _jobs(
         for eye in ("left", "right") if each_eye else ("",):
             label = participants[member.name] if arguments.by else stem
             label += f"-{eye}" if eye else ""
-            yield CalibrationJob(
+            json, html = output(jsons, label, ".json"), output(htmls, label, ".html")
+            then = partial(_products, json=json, html=html, overwrite=overwrite, printed=printed)
+            # If the file's corrections no longer apply, saving over it copies it aside.
+            resumes = json and json.is_file() and not (overwrite or arguments.choices)
+            yield RecordingTask(
                 replace(member, name=f"{member.name} ({eye})") if eye else member,
                 options | ({"eye": eye} if eye else {}),
-                output(json, label, ".json"),
-                output(html, label, ".html"),
-                arguments.overwrite,
+                resumed=SavedCalibration.of(json) if json and resumes else None,
+                alone=not is_batch,
+                then=then if json or html or printed or arguments.csv else None,
             )
 
 
-def _cohort_in_folder(arguments: argparse.Namespace, options: dict[str, Any]) -> Cohort:
-    if arguments.eye == "each":
-        raise ValueError("A folder holds one eye. Run once with --eye left, and once with right.")
-    if arguments.choices:
-        raise ValueError("A folder keeps its own corrections, so it does not go with --choices.")
-    files, progress = arguments.files, sys.stderr.isatty()
-    return calibrate_many(
-        files, arguments.by, arguments.folder, arguments.jobs, progress=progress, **options
+def _as_cohort(
+    tasks: Sequence[RecordingTask],
+    options: dict[str, Any],
+    arguments: argparse.Namespace,
+    is_batch: bool,
+) -> tuple[Any, list[TaskOutcome]]:
+    """Run the tasks as `calibrate_many` does. One recording by itself needs none of this."""
+    from bril_viz.cohort.run import check_options, run_cohort
+    from bril_viz.cohort.store import CohortStore
+
+    check_options(options)
+    store = CohortStore(arguments.folder, (task.member.name for task in tasks))
+    tasks = [
+        replace(task, corrections=store.corrections(task.member.name), stored=bool(store.folder))
+        for task in tasks
+    ]
+    running = {"n_jobs": arguments.jobs, "progress": is_batch and sys.stderr.isatty()}
+    cohort, outcomes = run_cohort(tasks, options, store, keep_warnings=True, **running)
+    cohort.record = cohort.record.spelt(COMMAND)
+    return cohort, outcomes
+
+
+def _headed(table: pd.DataFrame, member: Member, arguments: argparse.Namespace) -> pd.DataFrame:
+    """Return a calibration's table, headed by its file as the user spelt it."""
+    origin = Path(member.origin)
+    spelt = (
+        str(p) for p in arguments.files if p.name == origin.name and p.resolve() == origin.resolve()
     )
-
-
-def _as_in(cohort: Cohort, job: CalibrationJob) -> CalibrationJob:
-    """Return the job with the corrections that the cohort has for its recording."""
-    entry = cohort.record.entries[job.member.name]
-    if not entry.row["corrections"]:
-        return job
-    return replace(job, corrections=SavedCalibration(entry.name, entry.saved.encode()))
-
-
-def _cohort_of(
-    jobs: Sequence[CalibrationJob], outcomes: Sequence[Outcome], options: dict[str, Any]
-) -> Cohort:
-    members = [job.member for job in jobs]
-    entries = {outcome.entry.name: outcome.entry for outcome in outcomes}
-    record = CohortRecord(entries, {each.name: each.origin for each in members}, Exclusions())
-    return Cohort(members, options, CohortStore(None, entries), record)
-
-
-def _tables(
-    jobs: Sequence[CalibrationJob], outcomes: Sequence[Outcome], arguments: argparse.Namespace
-) -> Iterator[pd.DataFrame]:
-    """Yield each calibration's table, headed by its file as the user spelt it."""
-    spelt = {path.resolve(): str(path) for path in arguments.files}
-    for job, outcome in zip(jobs, outcomes, strict=True):
-        if (table := outcome.table) is not None:
-            file = spelt.get(Path(job.member.origin).resolve()) or file_name(job.member)
-            table.insert(0, "file", file)
-            if arguments.by:
-                table.insert(1, "name", job.member.name)
-            yield table
-
-
-def _summary(record: CohortRecord) -> str:
-    """Return the recordings worst first. All that are not ok are listed, however many."""
-    doubtful = int((record.table["verdict"] != "ok").sum())
-    text = as_text(record, max(MAX_ROWS, doubtful))
-    return text.replace("cohort.table has", "--table writes them with the")
+    table.insert(0, "file", next(spelt, None) or file_name(member))
+    if arguments.by:
+        table.insert(1, "name", member.name)
+    return table

@@ -1,15 +1,13 @@
 """The flags that several commands share, and the library's arguments that they stand for."""
 
 import argparse
+import inspect
 from pathlib import Path
 from typing import Any, get_args
 
-from bril_viz.calibration.calibrate import READING
-from bril_viz.engine.parameters import VARIANTS
 from bril_viz.gaze.coordinates import Origin, Unit
 from bril_viz.gaze.recording import SECONDS_PER
-from bril_viz.solver.mapping.kinds import MIN_TARGETS
-from bril_viz.solver.options import Method
+from bril_viz.io.read import read
 
 EYES = ("left", "right", "combined")
 _COLUMNS = ("x", "y", "target", "target_x", "target_y", "time", "trial")
@@ -54,6 +52,11 @@ def add_reading(parser: argparse.ArgumentParser, eyes: tuple[str, ...] = EYES) -
 
 
 def add_fitting(parser: argparse.ArgumentParser) -> None:
+    # A command that fits nothing is spared these imports.
+    from bril_viz.engine.parameters import VARIANTS
+    from bril_viz.solver.mapping.kinds import MIN_TARGETS
+    from bril_viz.solver.options import Method
+
     add = parser.add_argument_group("calibration").add_argument
     add("--method", choices=get_args(Method), help="by default, all targets jointly")
     add("--window", nargs=2, type=float, metavar=("START", "STOP"), help="in ms after each onset")
@@ -71,7 +74,7 @@ def add_fitting(parser: argparse.ArgumentParser) -> None:
 
 def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """Return the arguments of `read` that were given."""
-    return _given(arguments, (*sorted(READING), "eye"))
+    return _given(arguments, tuple(inspect.signature(read).parameters))
 
 
 def fitting_options(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """`bril-viz quality`: print the figures of data quality, and write them out."""
 
 import argparse
+import sys
 import warnings
 from functools import partial
 from pathlib import Path
@@ -11,8 +12,9 @@ import pandas as pd
 from bril_viz.calibration.storage import to_csv
 from bril_viz.calibration.summary import figures
 from bril_viz.cli import flags
-from bril_viz.cli.batch import OutputNames, file_name, run_all
 from bril_viz.cli.messages import complain_of, exit_status
+from bril_viz.cli.outputs import OutputNames, file_name
+from bril_viz.cohort.batch import in_order, run_batch
 from bril_viz.cohort.sources import Member, find_members
 from bril_viz.core.files import write_atomic
 from bril_viz.quality.figures import AS_RECORDED, MAPPED, RAW
@@ -48,18 +50,21 @@ def run(arguments: argparse.Namespace) -> int:
     reading, fitting = flags.reading_options(arguments), flags.fitting_options(arguments)
     members = find_members(arguments.files, arguments.by, reading)
     csv = OutputNames(arguments, members).claim(arguments.csv, "quality.csv")
-    results = run_all(
-        [partial(_measure, each, reading, fitting) for each in members], arguments.jobs
-    )
+    tasks = [partial(_measure, each, reading, fitting) for each in members]
+    progress = len(members) > 1 and sys.stderr.isatty()
+    outcomes = run_batch(tasks, arguments.jobs, progress=progress, keep_warnings=True)
     tables, failed = [], []
-    for member, result in zip(members, results, strict=True):
-        if isinstance(result, str):
-            failed.append(member.name if arguments.by else file_name(member))
-            complain_of(failed[-1], result)
+    for member, outcome in zip(members, in_order(outcomes), strict=True):
+        label = member.name if arguments.by else file_name(member)
+        for warning in outcome.warnings:
+            complain_of(label, "Warning: " + warning)
+        if outcome.failure:
+            failed.append(label)
+            complain_of(label, outcome.reason)
         else:
-            result.insert(0, "file", file_name(member))
-            result.insert(1, "name", member.name)
-            tables.append(result)
+            outcome.value.insert(0, "file", file_name(member))
+            outcome.value.insert(1, "name", member.name)
+            tables.append(outcome.value)
     if tables:
         table = pd.concat(tables, ignore_index=True)
         print(_printout(table, by_target=len(members) == 1), flush=True)
@@ -68,16 +73,10 @@ def run(arguments: argparse.Namespace) -> int:
     return exit_status(failed, len(members))
 
 
-def _measure(
-    member: Member, reading: dict[str, Any], fitting: dict[str, Any]
-) -> pd.DataFrame | str:
-    """Return the figures of one recording, or the reason why it has none."""
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*mapped first")  # The printout says so, once.
-            return quality(member.read(reading), progress=False, **fitting)
-    except (ValueError, OSError) as error:
-        return str(error)
+def _measure(member: Member, reading: dict[str, Any], fitting: dict[str, Any]) -> pd.DataFrame:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*mapped first")  # The printout says so, once.
+        return quality(member.read(reading), progress=False, **fitting)
 
 
 def _printout(table: pd.DataFrame, by_target: bool) -> str:

@@ -1,5 +1,6 @@
 """The rules by which recordings are excluded, and the user's decisions that overrule them."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from numbers import Real
@@ -52,6 +53,8 @@ class Rules:
 
     def broken_by(self, row: Mapping[str, Any]) -> dict[str, str]:
         """Return the rules that a calibrated recording breaks, each with its own figure."""
+        if not self.criteria:
+            return {}
         broken, error, loss = {}, row["expected_error"], row["loss"]
         if self.max_error is not None:
             if error is None:
@@ -61,7 +64,7 @@ class Rules:
             elif error > self.max_error:
                 limit = length(self.max_error, self.unit)
                 broken["max_error"] = f"error {length(error, self.unit)} above {limit}"
-        if self.max_loss is not None and loss > self.max_loss:
+        if self.max_loss is not None and loss is not None and loss > self.max_loss:
             broken["max_loss"] = f"loss {loss:.1%} above {100 * self.max_loss:g}%"
         if self.min_targets is not None and row["usable_targets"] < self.min_targets:
             usable = counted(row["usable_targets"], "usable target")
@@ -103,10 +106,17 @@ class Exclusions:
             excluded, by = bool(reason), "rule" if reason else ""
         return {"excluded": excluded, "decided_by": by, "exclusion_reason": reason}
 
-    def to_json(self) -> dict[str, Any]:
-        return asdict(self)
+    def to_text(self) -> str:
+        return json.dumps(asdict(self), indent=1, ensure_ascii=False) + "\n"
 
     @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> "Exclusions":
-        decisions = {name: Decision(**each) for name, each in stored["decisions"].items()}
-        return cls(Rules(**stored["rules"]), decisions)
+    def from_text(cls, text: str, path: object) -> "Exclusions":
+        """Return the exclusions in the text of the file at `path`. Without text, there are none."""
+        if not text:
+            return cls()
+        try:
+            stored = json.loads(text)
+            decisions = {name: Decision(**each) for name, each in stored["decisions"].items()}
+            return cls(Rules(**stored["rules"]), decisions)
+        except (ValueError, KeyError, TypeError, AttributeError) as error:
+            raise ValueError(f"{path} is damaged ({error}). Repair it, or delete it.") from error

@@ -1,11 +1,11 @@
 """Targets that go wrong for many participants alike, which points to the set-up."""
 
 from dataclasses import dataclass
+from string import ascii_uppercase
 
 import numpy as np
 import pandas as pd
-from openpyxl.utils import get_column_letter
-from scipy.stats import binom
+from scipy.special import bdtrc
 
 from bril_viz.cohort.record import CohortRecord
 from bril_viz.core.markup import length
@@ -57,7 +57,7 @@ def place_table(cohort: CohortRecord) -> pd.DataFrame:
     if labels["place"].is_unique and labels["target"].is_unique:
         places["label"] = labels.set_index("place")["target"]
     else:  # The recordings disagree, as when each numbers its targets in their order on show.
-        places["label"] = [get_column_letter(k + 1) for k in range(len(places))]
+        places["label"] = [_letters(k) for k in range(len(places))]
     places["recordings"] = groups.size()
     places["unusable"] = places["recordings"] - groups["usable"].sum()
     directions = places.loc[targets["place"], errors[1:]].to_numpy()
@@ -67,6 +67,12 @@ def place_table(cohort: CohortRecord) -> pd.DataFrame:
     return places
 
 
+def _letters(number: int) -> str:
+    """Return A for 0, Z for 25 and AA for 26, as a spreadsheet names its columns."""
+    before, last = divmod(number, len(ascii_uppercase))
+    return (_letters(before - 1) if before else "") + ascii_uppercase[last]
+
+
 def shared_faults(places: pd.DataFrame, unit: str) -> list[SharedFault]:
     """Return the targets that are often unusable, or that are off in one direction."""
     common, faults = places[places["recordings"] >= MIN_RECORDINGS], []
@@ -74,7 +80,8 @@ def shared_faults(places: pd.DataFrame, unit: str) -> list[SharedFault]:
         others = common.drop(index=place)
         name = f"Target {own.label} at ({own.target_x:g}, {own.target_y:g})"
         usual_rate = (others["unusable"].sum() + 1) / (others["recordings"].sum() + 2)
-        chance = len(common) * binom.sf(own.unusable - 1, own.recordings, usual_rate)
+        # This is the binomial probability of at least so many unusable ones.
+        chance = len(common) * bdtrc(int(own.unusable) - 1, int(own.recordings), usual_rate)
         if own.unusable >= MIN_UNUSABLE_SHARE * own.recordings and chance < MAX_CHANCE:
             elsewhere = others["unusable"].sum() / others["recordings"].sum()
             message = (

@@ -1,47 +1,95 @@
-"""A cohort's methods paragraph. A script can make every decision, so it claims no inspection."""
+"""The methods paragraph for a paper. One calibration is a cohort of one.
 
-import json
+A script can make every decision, so the paragraph claims no inspection.
+"""
+
 from collections import Counter
 
 import pandas as pd
 
-from bril_viz.cohort.entry import CANCELLED, FAILED
+from bril_viz import __version__
+from bril_viz.calibration.record import CalibrationRecord
+from bril_viz.cohort.batch import CANCELLED
+from bril_viz.cohort.entry import FAILED
+from bril_viz.cohort.exclusions import Exclusions
 from bril_viz.cohort.record import CohortRecord
+from bril_viz.cohort.rows import entry_of
+from bril_viz.cohort.words import FIGURE_WORDS, GAZE_WORDS, figure_text
 from bril_viz.core.markup import counted, listed
-from bril_viz.quality import paragraph as provenance
-from bril_viz.quality.paragraph import figure_text
 
 MAX_LISTED = 4
 """More sampling rates than this are given as a range."""
+_MAPPINGS = {
+    "affine": "an affine map",
+    "homography": "a homography",
+    "polynomial": "a second-order polynomial",
+    "identity": "the identity",
+}
+_RATINGS = {"ok": "acceptable", "check": "doubtful", "unreliable": "unreliable"}
+_EYES = {"left": " of the left eye", "right": " of the right eye", "combined": " of both eyes"}
 _ACTIONS = {
-    "accept": "a cluster that fitted the grid was confirmed",
-    "choose": "a cluster was chosen",
-    "select": "samples were selected",
-    "drop": "a target was left out",
-    "drop_trial": "a trial was left out",
+    "accept": "accepted the cluster that fitted the grid of the others for",
+    "choose": "chose the cluster for",
+    "select": "selected the samples for",
+    "drop": "discarded the data for",
+    "drop_trial": "excluded",
+}
+_COUNTS = ("targets", "samples", "valid_samples", "fitted_targets", "doubted_targets")
+_ROBUST_WORDS = {
+    "robust_accuracy": "the offset",
+    "robust_rms_s2s": "the RMS-S2S",
+    "robust_sd": "the standard deviation",
 }
 
 
-def methods_paragraph(cohort: CohortRecord) -> str:
-    """Return a paragraph that says what was done, with the cohort's own numbers."""
-    table = cohort.table
+def methods_paragraph(cohort: CohortRecord | CalibrationRecord) -> str:
+    """Return a paragraph that says what was done, with the cohort's or calibration's numbers."""
+    if not isinstance(cohort, CohortRecord):
+        cohort = CohortRecord({"": entry_of("", cohort)}, {"": ""}, Exclusions())
+    table = pd.DataFrame(
+        {"name": name, "failure": ""} | entry.row | cohort.exclusions.status(name, entry.row)
+        for name, entry in cohort.entries.items()
+    )
     done = table[table["verdict"] != FAILED]
     parts = [_recordings(table, done)]
     if len(done):
-        parts += [_tracker(done), _procedure(cohort, done), _corrections(cohort, done)]
-        parts += [_verdicts(done), _exclusions(cohort, done), _quality(done[~done["excluded"]])]
+        done = done.astype(dict.fromkeys(_COUNTS, int))
+        parts += [_samples(done, len(table)), _tracker(done), _estimator(done), _grid(cohort, done)]
+        parts += [_corrections(done), _mapping(done), _verdicts(cohort, done)]
+        parts += [_exclusions(cohort, done), _quality(done[~done["excluded"]], len(table))]
     return " ".join(filter(None, parts))
 
 
 def _recordings(table: pd.DataFrame, done: pd.DataFrame) -> str:
     if len(done) == len(table):
-        return f"We analysed {counted(len(table), 'calibration recording')}."
-    cancelled = int((table["reason"] == CANCELLED).sum())
+        return f"We analysed {len(table):,} calibration recordings." if len(table) > 1 else ""
+    cancelled = int((table["failure"] == CANCELLED).sum())
     failed = len(table) - len(done) - cancelled
     rest = [f"{failed} could not be read or calibrated"] if failed else []
     rest += [f"{cancelled} went unanalysed because the run was cancelled"] if cancelled else []
     total = counted(len(table), "calibration recording")
     return f"Of {total}, we analysed {len(done):,}; {listed(rest)}."
+
+
+def _samples(done: pd.DataFrame, n_recordings: int) -> str:
+    eyes = {settings["eye"] for settings in done["settings"]}
+    start = "We analysed" if n_recordings == 1 else "These held" if len(done) > 1 else "It held"
+    text = f"{start} {done['samples'].sum():,} gaze samples"
+    text += _EYES.get(eyes.pop(), "") if len(eyes) == 1 else ""
+    if done["targets"].max() > 1:
+        text += (
+            f" on {_span(done['targets'])} calibration targets{' each' if len(done) > 1 else ''}"
+        )
+    if window := done["settings"].iloc[0]["window"]:
+        stop = "onwards" if window[1] is None else f"to {window[1]:g} ms"
+        text += f", from {window[0]:g} ms {stop} after each target's onset"
+    lost = 1 - done["valid_samples"].sum() / max(done["samples"].sum(), 1)
+    return f"{text}; {lost:.1%} of them were lost or invalid and were excluded."
+
+
+def _span(counts: pd.Series) -> str:
+    fewest, most = counts.min(), counts.max()
+    return f"{most}" if fewest == most else f"{fewest} to {most}"
 
 
 def _tally(values: pd.Series, total: int) -> str:
@@ -67,46 +115,86 @@ def _tracker(done: pd.DataFrame) -> str:
     return " ".join(sentences)
 
 
-def _procedure(cohort: CohortRecord, done: pd.DataFrame) -> str:
-    rows = [cohort.entries[name].row for name in done["name"]]
-    settings, (fewest, most) = rows[0]["settings"], done["targets"].agg(["min", "max"])
-    shown = counted(most, "target") if fewest == most else f"{fewest} to {most} targets"
-    sentences = [f"Each recording had {shown}."]
-    if window := settings["window"]:
-        stop = "onwards" if window[1] is None else f"to {window[1]:g} ms"
-        sentences.append(f"We used the samples from {window[0]:g} ms {stop} after each onset.")
-    sentences.append(provenance.estimator_sentence(settings, most, all(r["voted"] for r in rows)))
-    if joint := sum(row["joint"] for row in rows):
-        where = "" if joint == len(rows) else f" in {counted(joint, 'recording')}"
-        by_grid = int((cohort.targets["chosen_by"] == "grid").sum())
+def _estimator(done: pd.DataFrame) -> str:
+    settings = done["settings"].iloc[0]
+    vote = "a vote among subsamples, " if done["voted"].all() else ""
+    consensus = (
+        f", followed by {vote}a recount of the candidate groups and a re-estimation of the largest "
+        "from all its samples"
+    )
+    return (
+        f"The fixation position{' on each target' if done['targets'].max() > 1 else ''} was "
+        "estimated as the main mode of the samples with the BRIL algorithm (Brilhault, "
+        f"Neuenschwander and Rios; depth: {settings['depth']}, normality test: "
+        f"{settings['normality']}, scatter: {settings['scatter']})"
+        f"{consensus if settings['variant'] == 'consensus' else ''}, as "
+        f"implemented in bril_viz {__version__}."
+    )
+
+
+def _grid(cohort: CohortRecord, done: pd.DataFrame) -> str:
+    if not (joint := done["joint"].sum()):
+        return ""
+    text = (
+        "The mapping, and which cluster of each target's samples was the look at it, were then "
+        "estimated jointly for all targets"
+    )
+    text += "" if joint == len(done) else f" in {counted(joint, 'recording')}"
+    if by_grid := int((cohort.targets["chosen_by"] == "grid").sum()):
+        among = counted(done["targets"].sum(), "target") if len(done) > 1 else "them"
+        text += f"; on {by_grid:,} of {among} this chose a cluster other than the largest"
+    return f"{text}."
+
+
+def _corrections(done: pd.DataFrame) -> str:
+    """List the corrections. The targets and trials of a single recording are named."""
+    edited, phrases = [edits for edits in done["edits"] if edits], []
+    if not edited:
+        return "No calibration was edited." if len(done) > 1 else "No estimate was edited."
+    for action, words in _ACTIONS.items():
+        names = [str(name) for edits in edited for kind, name in edits if kind == action]
+        if not names:
+            continue
+        what = counted(len(names), "trial" if action == "drop_trial" else "target")
+        if len(done) > 1:
+            what += f" in {counted(sum(action in dict(edits) for edits in edited), 'recording')}"
+        elif action == "drop_trial":
+            what += f" ({', '.join(names)})"
+        else:
+            what = f"{'target' if len(names) == 1 else 'targets'} {', '.join(names)}"
+        phrases.append(f"{words} {what}")
+    start = f"We corrected {counted(len(edited), 'calibration')}: we" if len(done) > 1 else "We"
+    return f"{start} {'; we '.join(phrases)}."
+
+
+def _mapping(done: pd.DataFrame) -> str:
+    kinds, fitted = done["mapping"].map(_MAPPINGS).dropna(), done[done["fitted_targets"] > 0]
+    if not len(kinds):
+        return ""
+    text = f"The mapping from tracker to screen coordinates was {_tally(kinds, len(done))}"
+    if len(fitted):
+        text += f", fitted to {_span(fitted['fitted_targets'])} targets"
+    if doubted := fitted["doubted_targets"].sum():
+        text += f", leaving out {counted(doubted, 'unreliable one')}"
+        text += " in all" if len(done) > 1 else ""
+    return f"{text}."
+
+
+def _verdicts(cohort: CohortRecord, done: pd.DataFrame) -> str:
+    def rated(verdicts: pd.Series) -> str:
+        counts = Counter(verdicts)
+        return listed([f"{counts[v]:,} as {words}" for v, words in _RATINGS.items() if counts[v]])
+
+    sentences = []
+    if estimates := rated(cohort.targets["verdict"]):
         sentences.append(
-            "The mapping, and which cluster of each target's samples was the look at it, were then "
-            f"estimated jointly for all targets{where}; this chose a cluster other than the "
-            f"largest on {by_grid:,} of {counted(done['targets'].sum(), 'target')}."
+            f"Of the final estimates, the package's automatic checks rated {estimates}."
         )
-    kinds = {kind: words.lower() for kind, words in provenance.MAPPING_WORDS.items()}
-    mappings = done["mapping"].map(kinds | {"identity": "the identity"}).dropna()
-    if len(mappings):
-        sentences.append(f"The mapping to the screen was {_tally(mappings, len(done))}.")
+    if len(done) > 1:
+        sentences.append(f"Of the final calibrations, the checks rated {rated(done['verdict'])}.")
+    elif done["mapping"].notna().all():
+        sentences.append(f"The checks rated the mapping as {_RATINGS[done['verdict'].iloc[0]]}.")
     return " ".join(sentences)
-
-
-def _corrections(cohort: CohortRecord, done: pd.DataFrame) -> str:
-    names = done["name"][done["corrections"] > 0]
-    if not len(names):
-        return "No calibration was edited."
-    saved = (json.loads(cohort.entries[name].saved) for name in names)
-    actions = Counter(a for each in saved for a in {choice["action"] for choice in each["choices"]})
-    what = [
-        f"{words} in {actions[action]}" for action, words in _ACTIONS.items() if actions[action]
-    ]
-    return f"We corrected {counted(len(names), 'calibration')}: {listed(what)}."
-
-
-def _verdicts(done: pd.DataFrame) -> str:
-    counts = Counter(done["verdict"])
-    rated = [f"{counts[v]:,} as {words}" for v, words in provenance.RATINGS.items() if counts[v]]
-    return f"Of the final calibrations, the package's automatic checks rated {listed(rated)}."
 
 
 def _exclusions(cohort: CohortRecord, done: pd.DataFrame) -> str:
@@ -129,53 +217,82 @@ def _exclusions(cohort: CohortRecord, done: pd.DataFrame) -> str:
             sentences.append(words.format(counted(len(reasons), "recording"), distinct))
     excluded = done["excluded"].sum()
     if not excluded:
-        return " ".join([*sentences, "None of the analysed recordings was excluded."])
+        none = ["None of the analysed recordings was excluded."] if len(done) > 1 else []
+        return " ".join([*sentences, *none])
     total = (
         f"In all, we excluded {excluded:,} and kept {counted(len(done) - excluded, 'recording')}."
     )
     return " ".join([*sentences, total])
 
 
-def _quality(kept: pd.DataFrame) -> str:
+def _quality(kept: pd.DataFrame, n_recordings: int) -> str:
     """State the figures. Recordings of another unit or kind of gaze are never averaged together."""
     if not len(kept):
         return ""
-    eyes = ", for each eye separately" if kept["eyes"].str.contains(" and ").any() else ""
+    several = n_recordings > 1
+    dropped = any("drop_trial" in dict(edits) for edits in kept["edits"])
+    text = (
+        "Data quality (as defined by Niehorster and others, 2026) was computed on all samples"
+        f"{' of the remaining trials' if dropped else ''}, and averaged over the targets"
+    )
+    if kept["eyes"].str.contains(" and ").any():
+        text += " and the two eyes, each measured separately"
+    text += ", within each recording that was kept" if several else ""
     if combined := int((kept["eyes"] == "combined").sum()):
-        eyes += f", with the two eyes combined into one signal in {counted(combined, 'recording')}"
-    sentences = [
-        f"Data quality ({provenance.QUALITY_SOURCE}) was computed on all samples of each "
-        f"target{eyes}, and averaged within each recording that was kept."
-    ]
-    for (gaze, unit), rows in kept.groupby(["gaze", "unit"], sort=False):
-        figures = [
-            f"{words} was {_spread(name, rows[name], unit)}"
-            for name, words in provenance.FIGURE_WORDS.items()
-            if rows[name].notna().any()
-        ]
-        sentences.append(
-            f"For the samples of {counted(len(rows), 'recording')} {provenance.GAZE_WORDS[gaze]}, "
-            f"{listed(figures)}."
-        )
-        if (robust := rows["robust_accuracy"]).notna().any():
+        text += ", with the two eyes combined into one signal"
+        text += f" in {counted(combined, 'recording')}" if several else ""
+    sentences = [f"{text}."]
+    for (gaze, _, _), rows in kept.groupby(["gaze", "unit", "quality_unit"], sort=False):
+        whose = f" of {counted(len(rows), 'recording')}" if several else ""
+        if figures := _figures(rows, FIGURE_WORDS):
+            sentences.append(f"For the samples{whose} {GAZE_WORDS[gaze]}, {figures}.")
+        if figures := _figures(rows, _ROBUST_WORDS):
             sentences.append(
-                "Within the estimated fixations alone, the offset was "
-                f"{_spread('robust_accuracy', robust, unit)}."
+                "Within the estimated fixations alone, which held "
+                f"{rows['robust_share'].mean():.0%} of the valid samples, {figures}."
             )
-        if (errors := rows["expected_error"]).notna().any():
-            sentences.append(
-                "The error that the package expects of later gaze under these mappings was "
-                f"{_spread('expected_error', errors, unit)}."
-            )
-    if len(own := kept["tracker_error"].dropna()):
+        sentences += _errors(rows, rows["unit"].iloc[0])
+    if len(own := kept.dropna(subset="tracker_error")):
+        where = f", available for {counted(len(own), 'recording')}," if several else ""
         sentences.append(
-            f"The tracker's own validation, available for {counted(len(own), 'recording')}, gave "
-            f"an error of {_spread('tracker_error', own, 'deg')}."
+            f"The tracker's own validation{where} gave a mean error of "
+            f"{_spread(own, 'tracker_error', 'deg')}{_at_most(own, 'tracker_max_error', 'deg')}."
         )
     return " ".join(sentences)
 
 
-def _spread(name: str, values: pd.Series, unit: str) -> str:
+def _figures(rows: pd.DataFrame, words: dict[str, str]) -> str:
+    unit, known = rows["quality_unit"].iloc[0], [name for name in words if rows[name].notna().any()]
+    return listed([f"{words[name]} was {_spread(rows, name, unit)}" for name in known])
+
+
+def _errors(rows: pd.DataFrame, unit: str) -> list[str]:
+    """Return a sentence for each error of the estimated fixations that is known."""
+    starts = {
+        "offset": "As recorded, the estimated fixations' mean offset from the targets",
+        "left_out_error": "The mean leave-one-out error, which is the distance between a target "
+        "and its estimated fixation under a mapping fitted to the other targets,",
+        "expected_error": "The error that the package expects of later gaze after mapping",
+    }
+    endings = {"left_out_error": _at_most(rows, "max_left_out_error", unit)}
+    return [
+        f"{start} was {_spread(rows, name, unit)}{endings.get(name, '')}."
+        for name, start in starts.items()
+        if rows[name].notna().any()
+    ]
+
+
+def _at_most(rows: pd.DataFrame, name: str, unit: str) -> str:
+    largest = rows[name].astype(float).max()
+    return (
+        ""
+        if pd.isna(largest)
+        else f", and at most {figure_text(name, largest, unit)} on one target"
+    )
+
+
+def _spread(rows: pd.DataFrame, name: str, unit: str) -> str:
+    values = rows[name].astype(float)
     mean, sd, low, high = (
         figure_text(name, value, unit) for value in values.agg(["mean", "std", "min", "max"])
     )

@@ -59,6 +59,11 @@ def file_stems(names: Iterable[str]) -> dict[str, str]:
         stem = re.sub(r"[^\w-]+", "_", name).strip("_-")[:MAX_STEM_LENGTH]
         is_plain = stem and stem == name and not _RESERVED_BY_WINDOWS.fullmatch(stem)
         if not is_plain or alike[name.casefold()] > 1:
-            stem += f"_{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:8]}"
+            stem += checksum_ending(name)
         stems[name] = stem
     return stems
+
+
+def checksum_ending(name: str) -> str:
+    """Return the ending by which `file_stems` keeps a simplified name apart from all others."""
+    return f"_{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:8]}"

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from bril_viz.core.advice import Advice, ByHost, Option
 from bril_viz.gaze.recording import Recording
 from bril_viz.io.formats import open_table
 from bril_viz.io.tables import cells
@@ -35,7 +36,8 @@ def split_table(
     ]
     if missing := [name for name in by if name not in frame.columns]:
         columns = ", ".join(map(repr, frame.columns[:20]))
-        raise ValueError(f"There is no column {missing[0]!r} for by=. There are: {columns}.")
+        start = f"There is no column {missing[0]!r} for "
+        raise ValueError(Advice(start, Option("by"), f". There are: {columns}."))
     first, *rest = (_as_written(frame[name], source, reading) for name in by)
     names = first.str.cat(rest, sep="_") if rest else first
     for column in rest:
@@ -68,10 +70,10 @@ def _as_written(column: pd.Series, source: Any, reading: Mapping[str, Any]) -> p
     spellings = written.iloc[:, 0].dropna().str.strip().drop_duplicates()
     numbers = pd.to_numeric(spellings.str.replace(",", "."), errors="coerce").dropna()
     if len(alike := spellings[numbers.index[numbers.duplicated(keep=False)]]):
-        raise ValueError(
-            f"Column {column.name!r} has names that are the same number ({', '.join(alike[:4])}). "
-            "Load the table with pandas.read_csv(..., dtype={column: str}), and pass that."
-        )
+        names = ", ".join(alike[:4])
+        problem = f"Column {column.name!r} has names that are the same number ({names})."
+        remedy = " Load the table with pandas.read_csv(..., dtype={column: str}), and pass that."
+        raise ValueError(Advice(problem, ByHost(remedy, " Rename them.", " Rename them.")))
     spelt = column.reset_index(drop=True).map(
         dict(zip(numbers, spellings[numbers.index], strict=True))
     )

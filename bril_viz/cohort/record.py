@@ -2,19 +2,21 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pandas as pd
 
-from bril_viz.cohort.entry import FAILED, FIGURES, Entry
+from bril_viz.cohort.entry import FAILED, Entry
 from bril_viz.cohort.exclusions import Exclusions
+from bril_viz.cohort.rows import FIGURES
+from bril_viz.core.advice import PYTHON, Spelling
 
 WORST_FIRST = (FAILED, "unreliable", "check", "ok")
 COLUMNS = (
     *("name", "verdict", "expected_error", "targets", "usable_targets", *FIGURES, "tracker_error"),
     *("unit", "gaze", "corrections", "excluded", "decided_by", "exclusion_reason", "reason"),
-    *("mapping", "eyes", "rate", "format", "screen", "source", "notes"),
+    *("mapping", "eyes", "rate", "format", "screen", "source", "notes", "findings"),
 )
 _TARGET_NUMBERS = (
     *("target_x", "target_y", "landed_x", "landed_y"),
@@ -31,11 +33,22 @@ class CohortRecord:
     origins: Mapping[str, str]
     exclusions: Exclusions
     notes: tuple[str, ...] = ()
+    spelling: Spelling = PYTHON
+
+    def spelt(self, spelling: Spelling) -> "CohortRecord":
+        """Return the record with all reasons and notes, later ones too, in the words of a host."""
+        entries = {name: entry.spelt(spelling) for name, entry in self.entries.items()}
+        return replace(self, entries=entries, spelling=spelling)
+
+    def with_entry(self, entry: Entry) -> "CohortRecord":
+        """Return the record with a new result for one of its recordings."""
+        spelt = entry if self.spelling is PYTHON else entry.spelt(self.spelling)
+        return replace(self, entries={**self.entries, entry.name: spelt})
 
     @cached_property
     def table(self) -> pd.DataFrame:
         rows = [
-            {"name": name, "source": self.origins[name]}
+            {"name": name, "source": self.origins[name], "findings": ""}
             | entry.row
             | self.exclusions.status(name, entry.row)
             for name, entry in self.entries.items()

@@ -10,31 +10,29 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from bril_viz import __version__
 from bril_viz.calibration.result import Calibration
+from bril_viz.calibration.saved import SavedCalibration
 from bril_viz.calibration.storage import to_json
 from bril_viz.cohort import summary
-from bril_viz.cohort.apply import apply_all
-from bril_viz.cohort.digest import digest, digest_of_options
-from bril_viz.cohort.entry import FAILED, Entry, RecordingTask
+from bril_viz.cohort.apply import Calibrations, apply_all
+from bril_viz.cohort.batch import TaskOutcome, run_batch
+from bril_viz.cohort.entry import FAILED, Entry
 from bril_viz.cohort.exclusions import Decision, Exclusions, Rules
 from bril_viz.cohort.methods import methods_paragraph
 from bril_viz.cohort.record import CohortRecord
+from bril_viz.cohort.rows import entry_of
 from bril_viz.cohort.sources import Member, find_members
 from bril_viz.cohort.spreadsheets import save_tables
 from bril_viz.cohort.store import CohortStore
+from bril_viz.cohort.task import RecordingTask
+from bril_viz.core.advice import Advice
 from bril_viz.core.options import one_of
 from bril_viz.gaze.fingerprint import fingerprint
 
 
-def make_task(
-    member: Member, options: Mapping[str, Any], corrections: str, stored: bool
-) -> RecordingTask:
-    """Return the task for one recording. If its result is `stored`, it needs a checksum."""
-    parts = (member.source, member.problem, corrections, __version__)
-    return RecordingTask(
-        member, options, corrections, digest(digest_of_options(options), *parts) if stored else ""
-    )
+def entry_from(name: str, outcome: TaskOutcome) -> Entry:
+    """Return the entry that a task returned, or one that says why it returned none."""
+    return outcome.value or Entry.failed(name, outcome.failure, outcome.reason)
 
 
 class Cohort:
@@ -111,8 +109,8 @@ class Cohort:
         entry = self._calibrated(name)
         if entry.name not in self._latest:
             corrections = self._store.corrections(entry.name)
-            cal = RecordingTask(self._members[entry.name], self._options, corrections).calibration()
-            if fingerprint(cal.recording.samples) != entry.fingerprint:
+            cal = replace(self._task(entry.name, corrections), alone=True).calibration()
+            if not _has_samples_of(cal, entry):
                 raise ValueError(
                     f"The data of {entry.name} have changed. Run calibrate_many again."
                 )
@@ -121,8 +119,7 @@ class Cohort:
 
     def __setitem__(self, name: Hashable, corrected: Calibration) -> None:
         entry = self._calibrated(name)
-        is_calibration = isinstance(corrected, Calibration)
-        if not is_calibration or fingerprint(corrected.recording.samples) != entry.fingerprint:
+        if not (isinstance(corrected, Calibration) and _has_samples_of(corrected, entry)):
             raise ValueError(f"Set a correction of cohort[{entry.name!r}], such as its .drop(3).")
         own = self[entry.name]
         # If one list of corrections starts with the other, some were added or undone.
@@ -132,14 +129,15 @@ class Cohort:
                 warnings.warn(f"This replaces corrections of {entry.name}. {lost}.", stacklevel=2)
         if corrected.options is not own.options:  # The cohort's options hold for all its members.
             corrected = own.with_choices(corrected.choices)
-        task = self._task(entry.name, to_json(corrected) if corrected.choices else "")
-        self._keep(task, Entry.of(entry.name, corrected, task.key))
+        text = to_json(corrected) if corrected.choices else ""
+        task = self._task(entry.name, SavedCalibration(entry.name, text) if text else None)
+        self._keep(entry_of(entry.name, corrected, task.key), text)
         self._latest = {entry.name: corrected}
 
     def reset(self, name: Hashable) -> None:
         """Discard the corrections of a recording, and calibrate it again."""
-        task = self._task(self._name(name), "")
-        self._keep(task, task())
+        (outcome,) = run_batch([self._task(self._name(name), None)])
+        self._keep(entry_from(str(name), outcome), "")
         self._latest = {}
 
     def set_rules(
@@ -221,7 +219,9 @@ class Cohort:
         """
         one_of("suffix", suffix, (".csv", ".tsv", ".csv.gz", ".tsv.gz", ".parquet"))
         members = find_members(sources, by, options)
-        written = apply_all(self.record, members, Path(out).expanduser(), suffix, options)
+        record, out = self.record, Path(out).expanduser()
+        calibrations = Calibrations(record.entries, record.exclusions)
+        written = apply_all(calibrations, record.origins.values(), members, out, suffix, options)
         if len(skipped := written[written["file"].isna()]):
             warnings.warn(
                 f"{len(skipped)} of {len(written)} experiments got no file. The returned table has "
@@ -247,17 +247,17 @@ class Cohort:
     def _calibrated(self, name: Hashable) -> Entry:
         entry = self.record.entries[self._name(name)]
         if not entry.saved:
-            raise ValueError(f"{entry.name} has no calibration. {entry.row['reason']}")
+            raise ValueError(Advice(f"{entry.name} has no calibration. ", entry.row["reason"]))
         return entry
 
-    def _task(self, name: str, corrections: str) -> RecordingTask:
-        return make_task(self._members[name], self._options, corrections, bool(self.folder))
+    def _task(self, name: str, corrections: SavedCalibration | None) -> RecordingTask:
+        return RecordingTask(self._members[name], self._options, corrections, bool(self.folder))
 
-    def _keep(self, task: RecordingTask, entry: Entry) -> None:
+    def _keep(self, entry: Entry, corrections: str) -> None:
         # The corrections are written first, because the result can be made again from them.
-        self._store.keep_corrections(entry.name, task.corrections)
+        self._store.keep_corrections(entry.name, corrections)
         self._store.keep_result(entry)
-        self.record = replace(self.record, entries={**self.record.entries, entry.name: entry})
+        self.record = self.record.with_entry(entry)
 
     def _decide(self, name: str, decision: Decision | None) -> None:
         exclusions = self.record.exclusions
@@ -267,6 +267,10 @@ class Cohort:
     def _keep_exclusions(self, exclusions: Exclusions) -> None:
         self._store.keep_exclusions(exclusions)
         self.record = replace(self.record, exclusions=exclusions)
+
+
+def _has_samples_of(cal: Calibration, entry: Entry) -> bool:
+    return entry.saved is not None and fingerprint(cal.recording.samples) == entry.saved.fingerprint
 
 
 class UnknownRecordingError(KeyError, ValueError):

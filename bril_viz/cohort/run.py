@@ -3,28 +3,22 @@
 import inspect
 import os
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from dataclasses import replace
 from typing import Any
 
-from joblib import effective_n_jobs
-from tqdm.auto import tqdm
-
 from bril_viz.calibration.calibrate import READING, calibrate
-from bril_viz.cohort.entry import CANCELLED, Entry
+from bril_viz.cohort.batch import CANCELLED, Progress, TaskOutcome, run_batch
 from bril_viz.cohort.exclusions import Exclusions
 from bril_viz.cohort.record import CohortRecord
-from bril_viz.cohort.result import Cohort, make_task
+from bril_viz.cohort.result import Cohort, entry_from
 from bril_viz.cohort.sources import find_members
 from bril_viz.cohort.store import CohortStore
-from bril_viz.core.parallel import check_workers, run_tasks
+from bril_viz.cohort.task import RecordingTask
+from bril_viz.core.parallel import check_workers
 from bril_viz.engine.estimator import BRIL
 from bril_viz.solver.options import Options
-
-MIN_TASKS_PER_PROCESS = 3
-"""Starting a process takes as long as several calibrations, so a few are done without one."""
-
-Progress = Callable[[int, int], object]
 
 
 def calibrate_many(
@@ -40,7 +34,8 @@ def calibrate_many(
 ) -> Cohort:
     """Calibrate every recording of a study, and measure the quality of its data.
 
-    A recording that fails becomes a row with the reason, and the others go on.
+    A recording that fails becomes a row with the reason, and the others go on. So does one
+    that kills the process that works on it, unless that is your own, as with ``n_jobs=1``.
 
     Parameters
     ----------
@@ -87,45 +82,47 @@ def calibrate_many(
     1  p02  failed               0
     """
     check_workers(n_jobs, client)
-    _check_options(options)
+    check_options(options)
     members = find_members(sources, by, options)
     store = CohortStore(folder, (member.name for member in members))
-    exclusions = store.exclusions()
-    entries, missing = {}, []
-    for member in members:
-        task = make_task(member, options, store.corrections(member.name), bool(store.folder))
-        if stored := store.result(member.name, task.key):
-            entries[member.name] = stored
-        else:
-            missing.append(task)
-    n_jobs = count_processes(n_jobs, len(missing))
-    cancel = cancel or threading.Event()
-    with _reporting(progress, len(entries), len(members)) as report:
-        if missing and not cancel.is_set():
-            with closing(run_tasks(missing, n_jobs, client)) as results:
-                for entry in results:
-                    store.keep_result(entry)
-                    entries[entry.name] = entry
-                    report(len(entries), len(members))
-                    if cancel.is_set():
-                        break
+    tasks = [
+        RecordingTask(m, options, store.corrections(m.name), bool(store.folder)) for m in members
+    ]
+    running = {"n_jobs": n_jobs, "client": client, "progress": progress, "cancel": cancel}
+    return run_cohort(tasks, options, store, **running)[0]
+
+
+def run_cohort(
+    tasks: Sequence[RecordingTask], options: Mapping[str, Any], store: CohortStore, **running: Any
+) -> tuple[Cohort, list[TaskOutcome]]:
+    """Run the tasks whose results the store lacks, and return the cohort and every task's outcome.
+
+    `running` holds arguments of `run_batch`.
+    """
+    exclusions, members = store.exclusions(), [task.member for task in tasks]
+    outcomes = [
+        # The store holds no samples, so a task that has more to do with them must run again.
+        TaskOutcome(n, None if task.then else store.result(task.member.name, task.key))
+        for n, task in enumerate(tasks)
+    ]
+    missing = [each.number for each in outcomes if each.value is None]
+    batch = run_batch([tasks[n] for n in missing], done_before=len(tasks) - len(missing), **running)
+    with closing(batch):
+        for outcome in batch:
+            number = missing[outcome.number]
+            outcomes[number] = replace(outcome, number=number)
+            if outcome.failure != CANCELLED:
+                store.keep_result(entry_from(members[number].name, outcome))
     record = CohortRecord(
-        {m.name: entries.get(m.name) or Entry.failed(m.name, CANCELLED) for m in members},
+        {m.name: entry_from(m.name, outcome) for m, outcome in zip(members, outcomes, strict=True)},
         {member.name: member.origin for member in members},
         exclusions,
         _unclaimed(store, exclusions, {member.name for member in members}),
     )
-    return Cohort(members, options, store, record)
+    return Cohort(members, options, store, record), outcomes
 
 
-def count_processes(n_jobs: int, n_recordings: int) -> int:
-    """Return `n_jobs`, or for -1 as many processes as the recordings and the cores keep busy."""
-    if n_jobs != -1:
-        return n_jobs
-    return max(1, min(effective_n_jobs(-1), n_recordings // MIN_TASKS_PER_PROCESS))
-
-
-def _check_options(options: Mapping[str, Any]) -> None:
+def check_options(options: Mapping[str, Any]) -> None:
     """Refuse at once the options that would make every recording fail."""
     own = inspect.signature(calibrate).parameters.keys() - {"recording", "settings", "choices"}
     known = (own | READING | BRIL().get_params().keys()) - {"name"}
@@ -143,17 +140,6 @@ def _check_options(options: Mapping[str, Any]) -> None:
         keep_piles=False,
         method=options.get("method", "joint"),
     )
-
-
-@contextmanager
-def _reporting(progress: bool | Progress, done: int, total: int) -> Iterator[Progress]:
-    """Provide the function that is told how many of the recordings are done."""
-    if callable(progress):
-        progress(done, total)
-        yield progress
-        return
-    with tqdm(total=total, initial=done, unit=" recordings", delay=1, disable=not progress) as bar:
-        yield lambda done, total: bar.update()
 
 
 def _unclaimed(store: CohortStore, exclusions: Exclusions, names: set[str]) -> tuple[str, ...]:

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.cohort.names import names_of_files, numbered, stem_of
-from bril_viz.cohort.participants import split_table
+from bril_viz.core.advice import advice_of
 from bril_viz.gaze.recording import Recording
 from bril_viz.io.read import read
 from bril_viz.io.tables.source import source_name
@@ -166,12 +166,14 @@ def _parts(
     whole: Member, by: str | Sequence[str], reading: Mapping[str, Any], n_sources: int
 ) -> list[Member]:
     """Return a member for each participant of a table."""
+    from bril_viz.cohort.participants import split_table
+
     try:
         parts = split_table(whole.source, [by] if isinstance(by, str) else list(by), reading)
     except ValueError as error:
         if n_sources == 1:
             raise
-        return [replace(whole, problem=str(error))]
+        return [replace(whole, problem=advice_of(error))]
     members = []
     for name, rows in parts.items():
         if not name:

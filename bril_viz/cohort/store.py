@@ -7,17 +7,21 @@ user's own work, and are only ever replaced by the process that read them last.
 import json
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
+from bril_viz.calibration.saved import SavedCalibration
 from bril_viz.cohort.entry import Entry
 from bril_viz.cohort.exclusions import Exclusions
-from bril_viz.cohort.names import file_stems
+from bril_viz.cohort.names import checksum_ending, file_stems
 from bril_viz.cohort.sources import MARKER
+from bril_viz.core.advice import advice_of
 from bril_viz.core.files import write_atomic
 from bril_viz.core.folders import make_folder, read_marker, write_marker
 
 FORMAT, VERSION = "bril-viz cohort", 1
 RESULTS, CORRECTIONS, EXCLUSIONS = "calibrations", "corrections", "exclusions.json"
+FAILURES = "failures"
 
 
 class CohortStore:
@@ -41,19 +45,27 @@ class CohortStore:
 
     def result(self, name: str, key: str) -> Entry | None:
         """Return the stored result, if it was made from the same data, options and corrections."""
+        if not self.folder:
+            return None
         try:
-            entry = Entry.parse(self._read(self._file(RESULTS, name)))
+            saved = SavedCalibration(name, self._read(self._file(RESULTS, name)))
+            entry = Entry.from_json(saved.content["cohort"], saved)
         except (ValueError, KeyError, TypeError):
             return None
         return entry if (entry.name, entry.key) == (name, key) else None
 
     def keep_result(self, entry: Entry) -> None:
-        """Write a result. For a recording that failed, remove the outdated one."""
-        self._write(self._file(RESULTS, entry.name), entry.saved)
+        """Write a result or a failure, and remove whichever it outdates."""
+        if self.folder:
+            self._write(self._file(RESULTS, entry.name), entry.saved.text if entry.saved else "")
+            self._write(
+                self._file(FAILURES, entry.name), "" if entry.saved else failure_text(entry)
+            )
 
-    def corrections(self, name: str) -> str:
-        """Return the saved calibration that holds a recording's corrections, or ""."""
-        return self._known(self._file(CORRECTIONS, name))
+    def corrections(self, name: str) -> SavedCalibration | None:
+        """Return the saved calibration that holds a recording's corrections, if it has any."""
+        file = self._file(CORRECTIONS, name)
+        return SavedCalibration(file, text) if (text := self._known(file)) else None
 
     def keep_corrections(self, name: str, saved: str) -> None:
         self._replace(self._file(CORRECTIONS, name), saved)
@@ -65,17 +77,10 @@ class CohortStore:
         return sorted(file.name for file in files if file.stem not in stems)
 
     def exclusions(self) -> Exclusions:
-        text = self._known(EXCLUSIONS)
-        try:
-            return Exclusions.from_json(json.loads(text)) if text else Exclusions()
-        except (ValueError, KeyError, TypeError, AttributeError) as error:
-            raise ValueError(
-                f"{EXCLUSIONS} in {self.folder} is damaged ({error}). Repair it, or delete it."
-            ) from error
+        return Exclusions.from_text(self._known(EXCLUSIONS), f"{EXCLUSIONS} in {self.folder}")
 
     def keep_exclusions(self, exclusions: Exclusions) -> None:
-        text = json.dumps(exclusions.to_json(), indent=1, ensure_ascii=False)
-        self._replace(EXCLUSIONS, f"{text}\n")
+        self._replace(EXCLUSIONS, exclusions.to_text())
 
     def _file(self, kind: str, name: str) -> str:
         return f"{kind}/{self._stems[name]}.json"
@@ -102,9 +107,53 @@ class CohortStore:
         except OSError as error:
             raise ValueError(f"Cannot read {error.filename}: {error.strerror}.") from error
 
-    def _write(self, file: str, text: str) -> None:
+    def _write(self, file: str, text: str | bytes) -> None:
         if self.folder and text:
             make_folder((self.folder / file).parent)
             write_atomic(self.folder / file, text)
         elif self.folder:
             (self.folder / file).unlink(missing_ok=True)
+
+
+def failure_text(entry: Entry) -> str:
+    """Return the file of a failed recording, which keeps its experiment from another's mapping."""
+    return json.dumps(entry.to_json())
+
+
+def read_results(folder: Path) -> tuple[dict[str, Entry], Exclusions]:
+    """Return the calibrations in a folder by their names, and the exclusions that hold for them.
+
+    The folder is a cohort's, or its subfolder of results, or any other with saved calibrations.
+    """
+    root = folder.resolve()
+    if root.name == RESULTS and (root.parent / MARKER).exists():
+        root = root.parent
+    elif (root / MARKER).exists():
+        folder /= RESULTS
+    if (root / MARKER).exists():
+        read_marker(root / MARKER, FORMAT, VERSION)
+    path = root / EXCLUSIONS
+    text = path.read_text("utf-8-sig", "replace") if path.exists() else ""
+    exclusions = Exclusions.from_text(text, path)
+    files = [*(root / FAILURES).glob("*.json"), *folder.glob("*.json")]
+    entries = [_entry_in(file, exclusions) for file in files if file.name != EXCLUSIONS]
+    return {entry.name: entry for entry in entries}, exclusions
+
+
+def _entry_in(file: Path, exclusions: Exclusions) -> Entry:
+    """Return the entry in a file. It has the file's name, unless a cohort simplified that."""
+    try:
+        saved = SavedCalibration.of(file)
+        if file.parent.name == FAILURES and not saved.recognises(file.read_bytes()):
+            entry = Entry.from_json(json.loads(saved.text))
+        elif "cohort" in saved.content:
+            with saved.undamaged() as content:
+                entry = Entry.from_json(content["cohort"], saved)
+        elif exclusions.rules.criteria:
+            raise ValueError(f"{file} lacks the figures that the rules of exclusion need.")
+        else:
+            entry = Entry(file.stem, {"verdict": saved.content.get("verdict")}, saved=saved)
+    except (ValueError, KeyError, TypeError) as error:
+        return Entry.failed(file.stem, type(error).__name__, advice_of(error))
+    is_simplified = file.stem.endswith(checksum_ending(entry.name))
+    return entry if is_simplified else replace(entry, name=file.stem)

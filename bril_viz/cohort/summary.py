@@ -8,6 +8,7 @@ from bril_viz.calibration.summary import html_table
 from bril_viz.cohort.entry import FAILED
 from bril_viz.cohort.faults import place_table, shared_faults
 from bril_viz.cohort.record import WORST_FIRST, CohortRecord
+from bril_viz.core.advice import Advice, ByHost
 from bril_viz.core.markup import counted, escape_text, length
 from bril_viz.quality.figures import MAPPED
 
@@ -68,7 +69,8 @@ def as_html(cohort: CohortRecord) -> str:
 def _remarks(cohort: CohortRecord, rows: pd.DataFrame) -> list[str]:
     lines = []
     if rest := len(cohort.table) - len(rows):
-        lines.append(f"These are the worst. cohort.table has {rest:,} more.")
+        where = ByHost("cohort.table has", "--table writes them with the", "The table has")
+        lines.append(cohort.spelling(Advice("These are the worst. ", where, f" {rest:,} more.")))
     for reason, names in rows[rows["verdict"] != "ok"].groupby("reason", sort=False)["name"]:
         lines.append(f"{', '.join(names)}: {shorten(reason, MAX_REASON_LENGTH)}")
     for row in rows[rows["decided_by"].isin(["rule", "user"])].itertuples():

@@ -2,16 +2,16 @@
 
 import itertools
 import warnings
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
 from functools import cache
 from typing import Any, TypeVar
-
-import joblib
-from threadpoolctl import ThreadpoolController
 
 from bril_viz.core.options import count
 
 Result = TypeVar("Result")
+Numbered = tuple[int, Callable[[], Result]]
+IfDead = Callable[[int], Result] | None
 
 MAX_PENDING_TASKS = 1000
 """At most this many tasks wait on a Dask cluster. Each that finishes lets another in."""
@@ -26,18 +26,61 @@ def check_workers(n_jobs: Any, client: Any) -> None:
 
 
 def run_tasks(
-    tasks: Iterable[Callable[[], Result]], n_jobs: int, client: Any
+    tasks: Iterable[Callable[[], Result]], n_jobs: int, client: Any, if_dead: IfDead[Result] = None
 ) -> Generator[Result, None, None]:
     """Yield each task's result as it finishes. Closing the generator cancels the rest.
 
-    The tasks run through `client`, a `distributed.Client`, or else in `n_jobs` local processes.
+    The tasks run through `client`, a `distributed.Client`, or else in `n_jobs` local processes. For
+    one job, that is this process.
+
+    A worker that dies takes innocent tasks with it, so each task that was lost runs again alone.
+    If it kills that worker too, its result is ``if_dead(position)``. Without `if_dead`, the first
+    death is raised.
     """
-    return _on_joblib(tasks, n_jobs) if client is None else _on_dask(tasks, client)
+    if client is not None:
+        return _on_dask(enumerate(tasks), client, if_dead)
+    if n_jobs != 1:
+        return _on_joblib(enumerate(tasks), n_jobs, if_dead)
+    return (_perform(task) for task in tasks)
 
 
-def _on_joblib(tasks: Iterable[Callable[[], Result]], n_jobs: int) -> Generator[Result, None, None]:
+def _on_joblib(
+    waiting: Iterator[Numbered[Result]], n_jobs: int, if_dead: IfDead[Result]
+) -> Generator[Result, None, None]:
+    from joblib.externals.loky.process_executor import TerminatedWorkerError
+
+    started: dict[int, Callable[[], Result]] = {}
+
+    def starting() -> Iterator[Numbered[Result]]:
+        for number, task in waiting:
+            started[number] = task
+            yield number, task
+
+    while True:
+        try:
+            with closing(_in_processes(starting(), n_jobs)) as results:
+                for number, result in results:
+                    del started[number]
+                    yield result
+            return
+        except TerminatedWorkerError:
+            if if_dead is None:
+                raise
+        for number in sorted(started):
+            try:
+                ((_, result),) = _in_processes([(number, started.pop(number))], n_jobs)
+            except TerminatedWorkerError:
+                result = if_dead(number)
+            yield result
+
+
+def _in_processes(
+    tasks: Iterable[Numbered[Result]], n_jobs: int
+) -> Generator[tuple[int, Result], None, None]:
+    import joblib
+
     parallel = joblib.Parallel(n_jobs=n_jobs, return_as="generator_unordered")
-    results = parallel(joblib.delayed(_perform)(task) for task in tasks)
+    results = parallel(joblib.delayed(_perform_numbered)(*task) for task in tasks)
     try:
         # "yield from" would close the results outside the filter below.
         for result in results:  # noqa: UP028
@@ -49,21 +92,47 @@ def _on_joblib(tasks: Iterable[Callable[[], Result]], n_jobs: int) -> Generator[
             results.close()
 
 
-def _on_dask(tasks: Iterable[Callable[[], Result]], client: Any) -> Generator[Result, None, None]:
-    from distributed import as_completed
+def _on_dask(
+    waiting: Iterator[Numbered[Result]], client: Any, if_dead: IfDead[Result]
+) -> Generator[Result, None, None]:
+    from distributed import KilledWorker, as_completed
 
-    futures = (client.submit(_perform, task, pure=False) for task in tasks)
-    running = set(itertools.islice(futures, MAX_PENDING_TASKS))
-    finishing = as_completed(running, loop=client.loop)
+    running: dict[Any, Numbered[Result]] = {}
+    finishing, lost = as_completed(loop=client.loop), []
+
+    def submit(tasks: Iterable[Numbered[Result]]) -> None:
+        for number, task in tasks:
+            future = client.submit(_perform, task, pure=False)
+            running[future] = number, task
+            finishing.add(future)
+
     try:
+        submit(itertools.islice(waiting, MAX_PENDING_TASKS))
+        alone = False
         for future in finishing:
-            running.remove(future)
-            yield future.result()
-            for following in itertools.islice(futures, 1):
-                running.add(following)
-                finishing.add(following)
+            number, task = running.pop(future)
+            try:
+                result = future.result()
+            except KilledWorker:
+                if if_dead is None:
+                    raise
+                if alone:
+                    yield if_dead(number)
+                else:
+                    lost.append((number, task))
+            else:
+                future.release()  # If its worker dies later, the task is not to run again.
+                yield result
+            submit(itertools.islice(waiting, 1))
+            if lost and not running:
+                alone = True
+                submit([lost.pop()])
     finally:
         client.cancel(list(running))
+
+
+def _perform_numbered(number: int, task: Callable[[], Result]) -> tuple[int, Result]:
+    return number, _perform(task)
 
 
 def _perform(task: Callable[[], Result]) -> Result:
@@ -73,5 +142,7 @@ def _perform(task: Callable[[], Result]) -> Result:
 
 
 @cache
-def _thread_pools() -> ThreadpoolController:
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
     return ThreadpoolController()

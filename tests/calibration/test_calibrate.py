@@ -7,8 +7,8 @@ import pytest
 
 import bril_viz as bv
 from bril_viz.calibration.summary import condensed
+from bril_viz.cohort.methods import methods_paragraph
 from bril_viz.gaze.recording import Recording
-from bril_viz.quality.paragraph import methods_paragraph
 from bril_viz.solver.piles import find_piles
 from tests.calibration.recordings import FIVE, NINE, calibrate, clouds, codes, to_raw, verdicts
 

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import bril_viz as bv
-from bril_viz.calibration.storage import load_mapping
-from bril_viz.quality.paragraph import methods_paragraph
+from bril_viz.calibration.saved import load_mapping
+from bril_viz.cohort.methods import methods_paragraph
 from tests.calibration.recordings import NINE, calibrate, clouds, to_raw, verdicts
 
 FIXTURE = Path(__file__).with_name("version_1.json")

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from benchmarks.common import capuchin_targets
+from bril_viz.cohort.methods import methods_paragraph
 from bril_viz.hosts.html import to_html
-from bril_viz.quality.paragraph import methods_paragraph
 from bril_viz.widgets.calibration.view import CalibrationView
 from tests.calibration.recordings import calibrate
 

@@ -35,7 +35,26 @@ def test_a_folder_of_calibrations_maps_each_file_by_its_name(folder, capsys):
     (folder / "p2_faces.csv").write_text((folder / "p1_faces.csv").read_text())
     assert apply(". p2_faces.csv p1_faces.csv --out new") == 1
     assert [path.name for path in folder.glob("new/*.csv")] == ["p1_faces-calibrated.csv"]
-    assert "p2_faces.csv: No calibration has its name" in capsys.readouterr().err
+    assert "p2_faces.csv" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("calibrations", ["kept", "kept/calibrations"])
+def test_the_command_maps_what_the_cohort_maps(folder, calibrations):
+    """The name "p 1" is simplified in its file, and "p3_b_faces" may be the failed "p3_b"'s."""
+    study = {name: clouds(FIVE, n=20) for name in ("p 1", "p2", "p3")}
+    study |= {"p4": clouds(FIVE[:4], n=20), "p3_b": b"no gaze"}
+    cohort = bv.calibrate_many(study, folder="kept", n_jobs=1, progress=False)
+    cohort.exclude("p2", "fell asleep")
+    cohort.set_rules(min_targets=5)
+    (folder / "faces").mkdir()
+    for name in study:
+        (folder / "faces" / f"{name}_faces.csv").write_bytes((folder / "p1_faces.csv").read_bytes())
+    with pytest.warns(UserWarning, match="3 of 5"):
+        mapped = cohort.apply("faces", "python").dropna(subset="file").name
+    assert apply(f"{calibrations} faces --out command") == 1
+    written = {path.stem.removesuffix("-calibrated") for path in folder.glob("command/*.csv")}
+    assert written == set(mapped) == {"p 1_faces", "p3_faces"}
+    assert apply(f"{calibrations} faces/p2_faces.csv --out command") == 0  # No fault of the file.
 
 
 def test_drift_is_subtracted(folder):

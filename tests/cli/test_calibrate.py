@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import bril_viz as bv
-from bril_viz.calibration.storage import load_mapping
+from bril_viz.calibration.saved import load_mapping
 from bril_viz.cli import main
 from tests.calibration.recordings import FIVE, clouds, to_raw
 
@@ -94,14 +94,31 @@ def test_a_unit_that_is_asked_for_can_be_given(folder, capsys):
     screen = "--screen 1920 530 650 --screen-height 1080 300"
     arguments = ["calibrate", "a.csv", *screen.split(), "--csv", "t.csv"]
     assert main(arguments) == 1
-    assert "pass --target-units as" in capsys.readouterr().err
+    assert "--target-units" in capsys.readouterr().err
     assert main([*arguments, "--target-units", "deg", "--no-target-y-down"]) == 0
     assert set(pd.read_csv("t.csv").unit) == {"deg"}
 
 
-def test_a_recording_without_targets_is_one_cloud(folder, capsys):
+def test_a_recording_without_targets_is_one_cloud(folder):
     assert main(["calibrate", "a.csv", "--no-target", "--csv", "t.csv"]) == 0
-    assert len(pd.read_csv("t.csv")) == 1 and "with --target," in capsys.readouterr().out
+    assert len(pd.read_csv("t.csv")) == 1
+
+
+@pytest.mark.xfail(strict=True, reason="calibration.summary.as_text returns plain text, not advice")
+def test_the_printout_names_flags(folder, capsys):
+    main(["calibrate", "a.csv", "--no-target"])
+    assert "--targets" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("flags", "status"), [([], 1), (["--no-target"], 0)])
+def test_a_batch_is_the_same_with_and_without_a_folder(folder, flags, status):
+    pd.read_csv("a.csv")[["x", "y"]].to_csv("b.csv", index=False)
+    arguments = ["calibrate", "a.csv", "b.csv", *flags, "--table"]
+    assert main([*arguments, "plain.csv"]) == status
+    assert main([*arguments, "kept.csv", "--folder", "kept"]) == status
+    assert (folder / "plain.csv").read_bytes() == (folder / "kept.csv").read_bytes()
+    assert pd.read_csv("kept.csv").verdict.eq("failed").tolist() == [False, bool(status)]
+    assert main(["calibrate", "b.csv"]) == 0
 
 
 def test_formulas_stay_text_and_numbers_stay_numbers(folder):

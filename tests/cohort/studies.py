@@ -15,6 +15,11 @@ def run(sources, **options):
     return bv.calibrate_many(sources, **{"n_jobs": 1, "progress": False, **options})
 
 
+def failures(cohort):
+    """Return the code of each failure, by the name of its recording."""
+    return {name: cohort.record.entries[name].row["failure"] for name in cohort.failures.name}
+
+
 def calibrated_anew(sources, **options):
     """Return the cohort, and how many of its recordings were not taken from the folder."""
     reports = []

@@ -1,4 +1,5 @@
 import json
+import pickle
 import shutil
 from pathlib import Path
 
@@ -6,8 +7,10 @@ import pandas as pd
 import pytest
 
 import bril_viz as bv
+from bril_viz.cohort.entry import Entry
+from bril_viz.core.advice import COMMAND, Advice, Option
 from tests.calibration.recordings import FIVE, calibrate, clouds, to_raw
-from tests.cohort.studies import calibrated_anew, run, write_study
+from tests.cohort.studies import calibrated_anew, failures, run, write_study
 
 STORED = Path(__file__).with_name("version_1")
 
@@ -59,7 +62,9 @@ def test_corrections_outlive_a_change_of_the_data_until_they_are_reset(data, fol
     corrections = (folder / "corrections" / "p1.json").read_bytes()
     clouds(FIVE, n=40, seed=9).to_csv(data / "p1.csv", index=False)
     again = run(data, folder=folder)
-    assert "cohort.reset('p1')" in again.failures.reason[0]
+    assert failures(again) == {"p1": "StaleCorrectionsError"}
+    reason = again.record.entries["p1"].row["reason"]
+    assert again.record.spelt(COMMAND).table.reason[0] == COMMAND(reason) != reason
     assert (folder / "corrections" / "p1.json").read_bytes() == corrections
     again.reset("p1")
     assert again.failures.empty and again["p1"].choices == ()
@@ -81,6 +86,15 @@ def test_no_correction_or_exclusion_is_replaced_silently(data, folder):
     (folder / "exclusions.json").write_text("{")
     with pytest.raises(ValueError, match="damaged"):
         run(data, folder=folder)
+
+
+def test_a_row_keeps_the_parts_of_its_prose():
+    note = Advice("If wrong, ", Option("time_unit", "ms", "pass"))
+    entry = Entry("p1", {"reason": note, "notes": note, "mapping_findings": [{"advice": note}]})
+    stored = Entry.from_json(json.loads(json.dumps(entry.to_json())))
+    row = pickle.loads(pickle.dumps(stored)).spelt(COMMAND).row
+    texts = {row["reason"], row["notes"], row["mapping_findings"][0]["advice"]}
+    assert texts == {"If wrong, pass --time-unit ms"}
 
 
 def test_a_later_format_is_refused(data, folder):

@@ -2,6 +2,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from bril_viz.cohort.methods import methods_paragraph
+from bril_viz.scenes.scene import Cards
+from bril_viz.widgets.cohort.recording import recording_scene
 from tests.calibration.recordings import FIVE, clouds
 from tests.cohort.studies import mixed_study, run
 
@@ -25,7 +28,7 @@ def test_rules_decisions_and_what_the_paragraph_says_of_them():
     for words in (
         "Of 7 calibration recordings, we analysed 6",
         "sampled at 100 Hz",
-        "We corrected 1 calibration: a target was left out in 1",
+        "We corrected 1 calibration: we discarded the data for 1 target in 1 recording",
         "data loss above 25% (n = 1), which applied to 2 recordings",
         "We kept 1 recording despite this (blinks only)",
         "We excluded 1 recording by our own decision (wore glasses)",
@@ -42,6 +45,27 @@ def test_rules_decisions_and_what_the_paragraph_says_of_them():
         cohort.exclude("p3", " ")
     with pytest.raises(ValueError, match="share"):
         cohort.set_rules(max_loss=25)
+
+
+def test_one_calibration_has_the_paragraph_of_a_cohort_of_one():
+    cohort = run([clouds(FIVE, n=40)])
+    (name,) = cohort
+    cohort[name] = cal = cohort[name].drop(2)
+    assert methods_paragraph(cal) == cohort.methods and "recording" not in cohort.methods
+    assert "200 gaze samples" in cohort.methods and "fitted to 4 targets" in cohort.methods
+
+
+def test_the_findings_about_a_mapping_are_in_the_table_and_the_report():
+    cohort = run({"few": clouds(FIVE[:2], n=20), "sound": clouds(n=20), "broken": b""})
+    findings = cohort["few"].findings
+    assert findings and cohort.table.findings.tolist() == [
+        " ".join(f.code for f in findings),
+        "",
+        "",
+    ]
+    panels = recording_scene(cohort.record, "few").steps[0].panels
+    (cards,) = (panel.cards for panel in panels if isinstance(panel, Cards))
+    assert [card.title for card in cards] == [f.title for f in findings]
 
 
 def test_a_corner_that_is_always_off_is_reported():

@@ -8,7 +8,7 @@ import pytest
 import bril_viz as bv
 from bril_viz.cohort.names import file_stems
 from tests.calibration.recordings import FIVE, NINE, calibrate, clouds, to_raw
-from tests.cohort.studies import calibrated_anew, run, write_study
+from tests.cohort.studies import calibrated_anew, failures, run, write_study
 from tests.support import unavailable
 
 
@@ -37,8 +37,8 @@ def test_a_failure_is_a_row_and_comes_first_in_the_summary(tmp_path):
     clouds(FIVE, n=40)[["x", "y"]].to_csv(tmp_path / "r.csv", index=False)
     cohort = run([tmp_path, tmp_path / "missing.csv"])
     assert cohort.table.verdict.tolist() == ["ok", "failed", "failed", "failed"]
-    reasons = cohort.failures.set_index("name").reason
-    assert "no such file" in reasons["missing"] and "No targets" in reasons["r"]
+    assert list(failures(cohort)) == ["q", "r", "missing"]
+    assert failures(cohort)["r"] == "NoTargetsError"
     assert cohort.summary().index("missing") < cohort.summary().index("p1")
     assert "we analysed 1; 3 could not be read" in cohort.methods
     with pytest.raises(ValueError, match="no such file"):
@@ -119,7 +119,7 @@ def test_a_cancelled_run_keeps_what_was_done(tmp_path):
     data, cancel = write_study(tmp_path / "data"), threading.Event()
     options = {"folder": tmp_path / "results"}
     cohort = run(data, progress=lambda done, _: done and cancel.set(), cancel=cancel, **options)
-    assert cohort.table.verdict.tolist() == ["ok", "failed", "failed"]
+    assert failures(cohort) == {"p2": "cancelled", "p3": "cancelled"}
     assert "2 went unanalysed because the run was cancelled" in cohort.methods
     assert calibrated_anew(data, **options)[1] == 2
 
@@ -149,7 +149,7 @@ def test_each_experiment_is_mapped_with_its_own_calibration(tmp_path):
     for name in ("p1_faces", "p10_faces"):
         assert pd.read_csv(written.file[name])[["x", "y"]].to_numpy() == pytest.approx(NINE, abs=3)
     assert "fell asleep" in written.reason["p2_faces"]
-    assert "No calibration" in written.reason["p3_faces"]
+    assert written.loc["p3_faces", ["calibration", "file"]].isna().all()
     with pytest.raises(ValueError, match="would be replaced"):
         cohort.apply(tmp_path / "p1_faces.csv", tmp_path)
 

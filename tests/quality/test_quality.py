@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import bril_viz as bv
-from bril_viz.quality.paragraph import methods_paragraph
+from bril_viz.cohort.methods import methods_paragraph
 from tests.calibration.recordings import FIVE, calibrate, clouds
 from tests.support import unavailable
 

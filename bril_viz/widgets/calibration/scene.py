@@ -6,7 +6,7 @@ from dataclasses import replace
 from bril_viz.calibration.provenance import settings_of, versions
 from bril_viz.calibration.result import Calibration
 from bril_viz.calibration.summary import condensed, headline, shown_diagnosis, source_of
-from bril_viz.quality.paragraph import methods_paragraph
+from bril_viz.cohort.methods import methods_paragraph
 from bril_viz.scenes.scene import Listing, Panel, Scene, Text, verdict_cell
 from bril_viz.widgets.calibration.overview import overview_step
 from bril_viz.widgets.calibration.plot_data import PlotData

@@ -4,8 +4,9 @@ import pandas as pd
 
 from bril_viz.cohort.entry import FAILED
 from bril_viz.cohort.record import CohortRecord
-from bril_viz.quality.paragraph import GAZE_WORDS, figure_text
-from bril_viz.scenes.scene import Cell, Listing, Panel, Scene, Step, Text, verdict_cell
+from bril_viz.cohort.words import GAZE_WORDS, figure_text
+from bril_viz.scenes.palette import TONES
+from bril_viz.scenes.scene import Card, Cards, Cell, Listing, Panel, Scene, Step, Text, verdict_cell
 
 _FIGURES = {
     "left_out_error": "Left-out error",
@@ -42,6 +43,11 @@ def recording_scene(cohort: CohortRecord, name: str) -> Scene:
         Listing(["Target", "Verdict", "Chosen by", *_FIGURES.values()], rows),
         Text(key),
     ]
+    cards = [
+        Card(f["title"], f["message"], f["advice"], TONES.get(f["severity"], "soft"), f["severity"])
+        for f in row["mapping_findings"]
+    ]
+    panels += [Cards(cards)] if cards else []
     sections = {
         "Excluded" if status["excluded"] else "Kept": status["exclusion_reason"],
         "Corrections": " ".join(f"{correction}." for correction in row["choices"]),

@@ -1,42 +1,17 @@
-"""What the commands on several files share: their names, their outputs, and running them."""
+"""What the commands on several files share: the names of their inputs and outputs."""
 
 import argparse
 import os
-import sys
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import closing
-from functools import partial
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
-from tqdm import tqdm
-
-from bril_viz.cohort.run import count_processes
 from bril_viz.cohort.sources import Member
-from bril_viz.core.parallel import check_workers, run_tasks
 
 
 def file_name(member: Member) -> str:
     """Return the path of a recording, from the working folder if it lies below that."""
     path = Path(member.origin)
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
-
-
-def run_all(tasks: Sequence[Callable[[], Any]], jobs: int) -> list[Any]:
-    """Return the results of the tasks in their order. A terminal shows a progress bar meanwhile."""
-    check_workers(jobs, None)
-    if len(tasks) == 1:
-        return [tasks[0]()]
-    jobs = count_processes(jobs, len(tasks))
-    numbered = [partial(_with_number, *each) for each in enumerate(tasks)]
-    with closing(run_tasks(numbered, jobs, None)) as finishing:
-        quiet = not sys.stderr.isatty()
-        results = dict(tqdm(finishing, total=len(tasks), unit=" files", leave=False, disable=quiet))
-    return [results[number] for number in range(len(tasks))]
-
-
-def _with_number(number: int, task: Callable[[], Any]) -> tuple[int, Any]:
-    return number, task()
 
 
 class OutputNames:
