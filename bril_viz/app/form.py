@@ -10,8 +10,6 @@ import pandas as pd
 import panel as pn
 
 from bril_viz.app.parts import Markup, button, column, fill, html, row, table, tag
-from bril_viz.app.wording import Wording
-from bril_viz.cohort.record import CohortRecord
 from bril_viz.core.advice import Host, Option, Spelling
 
 Values = dict[str, Any]
@@ -69,12 +67,6 @@ class FieldSpelling(Spelling):
             case _:
                 value = str(option.value)
         return f"{verb}{label} {'to' if verb else '='} {value}"
-
-    def in_cohort(self, cohort: CohortRecord) -> CohortRecord:
-        """Return a cohort with the reason and the notes of each recording reworded."""
-        return Wording({name: f"“{label}”" for name, label in self.labels.items()}).in_cohort(
-            cohort
-        )
 
 
 class Form:

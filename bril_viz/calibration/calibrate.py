@@ -116,7 +116,7 @@ def calibrate(
     if not isinstance(recording, Recording):
         recording = read_one(recording, **reading)
     elif reading:
-        raise ValueError(
+        raise ValueError(  # Python only.
             f"This recording is already read, so {', '.join(reading)} cannot apply. Pass that to "
             "bv.read, or give calibrate the file itself."
         )
@@ -147,7 +147,7 @@ def calibrate(
 
 def read_one(source: Any, **reading: Any) -> Recording:
     """Read a recording, and point to `calibrate_many` if the source is several of them."""
-    advice = "This is not one recording. For several, use bv.calibrate_many(...)"
+    advice = "This is not one recording. For several, use bv.calibrate_many(...)"  # Python only.
     sources = str | bytes | os.PathLike | Recording | pd.DataFrame
     if isinstance(source, list | tuple | set) and any(isinstance(s, sources) for s in source):
         raise ValueError(f"{advice}, which takes this {type(source).__name__} as it is.")
@@ -163,7 +163,7 @@ def read_one(source: Any, **reading: Any) -> Recording:
 
 def _estimator_parameters(settings: dict[str, Any]) -> dict[str, Any]:
     if unknown := sorted(settings.keys() - DEFAULTS.keys()):
-        raise ValueError(
+        raise ValueError(  # Python only.
             f"calibrate has no argument {unknown[0]!r}. Besides its own, it takes those of bv.read "
             f"({', '.join(sorted(READING))}) and of the estimator ({', '.join(DEFAULTS)})."
         )

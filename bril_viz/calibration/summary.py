@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.calibration.record import CalibrationRecord
+from bril_viz.core.advice import PYTHON, Advice, ByHost, Option, Spelling, joined, outside_app
 from bril_viz.core.markup import badge, counted, escape_text, length
-from bril_viz.diagnosis.findings import Diagnosis, Finding
+from bril_viz.diagnosis.findings import Diagnosis, Finding, as_paragraph
 from bril_viz.solver.samples import WHOLE
 from bril_viz.solver.target import Target
 
@@ -37,13 +38,19 @@ _MEANINGS = {
     "look RMS": "the step from sample to sample within the look",
     "look SD": "the spread of the look",
 }
-NOT_STANDARD = (
-    "These figures are of the look at each target alone. For a paper, bv.quality gives accuracy "
-    "and precision on all samples."
+NOT_STANDARD = Advice(
+    "These figures are of the look at each target alone. For a paper, ",
+    ByHost("bv.quality", "bril-viz quality", "the command “bril-viz quality”"),
+    " gives accuracy and precision on all samples.",
 )
-NO_TARGETS = (
-    "No targets were found. If there were any, name their column with target=, or give the "
-    "pattern of their messages or a table of onsets with targets=."
+NO_TARGETS = Advice(
+    "No targets were found. If there were any, name their column with ",
+    Option("target"),
+    ", or give the pattern of their messages",
+    outside_app(" or a table of onsets"),
+    " with ",
+    Option("targets"),
+    ".",
 )
 
 
@@ -125,7 +132,7 @@ def table_key(cal: CalibrationRecord) -> str:
     """Return sentences that explain the headings of the short table."""
     shown = [name for name in short_table(cal) if name in _MEANINGS]
     meanings = [f"{name[0].upper()}{name[1:]}: {_MEANINGS[name]}." for name in shown]
-    return " ".join([*meanings, NOT_STANDARD])
+    return joined([*meanings, NOT_STANDARD])
 
 
 def groups_table(target: Target) -> pd.DataFrame:
@@ -165,18 +172,20 @@ def condensed(findings: Sequence[Finding]) -> list[Finding]:
             short.append(finding)
         elif finding is first:
             others = ", ".join(str(each.target) for each in rest)
-            short.append(replace(first, message=f"{first.message} Likewise targets {others}."))
+            short.append(replace(first, message=first.message + f" Likewise targets {others}."))
     return short
 
 
-def as_text(cal: CalibrationRecord, most_findings: int | None = MAX_FINDINGS) -> str:
+def as_text(
+    cal: CalibrationRecord, most_findings: int | None = MAX_FINDINGS, spelling: Spelling = PYTHON
+) -> str:
     findings, more = _findings(cal, most_findings)
     blocks = [
         *([] if is_one_cloud(cal) else [fill(f"Verdict: {cal.verdict}. {verdict_line(cal)}", 96)]),
         f"Calibration of {source_of(cal)}, {headline(cal)}\n{mapping_line(cal)}",
         *(table.to_string(index=False) for table in _tables(cal)),
-        "\n".join([*map(repr, findings), *more]),
-        "\n".join(_remarks(cal)),
+        "\n".join([*(as_paragraph(finding, spelling) for finding in findings), *more]),
+        "\n".join(_remarks(cal, spelling)),
     ]
     return "\n\n".join(filter(None, blocks))
 
@@ -227,12 +236,12 @@ def _findings(cal: CalibrationRecord, most: int | None) -> tuple[list[Finding], 
     return shown, [f"cal.diagnosis lists {counted(rest, noun)}."] if rest else []
 
 
-def _remarks(cal: CalibrationRecord) -> list[str]:
+def _remarks(cal: CalibrationRecord, spelling: Spelling = PYTHON) -> list[str]:
     lines = [f"Your choice. {choice!r}." for choice in cal.choices]
-    lines.append(fill(NOT_STANDARD, 96))
+    lines.append(fill(spelling(NOT_STANDARD), 96))
     if cal.reporting_unit.unit != "deg":
         lines.append(f"Errors and spreads are in {cal.reporting_unit.unit}.")
-    return [*lines, *(f"Reading: {note}" for note in reading_notes(cal))]
+    return [*lines, *(f"Reading: {spelling(note)}" for note in reading_notes(cal))]
 
 
 def _coordinates(table: pd.DataFrame) -> dict[str, pd.Series]:

@@ -79,7 +79,7 @@ def diagnose(fit: Any, trials: Any = None) -> Diagnosis:
         return fit.diagnosis
     trace = getattr(fit, "trace_", fit)
     if not isinstance(trace, Trace):
-        raise ValueError(
+        raise ValueError(  # Python only.
             "diagnose takes a fitted estimator, as from bv.BRIL().fit(points), or a calibration. "
             f"This {type(fit).__name__} is neither."
         )

@@ -8,6 +8,7 @@ from typing import Literal, SupportsFloat, get_args
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import PYTHON, Spelling, joined
 from bril_viz.core.arrays import Ints, Record
 from bril_viz.core.markup import badge, escape_text
 
@@ -62,8 +63,7 @@ class Finding(Record):
         return self.title if self.target is None else f"Target {self.target}: {self.title}"
 
     def __repr__(self) -> str:
-        text = f"[{self.severity}] {self._heading}. {self.message} {self.advice} ({self.code})"
-        return fill(text, 96, subsequent_indent="    ", break_on_hyphens=False)
+        return as_paragraph(self)
 
     def _repr_html_(self) -> str:
         return (
@@ -122,3 +122,14 @@ def about_mapping(
 
 def _rank(finding: Finding) -> int:
     return 0 if finding.severity == "info" else VERDICTS.index(finding.severity)
+
+
+def as_line(finding: Finding) -> str:
+    """Return all that a finding says, as text that a host can still spell its own way."""
+    heading = f"[{finding.severity}] {finding._heading}."
+    return joined([heading, finding.message, finding.advice, f"({finding.code})"])
+
+
+def as_paragraph(finding: Finding, spelling: Spelling = PYTHON) -> str:
+    """Return the finding as it is printed."""
+    return fill(spelling(as_line(finding)), 96, subsequent_indent="    ", break_on_hyphens=False)

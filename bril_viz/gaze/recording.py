@@ -287,6 +287,12 @@ class Recording:
         return [row for row in rows if row[1]]
 
 
+def summary_lines(recording: Recording) -> list[str]:
+    """Return a line for each fact about a recording, and for each of its notes."""
+    title = f"Recording {recording.source} ({recording.format})"
+    return [title, *(f"{label}: " + text for label, text in recording._summary())]
+
+
 class AmbiguousColumnsError(ValueError):
     """Raised when the user has to say which columns of a table hold the gaze or the targets.
 

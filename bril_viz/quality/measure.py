@@ -8,6 +8,7 @@ import pandas as pd
 
 from bril_viz.calibration.calibrate import READING, calibrate
 from bril_viz.calibration.result import Calibration
+from bril_viz.core.advice import Advice, Option
 from bril_viz.gaze.recording import Screen
 from bril_viz.quality.figures import MAPPED, gaze_kind, quality_table, separate_eyes
 
@@ -69,9 +70,15 @@ def quality(
     if gaze_kind(cal) != MAPPED:
         return quality_table(cal)
     warnings.warn(
-        f"The gaze of {cal.recording.source} is not in the targets' units, so it was calibrated "
-        "and mapped first. The accuracy is measured on the targets that the mapping was fitted to, "
-        "so it is optimistic. If the gaze is in screen units, pass units= and target_units=.",
+        Advice(
+            f"The gaze of {cal.recording.source} is not in the targets' units, so it was "
+            "calibrated and mapped first. The accuracy is measured on the targets that the mapping "
+            "was fitted to, so it is optimistic. If the gaze is in screen units, ",
+            Option("units", verb="pass"),
+            " and ",
+            Option("target_units"),
+            ".",
+        ),
         stacklevel=2,
     )
     eyes = separate_eyes(cal)

@@ -138,12 +138,14 @@ def test_corrections_are_guarded_taken_back_and_applied_to_an_experiment(open_ta
     assert set(found.face) == {"sad"}
 
 
-def test_the_page_and_its_downloads_name_the_fields(open_tab, gaze):
-    tab, advice = open_tab(), "If wrong, set “Time unit”."
-    tab.drop("unitless.csv", gaze.to_csv(index=False))
-    tab.screen(advice)
+def test_the_page_and_its_downloads_name_the_fields(open_tab):
+    tab, advice = open_tab(), "set “Keep piles” to yes"
+    stuck = bv.simulate_gaze({2: "stuck"}, targets=5, trials=2, rate=100).samples.round(1)
+    tab.drop("stuck.csv", stuck.to_csv(index=False))
+    tab.screen("If wrong, set “Time unit”.")
+    tab.sees(advice)
     report = tab.download("Report").path().read_text("utf-8")
-    assert advice in report and "time_unit=" not in report
+    assert advice in report and "keep_piles=" not in report
 
 
 def test_several_files_make_a_cohort(open_tab, gaze):

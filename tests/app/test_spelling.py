@@ -6,6 +6,7 @@ import re
 
 import pytest
 
+import bril_viz as bv
 from bril_viz.app.form import FieldSpelling
 from bril_viz.app.gaze_settings import OTHER_NAMES
 from bril_viz.core.advice import COMMAND, Advice, Option, if_wrong, in_python
@@ -13,6 +14,7 @@ from bril_viz.hosts.html import to_html
 from bril_viz.hosts.session import Session
 from bril_viz.scenes.scene import Card, Cards, Grid, Scene, Step
 from bril_viz.views.view import StillView
+from tests.calibration.recordings import FIVE, clouds
 
 FIELDS = FieldSpelling(OTHER_NAMES, columns=["target"])
 SCREEN = {"width_px": 1920, "width_mm": 530, "distance_mm": 650}
@@ -48,3 +50,24 @@ def test_a_view_is_spelt_alike_on_show_and_in_a_file():
     for text in (packets[0].decode("latin-1"), saved.decode("latin-1"), page):
         assert "Time unit" in text and "time_unit" not in text
     assert "--time-unit" in to_html(view, COMMAND)
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        lambda table: bv.calibrate(table[["x", "y"]], window=(1, 9)),
+        lambda table: bv.calibrate(table, screen={"width_px": 1920}),
+        lambda table: bv.calibrate(table, screen=SCREEN, pixels_per_degree=30),
+        lambda table: bv.calibrate(table, target_units="screen fraction", screen=SCREEN),
+        lambda table: bv.calibrate(table, target_units="mm", pixels_per_degree=30),
+        lambda table: bv.calibrate(table, mapping="polynomial"),
+        lambda table: bv.calibrate(table).apply(table, "deg"),
+        lambda table: bv.estimate_drift(table[["x", "y"]]),
+    ],
+)
+def test_real_errors_keep_no_python(mistake):
+    with pytest.raises(ValueError) as raised:
+        mistake(clouds(FIVE, n=20))
+    for spelling in (FIELDS, COMMAND):
+        text = spelling(raised.value)
+        assert text and not re.search(r"\w=|bv\.|[a-z]_[a-z]", text), text

@@ -7,6 +7,9 @@ from bril_viz.calibration.provenance import settings_of, versions
 from bril_viz.calibration.result import Calibration
 from bril_viz.calibration.summary import condensed, headline, shown_diagnosis, source_of
 from bril_viz.cohort.methods import methods_paragraph
+from bril_viz.core.advice import joined
+from bril_viz.diagnosis.findings import as_line
+from bril_viz.gaze.recording import summary_lines
 from bril_viz.scenes.scene import Listing, Panel, Scene, Text, verdict_cell
 from bril_viz.widgets.calibration.overview import overview_step
 from bril_viz.widgets.calibration.plot_data import PlotData
@@ -19,7 +22,7 @@ def calibration_scene(data: PlotData, notes: Sequence[str]) -> Scene:
     cal = data.cal
     steps = [target_step(data, target) for target in cal.targets]
     first, *rest = steps if data.one_cloud else [overview_step(data), *steps, *solution_steps(data)]
-    reading = [Text(" ".join(notes), title="How the data were read", key="notes")] if notes else []
+    reading = [Text(joined(notes), title="How the data were read", key="notes")] if notes else []
     return Scene(
         [replace(first, content=lambda: [*first.panels, *reading]), *rest],
         source_of(cal),
@@ -33,14 +36,12 @@ def calibration_scene(data: PlotData, notes: Sequence[str]) -> Scene:
 def report_panels(cal: Calibration) -> list[Panel]:
     """Return the sections that a saved report has below the view."""
     choices = "\n\n".join(f"{choice!r}." for choice in cal.choices)
-    findings = [
-        " ".join(repr(finding).split()) for finding in condensed(shown_diagnosis(cal).findings)
-    ]
+    findings = map(as_line, condensed(shown_diagnosis(cal).findings))
     return [
         Text(methods_paragraph(cal), title="Methods"),
-        Text("\n\n".join(findings) or "None.", title="All findings"),
+        Text(joined(findings, "\n\n") or "None.", title="All findings"),
         Text(choices or "None.", title="Corrections"),
-        Text("\n\n".join(line.strip() for line in repr(cal.recording).splitlines()), title="Data"),
+        Text(joined(summary_lines(cal.recording), "\n\n"), title="Data"),
         Listing(["Setting", "Value"], _pairs(settings_of(cal)), title="Settings", width=6),
         Listing(["Software", "Version"], _pairs(versions()), title="Versions", width=6),
     ]
