@@ -6,6 +6,7 @@ import webbrowser
 from pathlib import Path
 
 from bril_viz.core.advice import advice_of, options_in
+from bril_viz.io.errors import UnreadableFileError
 from bril_viz.io.formats import open_table
 
 MAX_PORT = 65535
@@ -51,5 +52,5 @@ def _checked(path: Path) -> Path:
             open_table(path)
     except ValueError as error:
         if "sheet" not in options_in(error):
-            raise ValueError(f"Cannot read {path}. " + advice_of(error)) from error
+            raise UnreadableFileError(str(path), advice_of(error)) from error
     return path.expanduser().absolute()

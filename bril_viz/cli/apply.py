@@ -13,7 +13,7 @@ from bril_viz.calibration.applying.calibrated import CalibratedMapping
 from bril_viz.calibration.applying.files import OutputFormat, apply_and_write
 from bril_viz.calibration.saved import load_mapping
 from bril_viz.cli import flags
-from bril_viz.cli.messages import complain_of, exit_status
+from bril_viz.cli.messages import complain, exit_status
 from bril_viz.cli.outputs import OutputNames, file_name
 from bril_viz.cohort.apply import Calibrations, ExcludedError
 from bril_viz.cohort.batch import run_batch
@@ -62,8 +62,10 @@ def run(arguments: argparse.Namespace) -> int:
 
     def write(member: Member, path: Path, run: int | None) -> str:
         mapping, details = mapping_for(member.name), _details(format, arguments, run)
-        gaze, written = apply_and_write(mapping, member.source, path, format, details, **options)
-        notes = [f"  {COMMAND(note)}" for note in gaze.notes]
+        gaze, written = apply_and_write(
+            mapping, member.source, path, format, details, COMMAND, **options
+        )
+        notes = [f"  {note}" for note in gaze.notes]
         return "\n".join([f"Wrote {', '.join(map(str, written))}", *notes])
 
     tasks = [
@@ -75,9 +77,9 @@ def run(arguments: argparse.Namespace) -> int:
         file = file_name(members[outcome.number])
         with tqdm.external_write_mode():
             for warning in outcome.warnings:
-                complain_of(file, "Warning: " + warning)
+                complain("Warning: " + warning, about=file)
             if outcome.failure:
-                complain_of(file, outcome.reason)
+                complain(outcome.reason, about=file)
             elif not arguments.quiet:
                 print(outcome.value, flush=True)
         if outcome.failure not in ("", ExcludedError.__name__):

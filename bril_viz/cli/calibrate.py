@@ -15,7 +15,7 @@ from bril_viz.calibration.saved import SavedCalibration
 from bril_viz.calibration.storage import to_csv
 from bril_viz.calibration.summary import as_text
 from bril_viz.cli import flags
-from bril_viz.cli.messages import complain, complain_of, exit_status
+from bril_viz.cli.messages import complain, exit_status
 from bril_viz.cli.outputs import OutputNames, file_name
 from bril_viz.cohort.batch import TaskOutcome, in_order, run_batch
 from bril_viz.cohort.names import file_stems
@@ -80,7 +80,7 @@ def run(arguments: argparse.Namespace) -> int:
             complain(warning)
         if outcome.failure or made.problem:
             failed.append(label)
-            complain_of(label, outcome.reason or made.problem)
+            complain(outcome.reason or made.problem, about=label)
         written += made.written
         if made.table is not None:
             tables.append(_headed(made.table, task.member, arguments))
@@ -132,7 +132,7 @@ def _products(
             written.append(save_html(CalibrationView(cal), html, COMMAND))
     except (ValueError, OSError) as error:
         problem = advice_of(error)
-    printout = COMMAND(as_text(cal, most_findings=None)) if printed else ""
+    printout = as_text(cal, most_findings=None, spelling=COMMAND) if printed else ""
     return Products(cal.table.assign(eye=cal.recording.eye), printout, tuple(written), problem)
 
 

@@ -2,37 +2,17 @@
 
 import sys
 
-from bril_viz.app.wording import Wording
-
-_ARGUMENTS = (
-    *("x", "y", "target", "target_x", "target_y", "time", "trial", "targets", "time_unit"),
-    *("missing", "min_confidence", "sheet", "decimal", "encoding", "eye", "by", "folder"),
-    *("units", "origin", "y_down", "target_units", "target_origin", "target_y_down"),
-    *("method", "window", "mapping", "pixels_per_degree", "screen", "screen_height", "tolerance"),
-    *(
-        "keep_piles",
-        "pooled",
-        "choices",
-        "variant",
-        "depth",
-        "overwrite",
-        "other_eye",
-        "unit",
-        "drift",
-    ),
-)
-with_flags = Wording({name: f"--{name.replace('_', '-')}" for name in _ARGUMENTS})
+from bril_viz.core.advice import COMMAND, FileName, advice_of
 
 
-def complain(problem: object) -> None:
-    """Print an error or a warning on one line of the standard error."""
-    print(f"bril-viz: {with_flags(' '.join(str(problem).split()))}", file=sys.stderr)
+def complain(problem: object, about: str = "") -> None:
+    """Print an error or a warning on one line of the standard error.
 
-
-def complain_of(file: str, problem: object) -> None:
-    """Print a problem with one file, whose name it gets unless it has that already."""
-    has_name = file.replace("\\", "/").rpartition("/")[2] in str(problem)
-    complain(problem if has_name else f"{file}: {problem}")
+    The line starts with the file that it is `about`, unless the problem has a `FileName` already.
+    """
+    has_name = any(isinstance(part, FileName) for part in advice_of(problem).parts)
+    heading = f"{about}: " if about and not has_name else ""
+    print(f"bril-viz: {heading}{' '.join(COMMAND(problem).split())}", file=sys.stderr)
 
 
 def exit_status(failed: list[str], total: int) -> int:

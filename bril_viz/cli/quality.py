@@ -12,7 +12,7 @@ import pandas as pd
 from bril_viz.calibration.storage import to_csv
 from bril_viz.calibration.summary import figures
 from bril_viz.cli import flags
-from bril_viz.cli.messages import complain_of, exit_status
+from bril_viz.cli.messages import complain, exit_status
 from bril_viz.cli.outputs import OutputNames, file_name
 from bril_viz.cohort.batch import in_order, run_batch
 from bril_viz.cohort.sources import Member, find_members
@@ -57,10 +57,10 @@ def run(arguments: argparse.Namespace) -> int:
     for member, outcome in zip(members, in_order(outcomes), strict=True):
         label = member.name if arguments.by else file_name(member)
         for warning in outcome.warnings:
-            complain_of(label, "Warning: " + warning)
+            complain("Warning: " + warning, about=label)
         if outcome.failure:
             failed.append(label)
-            complain_of(label, outcome.reason)
+            complain(outcome.reason, about=label)
         else:
             outcome.value.insert(0, "file", file_name(member))
             outcome.value.insert(1, "name", member.name)

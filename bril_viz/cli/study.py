@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from bril_viz.calibration.storage import to_csv
+from bril_viz.core.advice import COMMAND
 from bril_viz.core.files import write_atomic
 from bril_viz.simulate.study.families import FAMILIES
 from bril_viz.simulate.study.presets import BASELINES, PRESETS
@@ -66,7 +67,7 @@ def run(arguments: argparse.Namespace) -> int:
         from bril_viz.hosts.html import save_html
         from bril_viz.widgets.study.view import StudyView
 
-        save_html(StudyView(study), arguments.html)
+        save_html(StudyView(study), arguments.html, COMMAND)
     return 0
 
 

@@ -23,7 +23,9 @@ def split_table(
 ) -> dict[str, pd.DataFrame]:
     """Return the rows for each value of the columns `by`. Rows that lack one have the name ""."""
     if isinstance(source, Recording):
-        raise ValueError("by= splits a file or a DataFrame. Pass that, and not what bv.read gave.")
+        raise ValueError(  # Python only.
+            "by= splits a file or a DataFrame. Pass that, and not what bv.read gave."
+        )
     if isinstance(source, pd.DataFrame):
         levels = [name for name in by if name in source.index.names and name not in source]
         frame = source.reset_index(levels) if levels else source
@@ -72,8 +74,12 @@ def _as_written(column: pd.Series, source: Any, reading: Mapping[str, Any]) -> p
     if len(alike := spellings[numbers.index[numbers.duplicated(keep=False)]]):
         names = ", ".join(alike[:4])
         problem = f"Column {column.name!r} has names that are the same number ({names})."
-        remedy = " Load the table with pandas.read_csv(..., dtype={column: str}), and pass that."
-        raise ValueError(Advice(problem, ByHost(remedy, " Rename them.", " Rename them.")))
+        remedy = ByHost(
+            " Load the table with pandas.read_csv(..., dtype={column: str}), and pass that.",
+            " Rename them.",
+            " Rename them.",
+        )
+        raise ValueError(Advice(problem, remedy))
     spelt = column.reset_index(drop=True).map(
         dict(zip(numbers, spellings[numbers.index], strict=True))
     )

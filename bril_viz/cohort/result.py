@@ -28,6 +28,7 @@ from bril_viz.cohort.task import RecordingTask
 from bril_viz.core.advice import Advice
 from bril_viz.core.options import one_of
 from bril_viz.gaze.fingerprint import fingerprint
+from bril_viz.io.export.tables import TABLE_ENDINGS
 
 
 def entry_from(name: str, outcome: TaskOutcome) -> Entry:
@@ -217,7 +218,7 @@ class Cohort:
             A row per experiment: its ``name``, its ``calibration`` and that one's ``verdict``, and
             the ``file`` that was written or else the ``reason``. Excluded participants get no file.
         """
-        one_of("suffix", suffix, (".csv", ".tsv", ".csv.gz", ".tsv.gz", ".parquet"))
+        one_of("suffix", suffix, TABLE_ENDINGS)
         members = find_members(sources, by, options)
         record, out = self.record, Path(out).expanduser()
         calibrations = Calibrations(record.entries, record.exclusions)

@@ -10,6 +10,7 @@ The time was taken to be in s. If wrong, pass time_unit="ms"
 The time was taken to be in s. If wrong, pass --time-unit ms.
 
 An f-string or `str.join` turns advice into plain text. Use `Advice(...)`, `+` or `joined`.
+tests/test_advice.py fails on a message that spells an option by hand.
 """
 
 import json

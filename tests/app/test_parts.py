@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from bril_viz.app.calibration_page import CalibrationPage
-from bril_viz.app.form import FieldWording, Form
+from bril_viz.app.form import Form
 from bril_viz.app.gaze_settings import message_pattern
 from bril_viz.app.tour_page import TourPage
 from bril_viz.app.view_pane import ViewPane
@@ -106,7 +106,7 @@ class Backlog(list):
 
 def test_a_busy_view_receives_every_press_but_only_a_sliders_last_value():
     view, worker = Counter(), Backlog()
-    pane = ViewPane(view, worker, FieldWording({}))
+    pane = ViewPane(view, worker)
     worker.run()
     slider, button = pane.layout[1]
     for value in (1, 2, 3):

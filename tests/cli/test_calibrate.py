@@ -104,7 +104,6 @@ def test_a_recording_without_targets_is_one_cloud(folder):
     assert len(pd.read_csv("t.csv")) == 1
 
 
-@pytest.mark.xfail(strict=True, reason="calibration.summary.as_text returns plain text, not advice")
 def test_the_printout_names_flags(folder, capsys):
     main(["calibrate", "a.csv", "--no-target"])
     assert "--targets" in capsys.readouterr().out

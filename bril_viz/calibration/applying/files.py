@@ -1,10 +1,12 @@
 """From an experiment's file to calibrated gaze on disk, for the command line and the app."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, get_args
 
 from bril_viz.calibration.applying.calibrated import CalibratedMapping
+from bril_viz.core.advice import PYTHON, Spelling
 from bril_viz.core.options import one_of
 from bril_viz.io.export.corrected import CorrectedRecording
 from bril_viz.io.export.record import refuse_input
@@ -19,15 +21,17 @@ def apply_and_write(
     out: str | os.PathLike[str],
     format: OutputFormat = "csv",
     details: dict[str, Any] | None = None,
+    spelling: Spelling = PYTHON,
     **options: Any,
 ) -> tuple[CorrectedRecording, list[Path]]:
     """Apply a mapping, write the result, and return it with the files that hold its samples.
 
     `options` are those of `CalibratedMapping.apply`, such as ``unit`` and ``drift``. `write_gaze`
-    explains the other arguments.
+    explains the other arguments. The notes are written, and returned, in `spelling`.
     """
     one_of("format", format, get_args(OutputFormat))
     gaze = mapping.apply(source, **options)
+    gaze = replace(gaze, notes=tuple(map(spelling, gaze.notes)))
     return gaze, write_gaze(gaze, out, format, details)
 
 
