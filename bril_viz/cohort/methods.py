@@ -77,9 +77,8 @@ def _samples(done: pd.DataFrame, n_recordings: int) -> str:
     text = f"{start} {done['samples'].sum():,} gaze samples"
     text += _EYES.get(eyes.pop(), "") if len(eyes) == 1 else ""
     if done["targets"].max() > 1:
-        text += (
-            f" on {_span(done['targets'])} calibration targets{' each' if len(done) > 1 else ''}"
-        )
+        each = " each" if len(done) > 1 else ""
+        text += f" on {_span(done['targets'])} calibration targets{each}"
     if window := done["settings"].iloc[0]["window"]:
         stop = "onwards" if window[1] is None else f"to {window[1]:g} ms"
         text += f", from {window[0]:g} ms {stop} after each target's onset"

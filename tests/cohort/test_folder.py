@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 
 import bril_viz as bv
+from bril_viz.cohort.apply import Calibrations, UnmatchedExperimentError
 from bril_viz.cohort.entry import Entry
+from bril_viz.cohort.store import read_results
 from bril_viz.core.advice import COMMAND, Advice, Option
 from tests.calibration.recordings import FIVE, calibrate, clouds, to_raw
 from tests.cohort.studies import calibrated_anew, failures, run, write_study
@@ -95,6 +97,16 @@ def test_a_row_keeps_the_parts_of_its_prose():
     row = pickle.loads(pickle.dumps(stored)).spelt(COMMAND).row
     texts = {row["reason"], row["notes"], row["mapping_findings"][0]["advice"]}
     assert texts == {"If wrong, pass --time-unit ms"}
+
+
+def test_stored_rows_and_failures_still_open():
+    calibrations = Calibrations(*read_results(STORED.with_name("rows_2")))
+    assert calibrations.mapping_for("p1_faces").transform(to_raw(FIVE)) == pytest.approx(
+        FIVE, abs=5
+    )
+    with pytest.raises(UnmatchedExperimentError) as raised:
+        calibrations.mapping_for("p1_b_faces")
+    assert sorted(raised.value.candidates) == ["p1", "p1_b"]
 
 
 def test_a_later_format_is_refused(data, folder):
