@@ -5,7 +5,6 @@ from dataclasses import astuple
 from typing import Any
 
 import numpy as np
-from scipy.optimize import root
 
 from bril_viz.core.arrays import Floats, Ints
 from bril_viz.gaze.coordinates import Coordinates
@@ -47,6 +46,8 @@ def targets_as_gaze(recording: Recording, targets: Floats) -> Floats:
     positions, which = np.unique(targets, axis=0, return_inverse=True)
     if np.allclose(convert(positions), positions):
         return targets
+    from scipy.optimize import root
+
     # The conversion is smooth and nearly linear, so a root finder inverts it in a few steps.
     roots = [root(lambda x, goal: convert(x) - goal, (0, 0), (goal,)).x for goal in positions]
     return np.array(roots)[which.ravel()]

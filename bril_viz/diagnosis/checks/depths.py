@@ -7,9 +7,10 @@ import numpy as np
 
 from bril_viz.core.advice import Advice, Option, outside_app
 from bril_viz.core.arrays import Floats
+from bril_viz.core.table import as_table
 from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Finding
-from bril_viz.engine.estimator import BRIL, DepthOption
+from bril_viz.engine.parameters import DEFAULTS, DepthOption, fit_with
 from bril_viz.engine.trace import Trace
 
 DEPTHS: tuple[DepthOption, ...] = ("spatial", "mcd", "projection")
@@ -64,6 +65,6 @@ def _other_estimates(evidence: Evidence) -> dict[str, Floats]:
     # Stratify by time: one row from each stretch keeps the shares of groups that come in runs.
     positions = (np.arange(size) + np.random.default_rng(0).random(size)) / size
     rows = evidence.complete[(positions * len(evidence.complete)).astype(int)]
-    points = evidence.points[np.unique(rows)]
+    table, paper = as_table(evidence.points[np.unique(rows)]), DEFAULTS | {"variant": "paper"}
     others = [depth for depth in DEPTHS if depth != evidence.trace.settings.depth][:2]
-    return {str(depth): BRIL("paper", depth=depth).fit(points).location_ for depth in others}
+    return {str(depth): fit_with(table, paper | {"depth": depth}).location for depth in others}

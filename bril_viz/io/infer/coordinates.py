@@ -44,11 +44,16 @@ def complete_from_gaze(
     """Return the targets' system, completed from the gaze's as far as the values bear that out."""
     if "target_x" not in samples or not gaze.on_screen or targets.unit not in (None, gaze.unit):
         return targets
-    medians = samples.groupby(["target_x", "target_y"])[["x", "y"]].median().dropna()
-    if medians.empty:
+    values = np.column_stack(
+        [samples[name].to_numpy(float) for name in ("target_x", "target_y", "x", "y")]
+    )
+    values = values[np.isfinite(values).all(axis=1)]
+    if not len(values):
         return targets
-    looked_at, positions = medians.to_numpy(), medians.index.to_frame().to_numpy(float)
+    which, places = pd.factorize(values[:, 0] + 1j * values[:, 1])
+    positions = np.column_stack([places.real, places.imag])
     if targets.unit is None:
+        looked_at = pd.DataFrame(values[:, 2:]).groupby(which).median().to_numpy()
         if not _share_unit(looked_at, positions, gaze):
             return targets
         notes.append(

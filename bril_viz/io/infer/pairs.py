@@ -46,7 +46,7 @@ def find_pairs(raw: RawTable) -> list[Pair]:
         for x, y in product(axes["x"][:_MAX_REPEATED_NAMES], axes["y"][:_MAX_REPEATED_NAMES])
     ]
     # Exports have empty columns for an eye that was not tracked. Leave those out.
-    return [pair for pair in pairs if _has_digits(raw, pair.x) or not pair.eye] or pairs
+    return [pair for pair in pairs if not pair.eye or _has_digits(raw, pair.x)] or pairs
 
 
 def _has_digits(raw: RawTable, column: str) -> bool:
@@ -99,8 +99,10 @@ def is_stepwise(raw: RawTable, pair: Pair) -> bool:
 def split_tuples(raw: RawTable) -> None:
     """Add x and y columns for a column of cells like "(0.51, 0.49)", as Python scripts write."""
     for column in list(raw.frame):
+        if raw.frame[column].dtype.kind != "O":
+            continue
         head = raw.frame[column].head(_ROWS_FOR_TUPLES).dropna()
-        if head.dtype.kind == "O" and len(head) and re.fullmatch(_TUPLE, str(head.iloc[0]).strip()):
+        if len(head) and re.fullmatch(_TUPLE, str(head.iloc[0]).strip()):
             parts = raw.frame[column].map(str).str.extract(_TUPLE)
             for j, axis in enumerate("xy"):
                 if f"{column} {axis}" not in raw.frame:

@@ -97,7 +97,9 @@ def review_targets(raw: RawTable, targets: pd.DataFrame) -> pd.DataFrame:
         return targets
     hidden = np.zeros(len(targets), bool) if raw.target_hidden is None else raw.target_hidden
     if "target_x" in targets:
-        hidden = hidden | targets[POSITION].isin(NO_POSITION).any(axis=1).to_numpy()
+        hidden = hidden | np.isin([targets[name].to_numpy() for name in POSITION], NO_POSITION).any(
+            axis=0
+        )
     if column := raw.find("(target|stim|stimulus|dot)(is)?(visible|shown)"):
         hidden = hidden | (~is_set(raw, column) & raw.frame[column].notna().to_numpy())
     if not (count := np.count_nonzero(hidden & targets["target"].notna().to_numpy())):

@@ -25,17 +25,17 @@ _MIN_SAMPLES_PER_TARGET = 3
 
 def from_columns(raw: RawTable, labels_given: bool) -> pd.DataFrame:
     """Return the target of each sample from the table's own columns, without placeholders."""
-    table = pd.DataFrame(index=raw.frame.index)
+    columns: dict[str, Any] = {}
     if "target" in raw.roles:
-        table["target"] = cells.labels(raw.frame[raw.roles["target"]], raw.decimal, raw.notes)
+        columns["target"] = cells.labels(raw.frame[raw.roles["target"]], raw.decimal, raw.notes)
     if "target_x" in raw.roles:
         note_target_unit(raw, column_unit(raw, raw.roles["target_x"]))
-        for role in POSITION:
-            table[role] = raw.floats(raw.roles[role])
-        placed = np.isfinite(table[POSITION]) & ~table[POSITION].isin(NO_POSITION)
-        table.loc[~placed.all(axis=1), POSITION] = np.nan
-        if table.target_x.isna().all():
+        positions = np.array([raw.floats(raw.roles[role]) for role in POSITION])
+        placed = (np.isfinite(positions) & ~np.isin(positions, NO_POSITION)).all(axis=0)
+        columns |= zip(POSITION, np.where(placed, positions, np.nan), strict=True)
+        if not placed.any():
             raw.notes.append("No row has both an x and a y for its target.")
+    table = pd.DataFrame(columns, raw.frame.index)
     if "target" in table and table["target"].dtype.kind in "if":
         between = (table["target"] == -1).to_numpy(bool, na_value=False)
         # -1 is a real target among other negative labels, or if it has a position of its own.
@@ -86,7 +86,10 @@ def reconcile_targets(
     if len(positions) > _MAX_TARGETS:
         notes.append(f"The target moves through {len(positions):,} positions, so it was left out.")
         return table[[]]
-    return blank_rows(table.assign(target=codes + 1)[["target", *POSITION]], codes < 0)
+    unplaced = codes < 0
+    numbers = pd.arrays.IntegerArray(codes + 1, unplaced) if unplaced.any() else codes + 1
+    placed = {name: np.where(unplaced, np.nan, table[name].to_numpy()) for name in POSITION}
+    return pd.DataFrame({"target": numbers, **placed}, table.index)
 
 
 def targets_per_sample(shown: pd.DataFrame, starts: Ints, stops: Ints, rows: int) -> pd.DataFrame:

@@ -129,6 +129,8 @@ def numbers(column: pd.Series, decimal: str | None, notes: list[str]) -> np.ndar
 
 def unit_in_cells(column: pd.Series) -> str:
     """Return the unit after the column's first number, as in "12 ms", or "" if there is none."""
+    if column.dtype.kind in "biuf":
+        return ""
     first = "".join(map(str, column.head(_CELLS_FOR_UNIT).dropna().head(1)))
     found = re.fullmatch(rf".*\d({_UNIT})", first.strip())
     return found[1].strip() if found else ""

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from copy import copy
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,10 @@ class Channel:
     """A `bril_viz.gaze.coordinates.Unit`. Any other label, such as "camera px", counts as raw."""
     family: str = ""
     """Channels of one family hold the same kind of signal (say, gaze in mm) for different eyes."""
+
+
+# Reading one table tries about a hundred patterns, and the tables of a cohort have the same columns.
+_REMEMBERED_SEARCHES = 512
 
 
 class Message(NamedTuple):
@@ -103,9 +108,9 @@ class RawTable:
 
         Names are compared in lower case, without spaces or punctuation.
         """
-        names = {simplify(column): column for column in reversed(self.frame.columns)}
-        matches = (names[n] for pattern in patterns for n in names if re.fullmatch(pattern, n))
-        return next(matches, None)
+        columns = tuple(self.frame.columns.to_numpy())
+        matches = (_first_match(pattern, columns) for pattern in patterns)
+        return next((column for column in matches if column is not None), None)
 
     def assign(self, role: str, *patterns: str) -> None:
         """Give a role to the first matching column that is not empty."""
@@ -181,3 +186,9 @@ def unique_names(names: list[str]) -> list[str]:
             name = f"{base} ({repeat})"
         unique[name] = None
     return list(unique)
+
+
+@lru_cache(maxsize=_REMEMBERED_SEARCHES)
+def _first_match(pattern: str, columns: tuple[str, ...]) -> str | None:
+    names = {simplify(column): column for column in reversed(columns)}
+    return next((column for name, column in names.items() if re.fullmatch(pattern, name)), None)

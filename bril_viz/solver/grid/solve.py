@@ -57,7 +57,8 @@ def _worth_repeating(targets: Sequence[Target], grid: TargetGrid | None) -> tupl
     def need(target: Target) -> tuple[bool, float]:
         if grid is None or target.name not in grid.names:
             return target.used, -np.inf
-        return target.used, -grid.solution.best.left_out_variance[grid.names.index(target.name)]
+        variance = grid.solution.best.left_out_variance[grid.names.index(target.name)]
+        return target.used, -float(f"{variance:.6g}")  # Rounding errors must not break a tie.
 
     doubted = [t for t in targets if t.verdict != "ok" and np.isfinite(t.samples.position).all()]
     return tuple(target.name for target in sorted(doubted, key=need))

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from bril_viz.core.arrays import Floats
+from bril_viz.core.distances import distances_between
 from bril_viz.diagnosis.evidence import Placement, ScreenMetric
 from bril_viz.engine.trace import Group
 from bril_viz.solver.grid.assignment import Assignment
@@ -171,7 +171,7 @@ def placement_on_screen(
 def spacing(positions: Floats) -> float:
     """Return the typical distance between neighbouring targets, of which there are two or more."""
     distinct = np.unique(positions, axis=0)
-    nearest = np.median(KDTree(distinct).query(distinct, 2)[0][:, 1])
+    nearest = np.median(np.sort(distances_between(distinct, distinct))[:, 1])
     # Crowded targets are no easier to look at, so they count as a grid of at most five a side.
     return float(max(nearest, np.linalg.norm(np.ptp(distinct, axis=0)) / 4))
 
