@@ -1,6 +1,5 @@
 """From a recording to a calibration."""
 
-import inspect
 import os
 import warnings
 from collections.abc import Mapping
@@ -10,18 +9,19 @@ from typing import Any
 import pandas as pd
 
 from bril_viz.calibration.result import Calibration
+from bril_viz.calibration.saved import SavedSource
 from bril_viz.calibration.storage import load_choices
 from bril_viz.core.advice import Advice, ByHost, advice_of
 from bril_viz.core.options import count
 from bril_viz.engine.parameters import DEFAULTS
 from bril_viz.gaze.recording import EyeName, Recording, Screen
-from bril_viz.io.read import read
+from bril_viz.io.read import READ_OPTIONS, read
 from bril_viz.solver.checks.pooled import CODE as POOLED
 from bril_viz.solver.options import MappingKind, Method, Options
 from bril_viz.solver.problem import pose_problem
 from bril_viz.solver.solve import solve
 
-READING = frozenset(inspect.signature(read).parameters) - {"path", "eye"}
+READING = READ_OPTIONS - {"eye"}
 """The options that are handed on to `read`."""
 MAX_THREADS = 4
 """Parts of each fit hold Python's global lock, so more threads than this gain little."""
@@ -38,7 +38,7 @@ def calibrate(
     pixels_per_degree: float | None = None,
     tolerance: float | None = None,
     keep_piles: bool = False,
-    choices: str | os.PathLike[str] | None = None,
+    choices: SavedSource | None = None,
     pooled: bool = False,
     n_jobs: int | None = None,
     progress: bool = True,

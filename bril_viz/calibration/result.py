@@ -3,7 +3,7 @@
 import os
 from collections.abc import Hashable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -12,12 +12,14 @@ from bril_viz.calibration import storage, summary
 from bril_viz.calibration.applying.calibrated import CalibratedMapping, HasMapping, OutputUnit
 from bril_viz.calibration.record import CalibrationRecord
 from bril_viz.core.options import count
-from bril_viz.drift.result import Drift
 from bril_viz.engine.trace import Group
-from bril_viz.io.export.corrected import CorrectedRecording
 from bril_viz.solver.corrections import Correction
 from bril_viz.solver.solve import solve
 from bril_viz.solver.target import Target
+
+if TYPE_CHECKING:
+    from bril_viz.drift.result import Drift
+    from bril_viz.io.export.corrected import CorrectedRecording
 
 
 class Calibration(CalibrationRecord):
@@ -74,10 +76,10 @@ class Calibration(CalibrationRecord):
         source: Any,
         unit: OutputUnit = "screen",
         *,
-        drift: bool | Drift = False,
+        drift: "bool | Drift" = False,
         other_eye: CalibratedMapping | HasMapping | None = None,
         **options: Any,
-    ) -> CorrectedRecording:
+    ) -> "CorrectedRecording":
         """Map every sample of a recording to the screen, or with ``unit="deg"`` to degrees.
 
         `source` is whatever `bril_viz.read` takes. ``drift=True`` also corrects the drift, and

@@ -1,10 +1,12 @@
 """The `bril-viz` command. Each subcommand is a module with `add_arguments` and `run`."""
 
 import argparse
+import gc
 import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from types import ModuleType
 
 from bril_viz import __version__
 
@@ -30,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         command = commands.add_parser(name, help=summary, description=summary)
         # Import only the chosen command, because imports are slow.
         if words[:1] == [name]:
-            module = import_module(f"{__name__}.{name}")
+            module = _import_command(name)
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     arguments = parser.parse_args(words)
@@ -45,3 +47,19 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         return _INTERRUPTED
+
+
+def _import_command(name: str) -> ModuleType:
+    """Import a command without collecting garbage, which takes long and finds none there.
+
+    What was imported stays until the end, so later collections pass it over too.
+    """
+    path = f"{__name__}.{name}"
+    if path not in sys.modules and gc.isenabled():
+        gc.disable()
+        try:
+            import_module(path)
+        finally:
+            gc.freeze()
+            gc.enable()
+    return import_module(path)

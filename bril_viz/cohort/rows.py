@@ -38,7 +38,7 @@ def _row(cal: CalibrationRecord, quality: pd.DataFrame) -> dict[str, Any]:
     validated = "tracker_error" in quality
     return {
         "verdict": cal.verdict,
-        "reason": cal.assessment.reason if cal.mapping else no_mapping,
+        "reason": cal.solution.reason if cal.mapping else no_mapping,
         "findings": " ".join(dict.fromkeys(f.code for f in cal.findings if f.severity != "info")),
         "mapping_findings": [{k: getattr(f, k) for k in _FINDING_FIELDS} for f in cal.findings],
         "expected_error": cal.expected_error,
@@ -73,7 +73,7 @@ def _method(cal: CalibrationRecord, table: list[dict[str, Any]]) -> dict[str, An
         "samples": sum(len(own) + cal.recording.count_absent(own) for own in rows),
         "valid_samples": sum(target.samples.n_valid for target in cal.targets),
         "joint": cal.options.method == "joint" and bool(cal.grid and cal.grid.found),
-        "voted": any(fit.trace_.vote for fit in cal.fits.values()),
+        "voted": any(t.clusters.trace.vote for t in cal.targets if t.clusters),
         "fitted_targets": len(used) if fitted else 0,
         "doubted_targets": sum(fitted and t.has_point_pair and not t.used for t in cal.targets),
         "left_out_error": np.mean(errors) if errors else None,

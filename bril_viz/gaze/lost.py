@@ -4,6 +4,9 @@ import numpy as np
 
 from bril_viz.core.arrays import Floats, Mask
 
+SATURATED = "saturated at"
+"""The start of every cause that is a limit of the instrument, and not a code."""
+
 # The limits of integer types, and EyeLink's code for a lost sample. If the smallest or largest
 # value of a signal is one of these, it is never gaze.
 _SATURATION_VALUES = (-32768, -32767, 32767, 32768, 65535, -(2**31), 2**31 - 1, 2**32 - 1, 1e8)
@@ -60,7 +63,7 @@ def guess_lost(x: Floats, y: Floats, any_saturation: bool) -> dict[str, Mask]:
 def _cause_at_extreme(values: Floats, end: float, any_saturation: bool) -> str | None:
     """Return why the extreme value `end` marks lost samples, or None if it may be gaze."""
     if end in _SATURATION_VALUES or abs(end) > _MAX_GAZE:
-        return f"saturated at {end:.10g}"
+        return f"{SATURATED} {end:.10g}"
     if not any_saturation and end not in _NINES:
         return None
     count = np.count_nonzero(values == end)
@@ -83,7 +86,7 @@ def _cause_at_extreme(values: Floats, end: float, any_saturation: bool) -> str |
         and count >= _MIN_EXCESS * nearest.max()
         and count >= _MIN_SATURATED_SHARE * counts.sum()
     ):
-        return f"{'code' if end in _NINES else 'saturated at'} {end:.10g}"
+        return f"{'code' if end in _NINES else SATURATED} {end:.10g}"
     return None
 
 

@@ -1,5 +1,6 @@
 """Reading a recording from a tracker's export or from any table."""
 
+import inspect
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, Literal, get_args
@@ -152,6 +153,9 @@ def read(
                 return looks_like_gaze(samples["x"].to_numpy(), samples["y"].to_numpy())
 
             raise UnsettledColumnsError(name, doubt, advice_on(doubt, gives_gaze)) from None
+
+
+READ_OPTIONS = frozenset(inspect.signature(read).parameters) - {"path"}
 
 
 def read_table(path: Any, name: str | None = None, sheet: str | int | None = None) -> pd.DataFrame:

@@ -9,7 +9,7 @@ values that stand out within one target only.
 import numpy as np
 
 from bril_viz.core.arrays import Floats, Mask
-from bril_viz.gaze.lost import guess_lost
+from bril_viz.gaze.lost import SATURATED, guess_lost
 
 MIN_SHARE = 0.02
 """A pile that is smaller than this could not sway an estimate."""
@@ -29,7 +29,7 @@ def find_piles(points: Floats) -> dict[str, Mask]:
         for cause, rows in guess_lost(
             points[rest, 0], points[rest, 1], any_saturation=True
         ).items():
-            (clipped if cause.startswith("saturated") else repeated)[rest] |= rows
+            (clipped if cause.startswith(SATURATED) else repeated)[rest] |= rows
     zero = (points == 0).all(axis=1)
     piles = {"zeros": repeated & zero, "frozen": repeated & ~zero, "clipped": clipped}
     return {cause: rows for cause, rows in piles.items() if rows.any()}

@@ -29,6 +29,11 @@ def each_released(part, apart_from=()):
     return pytest.mark.parametrize(("name", "released"), cases)
 
 
+def imported(path):
+    """Return what `from MODULE import NAME` gives for the path MODULE.NAME."""
+    return resolve_name(":".join(path.rsplit(".", 1)))
+
+
 def broken_calls(released, present):
     """List the ways in which a call with the released arguments fails on the present ones."""
     problems = []
@@ -71,12 +76,12 @@ def test_the_comparison_notices_a_break(changed, problem):
 
 @each_released("callables")
 def test_functions_and_classes_take_the_released_arguments(name, released):
-    assert broken_calls(released, surface.arguments_of(resolve_name(name))) == []
+    assert broken_calls(released, surface.arguments_of(imported(name))) == []
 
 
 @pytest.mark.parametrize("path", RELEASES["release_0_2_0"]["paths"])
 def test_the_paths_that_the_manual_listed_can_be_imported(path):
-    assert resolve_name(path).__name__ == path.rpartition(".")[2]
+    assert imported(path).__name__ == path.rpartition(".")[2]
 
 
 @pytest.fixture(scope="module")

@@ -1,28 +1,30 @@
-"""A mapping that knows what it was made for, and applies itself to whole recordings."""
+"""A mapping that knows what it was made for, and applies itself to whole recordings.
+
+The readers, the writers and drift are imported where they are used, so that a program which only
+loads a mapping and transforms points starts quickly.
+"""
 
 import os
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, Protocol, get_args
+from typing import TYPE_CHECKING, Any, Literal, Protocol, get_args
 
 import numpy as np
 import pandas as pd
 
 from bril_viz.calibration.applying.continuation import Formula, continued, widened
-from bril_viz.calibration.applying.inputs import check_signal, matching_eye, read_like
-from bril_viz.calibration.applying.on_screen import on_screen
 from bril_viz.calibration.applying.setup import Setup
 from bril_viz.core.advice import Advice, Option
 from bril_viz.core.arrays import Floats
 from bril_viz.core.options import one_of
-from bril_viz.drift.estimate import estimate_drift
-from bril_viz.drift.result import Drift
 from bril_viz.gaze.recording import Eye, Recording
-from bril_viz.io.export.corrected import CorrectedRecording, with_gaze
-from bril_viz.io.export.record import AppliedCalibration
-from bril_viz.io.read import read
 from bril_viz.solver.mapping.kinds import ScreenMapping
+
+if TYPE_CHECKING:
+    from bril_viz.drift.result import Drift
+    from bril_viz.io.export.corrected import CorrectedRecording
+    from bril_viz.io.export.record import AppliedCalibration
 
 OutputUnit = Literal["screen", "deg"]
 
@@ -74,6 +76,8 @@ class CalibratedMapping(ScreenMapping):
             raise ValueError("transform maps points. For a file or a Recording, use apply.")
         mapped = super().transform(points)
         if isinstance(points, pd.DataFrame) and len(points):
+            from bril_viz.io.read import read
+
             raw = points[mapped.columns].set_axis(["x", "y"], axis=1).reset_index(drop=True)
             samples = read(
                 raw, x="x", y="y", missing=self.setup.read_options.get("missing")
@@ -86,10 +90,10 @@ class CalibratedMapping(ScreenMapping):
         source: Any,
         unit: OutputUnit = "screen",
         *,
-        drift: bool | Drift = False,
+        drift: "bool | Drift" = False,
         other_eye: "CalibratedMapping | HasMapping | None" = None,
         **options: Any,
-    ) -> CorrectedRecording:
+    ) -> "CorrectedRecording":
         """Map every sample of a recording to the screen.
 
         Parameters
@@ -129,6 +133,12 @@ class CalibratedMapping(ScreenMapping):
         >>> list(gaze.samples)[:4]
         ['x', 'y', 'raw_x', 'raw_y']
         """
+        from bril_viz.calibration.applying.inputs import check_signal, matching_eye, read_like
+        from bril_viz.calibration.applying.on_screen import on_screen
+        from bril_viz.drift.estimate import estimate_drift
+        from bril_viz.drift.result import Drift
+        from bril_viz.io.export.corrected import with_gaze
+
         in_degrees = one_of("unit", unit, get_args(OutputUnit)) == "deg"
         if in_degrees and self.setup.geometry is None:
             raise ValueError(
@@ -239,7 +249,9 @@ class CalibratedMapping(ScreenMapping):
                 warnings.warn(f"{notes[-1]} Is this the right calibration?", stacklevel=3)
         return notes
 
-    def _description(self) -> AppliedCalibration:
+    def _description(self) -> "AppliedCalibration":
+        from bril_viz.io.export.record import AppliedCalibration
+
         setup = self.setup
         return AppliedCalibration(
             source=setup.source,

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from bril_viz.calibration.applying.setup import READ_OPTIONS, Setup
+from bril_viz.calibration.applying.setup import Setup
 from bril_viz.core.advice import Advice, Option, joined
 from bril_viz.gaze.coordinates import unit_named
 from bril_viz.gaze.recording import AmbiguousColumnsError, Recording
 from bril_viz.io.export.record import GazeRecord
-from bril_viz.io.read import read
+from bril_viz.io.read import READ_OPTIONS, read
 from bril_viz.io.tables.format import Format, tracker_of
 from bril_viz.io.tables.source import source_name
 

@@ -1,6 +1,5 @@
 """What a mapping was made for and how good it is, which applying it has to know."""
 
-import inspect
 import os
 import re
 from dataclasses import dataclass, field
@@ -12,9 +11,7 @@ from bril_viz.core.arrays import Floats, Record
 from bril_viz.gaze.coordinates import Coordinates, Origin
 from bril_viz.gaze.recording import Screen
 from bril_viz.gaze.units import Geometry
-from bril_viz.io.read import read
 
-READ_OPTIONS = frozenset(inspect.signature(read).parameters) - {"path"}
 # The flags that can be written into the text of a regular expression, as in "(?i)".
 _FLAGS = {"a": re.ASCII, "i": re.IGNORECASE, "m": re.MULTILINE, "s": re.DOTALL, "x": re.VERBOSE}
 

@@ -6,7 +6,7 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from bril_viz.calibration.applying.setup import READ_OPTIONS, Setup
+from bril_viz.calibration.applying.setup import Setup
 from bril_viz.core.options import one_of, positive
 from bril_viz.gaze.coordinates import Coordinates
 from bril_viz.gaze.recording import EyeName, Screen
@@ -42,8 +42,11 @@ def setup_from_json(content: dict[str, Any]) -> Setup:
     )
     if (stored := content.get("setup")) is None:
         return _with_degrees(setup, content["settings"]["pixels_per_degree"])
-    if unknown := set(stored["read_options"]) - READ_OPTIONS:
-        raise ValueError(f"there is no reading option {unknown.pop()!r}")
+    if options := set(stored["read_options"]):
+        from bril_viz.io.read import READ_OPTIONS
+
+        if unknown := options - READ_OPTIONS:
+            raise ValueError(f"there is no reading option {unknown.pop()!r}")
     system, geometry = Coordinates(**stored["target_coordinates"]), None
     if degrees := stored["degrees"]:
         ahead = np.asarray_chkfinite(degrees["ahead"], float).reshape(2)

@@ -10,10 +10,10 @@ from bril_viz.core.arrays import Floats
 from bril_viz.core.table import as_table
 from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Finding
-from bril_viz.engine.parameters import DEFAULTS, DepthOption, fit_with
+from bril_viz.engine.parameters import DEFAULTS, fit_with
 from bril_viz.engine.trace import Trace
 
-DEPTHS: tuple[DepthOption, ...] = ("spatial", "mcd", "projection")
+DEPTHS = ("spatial", "mcd", "projection")
 """Depths that work in any dimension. The first two that the fit did not use are tried."""
 MIN_ROWS, MIN_ROWS_PER_DIMENSION = 50, 10
 """With fewer rows the check is skipped."""

@@ -22,8 +22,9 @@ _MAX_FILLED_SHARE = 0.1
 
 def take_message_rows(raw: RawTable) -> None:
     """Turn the rows that are messages into `raw.messages`, and remove them from the samples."""
-    texts = {c: raw.texts(c) for c, kind in raw.frame.dtypes.items() if kind.kind == "O"}
+    columns = [column for column, dtype in raw.frame.dtypes.items() if dtype.kind == "O"]
     # A text that fills a whole column, such as the participant's name, tells no row from another.
+    texts = {column: raw.texts(column) for column in columns}
     texts = {column: text for column, text in texts.items() if text.nunique() > 1}
     if not texts:
         return

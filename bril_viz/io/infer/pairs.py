@@ -98,9 +98,7 @@ def is_stepwise(raw: RawTable, pair: Pair) -> bool:
 
 def split_tuples(raw: RawTable) -> None:
     """Add x and y columns for a column of cells like "(0.51, 0.49)", as Python scripts write."""
-    for column in list(raw.frame):
-        if raw.frame[column].dtype.kind != "O":
-            continue
+    for column in [name for name, dtype in raw.frame.dtypes.items() if dtype.kind == "O"]:
         head = raw.frame[column].head(_ROWS_FOR_TUPLES).dropna()
         if len(head) and re.fullmatch(_TUPLE, str(head.iloc[0]).strip()):
             parts = raw.frame[column].map(str).str.extract(_TUPLE)

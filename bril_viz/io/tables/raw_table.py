@@ -37,10 +37,6 @@ class Channel:
     """Channels of one family hold the same kind of signal (say, gaze in mm) for different eyes."""
 
 
-# Reading one table tries about a hundred patterns, and the tables of a cohort have the same columns.
-_REMEMBERED_SEARCHES = 512
-
-
 class Message(NamedTuple):
     """A message, and the first row of the table at or after it."""
 
@@ -108,7 +104,7 @@ class RawTable:
 
         Names are compared in lower case, without spaces or punctuation.
         """
-        columns = tuple(self.frame.columns.to_numpy())
+        columns = tuple(self.frame.columns.tolist())
         matches = (_first_match(pattern, columns) for pattern in patterns)
         return next((column for column in matches if column is not None), None)
 
@@ -188,7 +184,8 @@ def unique_names(names: list[str]) -> list[str]:
     return list(unique)
 
 
-@lru_cache(maxsize=_REMEMBERED_SEARCHES)
+# Reading a table tries about a hundred patterns, and the tables of a cohort have the same columns.
+@lru_cache(maxsize=512)
 def _first_match(pattern: str, columns: tuple[str, ...]) -> str | None:
     names = {simplify(column): column for column in reversed(columns)}
     return next((column for name, column in names.items() if re.fullmatch(pattern, name)), None)
