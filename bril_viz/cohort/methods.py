@@ -174,7 +174,7 @@ def _mapping(done: pd.DataFrame) -> str:
     if len(fitted):
         text += f", fitted to {_span(fitted['fitted_targets'])} targets"
     if doubted := fitted["doubted_targets"].sum():
-        text += f", leaving out {counted(doubted, 'unreliable one')}"
+        text += f", leaving out {doubted:,} that did not pass the checks"
         text += " in all" if len(done) > 1 else ""
     return f"{text}."
 

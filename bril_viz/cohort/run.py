@@ -17,7 +17,7 @@ from bril_viz.cohort.sources import find_members
 from bril_viz.cohort.store import CohortStore
 from bril_viz.cohort.task import RecordingTask
 from bril_viz.core.parallel import check_workers
-from bril_viz.engine.estimator import BRIL
+from bril_viz.engine.parameters import DEFAULTS
 from bril_viz.solver.options import Options
 
 
@@ -125,14 +125,14 @@ def run_cohort(
 def check_options(options: Mapping[str, Any]) -> None:
     """Refuse at once the options that would make every recording fail."""
     own = inspect.signature(calibrate).parameters.keys() - {"recording", "settings", "choices"}
-    known = (own | READING | BRIL().get_params().keys()) - {"name"}
+    known = (own | READING | DEFAULTS.keys()) - {"name"}
     if unknown := sorted(options.keys() - known):
         raise ValueError(
             f"calibrate_many has no argument {unknown[0]!r}. Besides its own, it takes "
             f"{', '.join(sorted(known))}."
         )
     Options(
-        BRIL(),
+        DEFAULTS,
         options.get("window"),
         options.get("mapping", "auto"),
         options.get("pixels_per_degree"),
