@@ -17,6 +17,7 @@ from bril_viz.solver.corrections import Correction
 from bril_viz.solver.grid.target_grid import TargetGrid
 from bril_viz.solver.mapping.frame import TargetFrame
 from bril_viz.solver.options import Options
+from bril_viz.solver.recommendation import Action
 from bril_viz.solver.solution import Solution
 from bril_viz.solver.target import Target
 
@@ -90,6 +91,27 @@ class CalibrationRecord:
     def expected_error(self) -> float:
         """The mean error to expect of later gaze, in the table's unit. NaN if no grid was found."""
         return self.reporting_unit.of_length(self.solution.expected_error)
+
+    @property
+    def error_range(self) -> tuple[float, float]:
+        """The error of later gaze falls between these two values four times in five."""
+        low, high = map(self.reporting_unit.of_length, self.solution.error_range)
+        return low, high
+
+    @property
+    def uncorrected_error(self) -> float:
+        """The error to expect of later gaze without the mapping. NaN for a raw signal."""
+        return self.reporting_unit.of_length(self.solution.uncorrected_error)
+
+    @property
+    def advice(self) -> Action:
+        """What to do: "apply" the mapping, "leave" the gaze as it was recorded, or "exclude"."""
+        return self.solution.recommendation.action
+
+    @property
+    def advice_reason(self) -> str:
+        """Why that is the advice."""
+        return self.solution.recommendation.reason
 
     @property
     def repeat(self) -> list[Hashable]:

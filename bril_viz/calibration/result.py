@@ -35,6 +35,13 @@ class Calibration(CalibrationRecord):
         The reasons for that verdict, the gravest first. Each has a ``code``.
     expected_error : float
         The mean error to expect of later gaze on the screen, in the table's unit.
+    error_range : (float, float)
+        The error of later gaze falls in this range four times in five.
+    uncorrected_error : float
+        The error to expect without the mapping, or NaN if the gaze is a raw signal.
+    advice : {"apply", "leave", "exclude"}
+        What to do. "leave" means that the tracker's own calibration is as good.
+    advice_reason : str
     repeat : list
         The targets that are most worth showing again, best first.
     table : DataFrame

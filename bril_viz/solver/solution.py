@@ -2,12 +2,14 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from math import nan
 
 from bril_viz.diagnosis.findings import Diagnosis, Finding, Verdict
 from bril_viz.solver.corrections import Correction
 from bril_viz.solver.grid.target_grid import TargetGrid
 from bril_viz.solver.mapping.kinds import ScreenMapping
 from bril_viz.solver.problem import Problem
+from bril_viz.solver.recommendation import Recommendation, recommend
 from bril_viz.solver.target import Target
 
 
@@ -35,6 +37,15 @@ class Solution:
     """None unless there are targets that stand still, and enough of them for a mapping."""
     diagnosis: Diagnosis = field(default_factory=lambda: Diagnosis(()))
     """The findings about the mapping. Those about a target are with that target."""
+    error_range: tuple[float, float] = (nan, nan)
+    """The error of later gaze falls in this range four times in five. See `range_around`."""
+    uncorrected_error: float = nan
+    """The error to expect of later gaze as the tracker recorded it. NaN for a raw signal."""
+
+    @property
+    def recommendation(self) -> Recommendation:
+        """Whether to apply the mapping, to leave the gaze as it is, or to exclude it, and why."""
+        return recommend(self)
 
     @property
     def findings(self) -> tuple[Finding, ...]:

@@ -11,6 +11,7 @@ from bril_viz.solver.grid.looks import choose_looks
 from bril_viz.solver.grid.mapping import fit_to_looks
 from bril_viz.solver.grid.target_findings import diagnose_targets, mark_large_errors
 from bril_viz.solver.grid.target_grid import TargetGrid
+from bril_viz.solver.mapping.error_range import range_around
 from bril_viz.solver.problem import Problem
 from bril_viz.solver.solution import Solution
 from bril_viz.solver.target import Target
@@ -27,9 +28,11 @@ def solve_grid(
     looks = choose_looks(problem, samples, clusters, corrections)
     fitted = fit_to_looks(diagnose_targets(looks), looks, problem.options.mapping, frame)
     targets, grid = mark_large_errors(fitted.targets, looks, frame.stretch), looks.grid
-    error, support = np.nan, ""
+    error, uncorrected, support = np.nan, np.nan, ""
     if fitted.mapping and grid and grid.found:
         error, looked = expected_error(grid, fitted.mapping, frame), grid.solution.best.looked.sum()
+        if looks.on_screen or frame.from_gaze:
+            uncorrected = expected_error(grid, frame.as_recorded, frame)
         whose = f"all {looked}" if looked == len(targets) else f"{looked} of {len(targets)}"
         support = f"The looks at {whose} targets fit one grid, and no other grid fits."
     return Solution(
@@ -44,6 +47,8 @@ def solve_grid(
         error,
         _worth_repeating(targets, grid),
         grid,
+        error_range=range_around(error),
+        uncorrected_error=uncorrected,
     )
 
 
