@@ -13,6 +13,7 @@ from bril_viz.core.options import one_of
 from bril_viz.gaze.clock import absent_before, regular_interval
 from bril_viz.gaze.coordinates import Coordinates, Origin, unit_named
 from bril_viz.gaze.schedule import Schedule, schedule_of
+from bril_viz.gaze.stimuli import no_stimuli
 
 EyeName = Literal["left", "right", "combined", "unspecified"]
 TimeUnit = Literal["s", "ms", "us", "ns"]
@@ -128,6 +129,10 @@ class Recording:
         The resolution, size and distance of the display, as far as the file states them.
     messages : DataFrame
         The file's messages: ``time``, ``text``, and ``sample``, the first row at or after it.
+    stimuli : DataFrame
+        A row per presentation of whatever the file names as shown: its ``name``, its ``onset`` and
+        ``stop`` on the clock of ``seconds``, and the rows of ``samples`` from ``start_row`` up to,
+        but not including, ``stop_row``. It is empty if the file names nothing.
     notes : tuple of str
         Whatever was assumed or worked around in reading.
     source, format : str
@@ -178,6 +183,7 @@ class Recording:
     other_columns: pd.DataFrame = field(default_factory=pd.DataFrame)
     read_options: dict[str, Any] = field(default_factory=dict)
     earlier_readings: dict[str, EarlierReading] = field(default_factory=dict)
+    stimuli: pd.DataFrame = field(default_factory=no_stimuli, kw_only=True)
 
     def __post_init__(self) -> None:
         if not self.eyes:
@@ -279,6 +285,7 @@ class Recording:
             ("Eye", self.eye + (f" (also {others})" if others else "")),
             ("Targets", str(samples["target"].nunique()) if "target" in samples else "none"),
             ("Trials", str(samples["trial"].nunique()) if "trial" in samples else ""),
+            ("Stimuli", str(self.stimuli["name"].nunique() or "")),
             ("Units", ", ".join(filter(None, [self.units, axes, time]))),
             ("Target units", str(self.target_coordinates)),
             ("Screen", str(self.screen)),

@@ -14,6 +14,7 @@ from bril_viz.io.infer import assemble, remarks, review
 from bril_viz.io.infer.columns import assign_columns
 from bril_viz.io.infer.coordinates import complete_from_gaze, overrule
 from bril_viz.io.infer.messages import from_messages
+from bril_viz.io.infer.stimuli import find_stimuli
 from bril_viz.io.infer.targets import from_columns, from_events_file, from_onsets
 from bril_viz.io.tables import cells
 from bril_viz.io.tables.raw_table import RawTable
@@ -66,6 +67,7 @@ def interpret(table: RawTable, name: str, options: dict[str, Any]) -> Recording:
         rate=table.rate,
         screen=table.screen,
         messages=assemble.message_table(table, clock),
+        stimuli=find_stimuli(table, samples),
         notes=tuple(dict.fromkeys(table.notes)),
         source=name,
         format=str(table.format),

@@ -12,6 +12,7 @@ from bril_viz.core.arrays import Floats, Mask
 from bril_viz.gaze.lost import guess_lost
 from bril_viz.gaze.recording import SECONDS_PER, Eye
 from bril_viz.io.infer.coordinates import column_unit
+from bril_viz.io.infer.stimuli import stimulus_column
 from bril_viz.io.tables import cells
 from bril_viz.io.tables.raw_table import NOT_RECORDED, Channel, RawTable
 
@@ -232,6 +233,7 @@ def other_columns(raw: RawTable, samples: pd.DataFrame) -> pd.DataFrame:
         shown = samples["target"].first_valid_index()
         if shown is None or str(samples["target"][shown]) != str(raw.frame[label][shown]):
             held.discard(label)
+    held.discard(stimulus_column(raw) or "")  # Saved gaze finds its stimuli in it again.
     return pd.DataFrame(
         {name: raw.frame[name] for name in raw.frame if name not in held}, samples.index, copy=False
     )

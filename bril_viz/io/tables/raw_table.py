@@ -140,11 +140,15 @@ class RawTable:
         found = re.findall(r"\d+(?:\.\d+)?", line[1]) if line else []
         return [*map(float, found[:count])] if len(found) >= count else [None] * count
 
-    def add_messages(self, text: pd.Series) -> None:
-        """Take a message from each row where `text` is not empty and has just changed."""
+    def add_messages(self, text: pd.Series, time: Floats | None = None) -> None:
+        """Take a message from each row where `text` is not empty and has just changed.
+
+        Pass the `time` of each row if the rows of messages are no samples, and will be dropped.
+        """
         values = text.to_numpy(object)
         rows = np.flatnonzero((values != "") & (values != np.append("", values[:-1])))
-        self.messages += [Message(np.nan, values[row], int(row)) for row in rows]
+        times = np.full(len(rows), np.nan) if time is None else time[rows]
+        self.messages += map(Message, times.tolist(), values[rows], rows.tolist())
 
     def place_messages(self, stamped: Iterable[tuple[float, str]]) -> None:
         """Add (time, text) pairs as messages. They must be on the clock of the role "time"."""
