@@ -16,6 +16,8 @@ from bril_viz.scenes.layers import (
     Markers,
     Points,
     Rule,
+    Spans,
+    TimeCourse,
 )
 from bril_viz.scenes.scene import Axis, Plot, Projection, Range
 
@@ -51,6 +53,11 @@ def vertices(layer: Layer, projection: Projection | None = None) -> Floats:
             return _outline(layer, projection)
         case Bars():
             return np.asarray(layer.boxes, float).reshape(-1, 2, 2).swapaxes(1, 2).reshape(-1, 2)
+        case TimeCourse():
+            return np.column_stack([layer.time, layer.values])
+        case Spans():
+            ends = np.r_[layer.starts, layer.stops]
+            return np.column_stack([ends, np.full(len(ends), layer.lane, float)])
         case Rule():
             return np.array([[layer.x, layer.y]], float)
         case Field():

@@ -120,6 +120,46 @@ class Line(Layer):
 
 
 @dataclass(frozen=True, eq=False)
+class TimeCourse(Layer):
+    """A signal of any length against ascending `time`. It is drawn in as much detail as fits."""
+
+    kind = "time_course"
+    time: Floats
+    values: Floats
+    """A value per time. The line breaks at NaN."""
+    rows: Ints | None = None
+    """The ascending rows that get a dot; all by default."""
+    groups: Ints | None = None
+    """A group per dot, in place of `colour`."""
+    size: float = 3.0
+    """The diameter of the dots in pixels, or 0 for none."""
+    width: float = 1.0
+    """The width of the line through all rows, or 0 for none. Behind dots it is pale."""
+    dash: Dash = "solid"
+    longest_step: float | None = None
+    """The line also breaks between rows that are further apart in time than this."""
+    linked: bool = True
+    """Whether row i is row i of the view, for hover and selection."""
+
+
+@dataclass(frozen=True, eq=False)
+class Spans(Layer):
+    """Any number of stretches of the x axis, as bands across the plot or as boxes in one lane."""
+
+    kind = "spans"
+    starts: Floats
+    stops: Floats
+    lane: int | None = None
+    """The position on a y axis of categories. By default a band has the plot's full height."""
+    labels: Sequence[str] | None = None
+    """Each is printed in its box if it fits, and on hover."""
+    groups: Ints | None = None
+    """A group per span, in place of `colour`."""
+    rows: Ints | None = None
+    """For each span, the first row that a click selects and the row after the last."""
+
+
+@dataclass(frozen=True, eq=False)
 class Ellipse(Layer):
     """The points x with (x − centre)ᵀ covariance⁻¹ (x − centre) = c2, or their projection."""
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from bril_viz.scenes.extent import in_plane, ranges
 from bril_viz.scenes.layers import Field, Heatmap, Layer, Points, value_limits
+from bril_viz.scenes.plain_layers import with_plain_layers
 from bril_viz.scenes.scene import Axis, Grid, Panel, Plot, Range, Scene, flatten
 
 _GRID_COLUMNS = 12
@@ -19,6 +20,9 @@ _GRID_COLUMNS = 12
 # Sizes in pixels, for text of 11 pixels.
 CHARACTER_WIDTH, LINE_HEIGHT = 6.6, 15
 _GAP, _NUMBERS_WIDTH, _SWATCH_WIDTH, _MIN_SIDE = 8, 38, 36, 8
+
+_SHARED_MARGIN = 68
+"""The room to the left of each plot on a shared x axis, so that they line up."""
 
 _MIN_SHARED_WIDTH = 600
 """In a narrower figure, plots do not fit side by side, so each gets a row."""
@@ -186,6 +190,7 @@ def _fit(plot: Plot, left: float, top: float, room: float) -> tuple[PlotArea, fl
     if plot.axes and not plot.bare:
         before = (_text_width(category_names(plot.y)) or _NUMBERS_WIDTH) + 1.5 * _GAP
         before += LINE_HEIGHT if plot.y.title else 0
+        before = _SHARED_MARGIN if plot.x.shared else before
         names, after = category_names(plot.x), 2 * _GAP
         slanted = len(names) * (_text_width(names) + _GAP / 2) > room - before - after
         below = (_text_width(names) * np.sqrt(0.5) if slanted else 0) + LINE_HEIGHT + _GAP / 2
@@ -205,7 +210,9 @@ def _fit(plot: Plot, left: float, top: float, room: float) -> tuple[PlotArea, fl
     corner = left + indent, top + above + height + below
     box = left + before, top + above, width, height
     columns = ceil(len(entries) / max(lines, 1))
-    area = PlotArea(plot, *box, *_ranges(plot, width, height), title, slanted, corner, columns)
+    x, y = _ranges(plot, width, height)
+    plot = with_plain_layers(plot, x, y, width / CHARACTER_WIDTH)
+    area = PlotArea(plot, *box, x, y, title, slanted, corner, columns)
     return area, corner[1] + LINE_HEIGHT * lines + _GAP
 
 

@@ -106,12 +106,7 @@ def _screen_plot(data: PlotData) -> Plot:
 
 def _samples(data: PlotData, xy: Floats) -> list[Layer]:
     """Colour the samples by target, with those of the estimates strong and the rest pale."""
-    # The owner is -2 between targets, and -1 (grey) on a dropped target.
-    owner, main = np.full(len(xy), -2), np.zeros(len(xy), bool)
-    for k, target in enumerate(data.cal.targets):
-        owner[target.samples.rows] = -1 if target.dropped else k
-        if target.evidence:
-            main[target.samples.rows[target.evidence.main.rows]] = True
+    owner, main = data.owners, data.in_look
     layers = ((np.flatnonzero((owner > -2) & ~main), 0.3), (np.flatnonzero(main), 1.0))
     return [Points(xy, rows, owner[rows], opacity=opacity) for rows, opacity in layers]
 

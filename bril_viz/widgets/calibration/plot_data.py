@@ -7,7 +7,7 @@ import pandas as pd
 
 from bril_viz.calibration.result import Calibration
 from bril_viz.calibration.summary import is_one_cloud
-from bril_viz.core.arrays import Floats
+from bril_viz.core.arrays import Floats, Ints, Mask
 from bril_viz.scenes.scene import Axis, Range, Rows
 from bril_viz.solver.target import Target
 
@@ -45,6 +45,23 @@ class PlotData:
 
     def title(self, target: Target) -> str:
         return "All samples" if self.one_cloud else f"Target {target.name}"
+
+    @cached_property
+    def owners(self) -> Ints:
+        """The position of each sample's target: -1 (grey) if it is dropped, and -2 for none."""
+        owners = np.full(len(self.raw), -2)
+        for k, target in enumerate(self.cal.targets):
+            owners[target.samples.rows] = -1 if target.dropped else k
+        return owners
+
+    @cached_property
+    def in_look(self) -> Mask:
+        """Whether a target's estimate rests on each sample."""
+        in_look = np.zeros(len(self.raw), bool)
+        for target in self.cal.targets:
+            if target.evidence:
+                in_look[target.samples.rows[target.evidence.main.rows]] = True
+        return in_look
 
     @cached_property
     def screen(self) -> Floats:

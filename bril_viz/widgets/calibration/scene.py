@@ -15,13 +15,17 @@ from bril_viz.widgets.calibration.overview import overview_step
 from bril_viz.widgets.calibration.plot_data import PlotData
 from bril_viz.widgets.calibration.solution import solution_steps
 from bril_viz.widgets.calibration.target import target_step
+from bril_viz.widgets.calibration.timeline import timeline_step
 
 
 def calibration_scene(data: PlotData, notes: Sequence[str]) -> Scene:
-    """Return the overview, a step for each target, and the steps of the joint solution."""
+    """Return the overview, a step for each target, the joint solution, and the timeline."""
     cal = data.cal
     steps = [target_step(data, target) for target in cal.targets]
-    first, *rest = steps if data.one_cloud else [overview_step(data), *steps, *solution_steps(data)]
+    if data.one_cloud:
+        first, *rest = [*steps, timeline_step(data)]
+    else:
+        first, *rest = [overview_step(data), *steps, *solution_steps(data), timeline_step(data)]
     reading = [Text(joined(notes), title="How the data were read", key="notes")] if notes else []
     return Scene(
         [replace(first, content=lambda: [*first.panels, *reading]), *rest],

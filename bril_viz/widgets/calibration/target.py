@@ -20,7 +20,8 @@ MAX_GROUPS = 8
 def target_step(data: PlotData, target: Target) -> Step:
     mark = {"check": " ?", "unreliable": " !"}.get(target.verdict, "")
     # A step bar prints the title before the caption, which names the target already.
-    title = f"{target.name}{mark}" if data.tabbed else ""
+    name = data.title(target) if data.one_cloud else target.name
+    title = f"{name}{mark}" if data.tabbed else ""
     caption = _caption(data, target)
     return Step(caption, lambda: _panels(data, target), title, key=key("target", target))
 

@@ -1,12 +1,14 @@
 // A plot: SVG axes, and above them one canvas on which all the layers are drawn.
 // A layer kind is the default export of layers/KIND.js: `draw(layer, frame)`, and optionally
-// `hit(layer, frame, x, y)`, `drag(layer, frame, hit, x, y, done)` and `swatch(layer, frame)`.
+// `hit(layer, frame, x, y)`, `drag(layer, frame, hit, x, y, done)`, `swatch(layer, frame)`, and
+// `enclose`, which finds the rows in a lasso if the layer has no `xy`.
 
 import { fill, h } from "../dom.js";
 import { Axes } from "../plot/axes.js";
 import { Frame, fitBox, projector } from "../plot/frame.js";
 import { legend } from "../plot/legend.js";
 import { Pointer } from "../plot/pointer.js";
+import { SharedAxis } from "../plot/shared-axis.js";
 import { toolbar } from "../plot/toolbar.js";
 
 /** How long each picture of a plot's lead-in is shown. */
@@ -22,7 +24,11 @@ export default class Plot {
     fill(el, this.head, this.body, this.legend);
     this.axes = new Axes(this);
     this.pointer = new Pointer(this);
-    this.unlisten = app.store.listen((name) => this.#follows(name) && this.redraw());
+    this.sharedAxis = new SharedAxis(this);
+    this.unlisten = app.store.listen((name) => {
+      this.sharedAxis.hear(name);
+      if (this.#follows(name)) this.redraw();
+    });
     this.observer = new ResizeObserver(() => {
       if (this.size !== `${this.body.clientWidth} ${this.body.clientHeight}`) this.layout();
     });
@@ -46,6 +52,7 @@ export default class Plot {
     if (!memory.has(key)) memory.set(key, { hidden: new Set() });
     this.choices = memory.get(key);
     this.spec = spec;
+    this.sharedAxis.join();
     this.el.style.height = `${spec.height}px`;
     this.el.classList.toggle("bv-bare", spec.bare);
     this.el.classList.toggle("bv-pressable", this.app.leads(spec.link));
@@ -71,7 +78,8 @@ export default class Plot {
   /** Record a choice of the reader's: `tool`, `zoomed`, or the `box` of data to show. */
   choose(choices) {
     Object.assign(this.choices, choices);
-    this.refresh();
+    if (this.spec.x.shared) this.sharedAxis.lead(choices);
+    else this.refresh();
   }
 
   refresh() {
@@ -147,6 +155,7 @@ export default class Plot {
   }
 
   #follows(name) {
+    if (name === "shared axis") return false;
     if (name === "basis" || name === "lens") return this.spec?.projection;
     if (name === "cursors") return this.spec?.layers.some((l) => l.cursor || l.kind === "cursor");
     return true;

@@ -7,6 +7,9 @@ import { categoryTicks, linearTicks, logTicks } from "./ticks.js";
 /** The assumed width in pixels of one character of a tick label. */
 const CHARACTER = 6.6;
 
+/** The room to the left of each plot on a shared x axis, so that they line up. */
+const SHARED_MARGIN = 68;
+
 const clip = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
 const longest = (names) => Math.min(22, Math.max(...Array.from(names, (n) => `${n}`.length)));
 const crisp = (pixel) => Math.round(pixel - 0.5) + 0.5;
@@ -29,7 +32,8 @@ export class Axes {
     const { x, y, bare, axes } = this.plot.spec;
     if (bare || !axes) return { left: 0, top: 0, width, height };
     const names = y.categories?.length ? longest(y.categories) * CHARACTER + 10 : 50;
-    const left = Math.round(Math.min(names + (y.title ? 18 : 0), width / 2));
+    const wanted = x.shared ? SHARED_MARGIN : names + (y.title ? 18 : 0);
+    const left = Math.round(Math.min(wanted, width / 2));
     const across = x.categories?.length ? longest(x.categories) * CHARACTER : 0;
     this.slanted =
       across > 3 * CHARACTER && across + 4 > (width - left) / Math.min(x.categories.length, 40);

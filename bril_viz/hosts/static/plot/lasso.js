@@ -13,6 +13,11 @@ export function enclosed(plot, outline) {
   };
   const found = [];
   for (const layer of plot.layers.filter(({ linked }) => linked)) {
+    const own = plot.app.kit.layers[layer.kind].enclose;
+    if (own) {
+      own(layer, plot.frame, [Math.min(...xs), Math.max(...xs)], inside, found);
+      continue;
+    }
     const pixels = plot.frame.pixels(layer.xy);
     for (const row of layer.rows ?? Array(pixels.length / 2).keys()) {
       if (inside(pixels[2 * row], pixels[2 * row + 1])) found.push(row);

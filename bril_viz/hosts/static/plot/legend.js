@@ -40,7 +40,7 @@ export function legend(plot) {
   return [...named].map(([name, layer]) => {
     const onclick = () => {
       if (!hidden.delete(name)) hidden.add(name);
-      plot.refresh();
+      plot.choose({});
     };
     const scaled = layer.scale && (layer.values ?? layer.z);
     const content = scaled ? colourBar(layer, plot.app) : [swatch(layer, plot.app), name];

@@ -8,6 +8,9 @@ import { enclosed } from "./lasso.js";
 /** A pointer that moves no more pixels than this has clicked, and not dragged. */
 const MAX_CLICK_PIXELS = 4;
 
+/** Along a shared axis people zoom sideways, and the hand strays up or down by this many pixels. */
+const MAX_STRAY_PIXELS = 24;
+
 export class Pointer {
   constructor(plot) {
     this.plot = plot;
@@ -101,8 +104,8 @@ export class Pointer {
     this.#continue(gesture, this.#at(event), true);
     if (gesture.tool !== "lasso") return;
     const before = event.shiftKey ? (plot.app.store.get("selection") ?? []) : [];
-    const rows = new Set([...before, ...enclosed(plot, gesture.outline)]);
-    plot.app.select(Int32Array.from(rows).sort());
+    const rows = Int32Array.from(enclosed(plot, gesture.outline).concat(Array.from(before))).sort();
+    plot.app.select(rows.filter((row, i) => row !== rows[i - 1]));
     plot.app.emit({ kind: "lasso", panel: plot.spec.key }, "lasso");
   }
 
@@ -123,7 +126,8 @@ export class Pointer {
     const { start, frame } = gesture;
     const [[x0, x1], [y0, y1]] = [frame.width, frame.height].map((size, j) => {
       const end = Math.max(0, Math.min(at[j], size));
-      return Math.abs(end - start[j]) > MAX_CLICK_PIXELS ? [start[j], end] : [0, size];
+      const least = j && frame.spec.x.shared ? MAX_STRAY_PIXELS : MAX_CLICK_PIXELS;
+      return Math.abs(end - start[j]) > least ? [start[j], end] : [0, size];
     });
     gesture.outline = [
       [x0, y0],
@@ -135,7 +139,7 @@ export class Pointer {
   }
 
   #pan({ start, frame }, at) {
-    const [dx, dy] = [start[0] - at[0], start[1] - at[1]];
+    const [dx, dy] = [start[0] - at[0], frame.spec.x.shared ? 0 : start[1] - at[1]];
     this.#show(frame, [dx, frame.width + dx], [dy, frame.height + dy]);
   }
 
@@ -189,6 +193,7 @@ export class Pointer {
     const factor = Math.exp(Math.max(-30, Math.min(30, event.deltaY)) / 100);
     const around = (size, j) => [0, size].map((end) => at[j] + (end - at[j]) * factor);
     this.hideTip();
-    this.#show(plot.frame, ...[plot.frame.width, plot.frame.height].map(around));
+    const [across, up] = [plot.frame.width, plot.frame.height].map(around);
+    this.#show(plot.frame, across, plot.spec.x.shared ? [0, plot.frame.height] : up);
   }
 }

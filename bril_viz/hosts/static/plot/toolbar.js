@@ -11,10 +11,11 @@ const TOOLS = {
 
 export function toolbar(plot) {
   const { spec, app, framing } = plot;
-  if (spec.bare) return panelTitle(spec.title);
+  const { group } = plot.sharedAxis;
+  if (spec.bare || group[0] !== spec) return panelTitle(spec.title);
   const offered = {
     brush: app.live && spec.tool === "brush",
-    lasso: spec.layers.some((layer) => layer.linked),
+    lasso: group.some(({ layers }) => layers.some((layer) => layer.linked)),
   };
   const tools = Object.entries(TOOLS)
     .filter(([tool]) => offered[tool] ?? true)
