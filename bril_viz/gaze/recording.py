@@ -12,7 +12,8 @@ from bril_viz.core.markup import escape_text
 from bril_viz.core.options import one_of
 from bril_viz.gaze.clock import absent_before, regular_interval
 from bril_viz.gaze.coordinates import Coordinates, Origin, unit_named
-from bril_viz.gaze.schedule import Schedule, schedule_of
+from bril_viz.gaze.motion import Motion, find_motion
+from bril_viz.gaze.schedule import POSITION, Schedule, schedule_of
 from bril_viz.gaze.stimuli import no_stimuli
 
 EyeName = Literal["left", "right", "combined", "unspecified"]
@@ -234,12 +235,21 @@ class Recording:
         time = self.samples.get("time")
         if self.schedule is None or time is None or time.dtype.kind not in "iuf":
             return np.zeros(len(self), np.intp)
-        return absent_before(time.to_numpy(float), self.schedule.number_rows(len(self)))
+        shown = self._motion.number_rows() if self._motion else self.schedule.number_rows(len(self))
+        return absent_before(time.to_numpy(float), shown)
 
     @cached_property
     def schedule(self) -> Schedule | None:
         """Which target was shown when, or None if the recording has no targets."""
         return schedule_of(self.samples, self.seconds)
+
+    @cached_property
+    def _motion(self) -> Motion | None:
+        samples = self.samples
+        if not all(name in samples for name in POSITION):
+            return None
+        motion = find_motion(samples[POSITION].to_numpy(float), self.seconds)
+        return motion if motion and motion.is_glide.any() else None
 
     @property
     def seconds(self) -> Floats | None:
@@ -292,6 +302,11 @@ class Recording:
             *(("Note", note) for note in self.notes),
         ]
         return [row for row in rows if row[1]]
+
+
+def motion_of(recording: Recording) -> Motion | None:
+    """Return the path of the recording's target, or None unless that target moves."""
+    return recording._motion
 
 
 def summary_lines(recording: Recording) -> list[str]:

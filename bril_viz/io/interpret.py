@@ -133,6 +133,6 @@ def _read_targets(table: RawTable, samples: pd.DataFrame, options: dict[str, Any
         except ValueError as error:
             raise ValueError("Cannot read the table of targets. " + advice_of(error)) from error
     if {"target", "target_x"} & table.roles.keys():
-        return from_columns(table, labels_given="target" in options)
+        return from_columns(table, samples, labels_given="target" in options)
     found = from_events_file(table, samples)
     return from_messages(table, samples, None) if found is None else found

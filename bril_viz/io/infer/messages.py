@@ -7,7 +7,7 @@ import pandas as pd
 
 from bril_viz.core.advice import Advice, Option, in_python, outside_app
 from bril_viz.core.arrays import Ints
-from bril_viz.io.infer.targets import POSITION, reconcile_targets, targets_per_sample
+from bril_viz.io.infer.targets import POSITION, reconcile_targets, seconds_of, targets_per_sample
 from bril_viz.io.tables import cells, names
 from bril_viz.io.tables.raw_table import Message, RawTable
 
@@ -75,7 +75,8 @@ def from_messages(
         }
         hidden = pd.DataFrame({"hidden": [float(flags[start]) for start in shown]})
         raw.target_hidden = (targets_per_sample(hidden, starts, stops, rows).hidden == 1).to_numpy()
-    table = reconcile_targets(targets_per_sample(table, starts, stops, rows), raw.notes)
+    table = targets_per_sample(table, starts, stops, rows)
+    table = reconcile_targets(table, raw.notes, seconds=seconds_of(raw, samples))
     if given is None and "target" in table:
         example = next(m.text for m in messages if pattern.search(m.text))
         raw.notes.append(

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.core.advice import Advice, Option, advice_of, outside_app
-from bril_viz.core.arrays import Ints
+from bril_viz.core.arrays import Floats, Ints
+from bril_viz.core.markup import counted
 from bril_viz.gaze.clock import restarts
+from bril_viz.gaze.motion import Motion, find_motion
 from bril_viz.gaze.recording import SECONDS_PER
 from bril_viz.io.infer.coordinates import column_unit, note_target_unit
 from bril_viz.io.infer.pairs import find_pairs, split_tuples
@@ -15,15 +17,17 @@ from bril_viz.io.tables import cells, names
 from bril_viz.io.tables.raw_table import RawTable
 
 POSITION = ["target_x", "target_y"]
-# A target with more positions than this is moving, as in smooth pursuit.
+# More positions than this, which trace no path, are not those of targets.
 _MAX_TARGETS = 500
+# More labels than this, each with a position of its own, may count the frames of a moving target.
+_MAX_GRID_LABELS = 100
 # Programs write these values while no target is shown.
 NO_POSITION = (-999, -9999, -99999, 9999, 99999, -32768, 32767, 2**31 - 1)
 # If the typical target gets fewer samples, the onsets are on another clock than the recording.
 _MIN_SAMPLES_PER_TARGET = 3
 
 
-def from_columns(raw: RawTable, labels_given: bool) -> pd.DataFrame:
+def from_columns(raw: RawTable, samples: pd.DataFrame, labels_given: bool) -> pd.DataFrame:
     """Return the target of each sample from the table's own columns, without placeholders."""
     columns: dict[str, Any] = {}
     if "target" in raw.roles:
@@ -43,7 +47,14 @@ def from_columns(raw: RawTable, labels_given: bool) -> pd.DataFrame:
         if between.any() and table["target"].min() == -1 and not own:
             raw.notes.append("Rows whose target is -1 were taken to lie between targets.")
             table = blank_rows(table, between)
-    return reconcile_targets(table, raw.notes, labels_given)
+    return reconcile_targets(table, raw.notes, labels_given, seconds_of(raw, samples))
+
+
+def seconds_of(raw: RawTable, samples: pd.DataFrame) -> Floats | None:
+    """Return the time of each sample in seconds, or None if the time or its unit is unknown."""
+    if "time" not in samples or raw.time_unit is None:
+        return None
+    return samples["time"].to_numpy(float) * SECONDS_PER[raw.time_unit]
 
 
 def blank_rows(table: pd.DataFrame, rows: Any) -> pd.DataFrame:
@@ -54,16 +65,27 @@ def blank_rows(table: pd.DataFrame, rows: Any) -> pd.DataFrame:
 
 
 def reconcile_targets(
-    table: pd.DataFrame, notes: list[str], labels_given: bool = True
+    table: pd.DataFrame, notes: list[str], labels_given: bool = True, seconds: Floats | None = None
 ) -> pd.DataFrame:
     """Return the table with labels and positions that agree.
 
     Positions without labels are numbered from 1. If each label has one position, all of its rows
     get that position. `labels_given` says that the user chose the labels, which are then never
-    replaced.
+    replaced. A target that moves keeps its position at each sample, and its stretches are numbered.
     """
     if "target_x" not in table or table.target_x.isna().all():
         return table[[name for name in table if name == "target" and table[name].notna().any()]]
+    if not _labels_mark_places(table) and (
+        motion := find_motion(table[POSITION].to_numpy(float), seconds)
+    ):
+        if not motion.has_short_glides:
+            return _with_stretches(table, motion, notes, labels_given)
+        notes.append(
+            "The target glides briefly from one stop to the next. Only the stops are targets."
+            if motion.is_glide.any()
+            else "The target's position jitters, so each stop was given its median position."
+        )
+        table = table.assign(**dict(zip(POSITION, motion.standing().T, strict=True)))
     # As a complex number, a position is a single value that can be numbered.
     points = table.target_x.to_numpy() + 1j * table.target_y.to_numpy()
     codes, positions = pd.factorize(points)
@@ -84,12 +106,34 @@ def reconcile_targets(
         )
         codes, positions = pd.factorize(table.target_x.to_numpy() + 1j * table.target_y.to_numpy())
     if len(positions) > _MAX_TARGETS:
-        notes.append(f"The target moves through {len(positions):,} positions, so it was left out.")
+        notes.append(f"The target jumps among {len(positions):,} positions, so it was left out.")
         return table[[]]
     unplaced = codes < 0
     numbers = pd.arrays.IntegerArray(codes + 1, unplaced) if unplaced.any() else codes + 1
     placed = {name: np.where(unplaced, np.nan, table[name].to_numpy()) for name in POSITION}
     return pd.DataFrame({"target": numbers, **placed}, table.index)
+
+
+def _labels_mark_places(table: pd.DataFrame) -> bool:
+    """Tell whether the labels are those of a grid: each stands for one position."""
+    if "target" not in table:
+        return False
+    places = table.groupby("target")[POSITION]
+    extents = (places.max() - places.min()).dropna()
+    return 3 <= len(extents) <= _MAX_GRID_LABELS and not extents.to_numpy().any()
+
+
+def _with_stretches(
+    table: pd.DataFrame, motion: Motion, notes: list[str], labels_given: bool
+) -> pd.DataFrame:
+    """Return the targets of a moving one, with the number of each stretch as its label."""
+    glides, stops = counted(motion.is_glide.sum(), "glide"), counted(sum(~motion.is_glide), "stop")
+    notes.append(f"The target moves, in {glides} and {stops}.")
+    if labels_given and "target" in table and table["target"].notna().any():
+        return table
+    numbers = motion.number_rows() + 1
+    labels = pd.arrays.IntegerArray(numbers, numbers == 0)
+    return pd.DataFrame({"target": labels, **table[POSITION]}, table.index)
 
 
 def targets_per_sample(shown: pd.DataFrame, starts: Ints, stops: Ints, rows: int) -> pd.DataFrame:
@@ -162,7 +206,8 @@ def from_onsets(onsets: RawTable, raw: RawTable, samples: pd.DataFrame) -> pd.Da
             f"recording, whose time runs from {time[0]:.12g} to {time[-1]:.12g} "
             f"{raw.time_unit or ''}. Put a unit in the name, as 'onset_s', to have it converted."
         )
-    return reconcile_targets(targets_per_sample(shown, starts, stops, rows), raw.notes)
+    table = targets_per_sample(shown, starts, stops, rows)
+    return reconcile_targets(table, raw.notes, seconds=seconds_of(raw, samples))
 
 
 def from_events_file(raw: RawTable, samples: pd.DataFrame) -> pd.DataFrame | None:
