@@ -15,11 +15,11 @@ from scipy.special import chdtr, chdtri, ndtr
 from bril_viz.core.arrays import Floats, Ints, Mask
 from bril_viz.core.markup import counted
 from bril_viz.core.options import count, generator, one_of, share
-from bril_viz.core.table import as_table, default_columns
+from bril_viz.core.table import Table, as_table, default_columns
 from bril_viz.engine.trace import Trace
 from bril_viz.projections import sources
 from bril_viz.projections.frames import as_basis
-from bril_viz.projections.standardised import ReferenceEllipsoid, StandardisedRows
+from bril_viz.projections.standardised import Members, ReferenceEllipsoid, StandardisedRows
 
 DEFAULT_LEVEL = 0.95
 """The probability inside the ellipsoid, unless the user gives another cut-off."""
@@ -99,6 +99,7 @@ class Reference(ReferenceEllipsoid):
         label: str = "Reference",
     ) -> None:
         mean, covariance, names = sources.checked_moments(mean, covariance, names)
+        vars(self)["_fixed_c2"] = c2 is not None
         c2 = _cut_off(len(mean), c2, level, sigmas)
         vars(self).update(mean=mean, covariance=covariance, c2=c2, names=names, label=str(label))
         self.__post_init__()
@@ -128,13 +129,19 @@ class Reference(ReferenceEllipsoid):
 
             return cls.from_fit(BRIL(random_state=random_state).fit(X), **options)
         found = sources.estimate(table, method, generator(random_state))
+        if not found.stable:
+            warnings.warn(found.notes[0], stacklevel=2)
+        return cls._from_estimate(found, table, **options)
+
+    @classmethod
+    def _from_estimate(cls, found: sources.Estimate, table: Table, **options: Any) -> "Reference":
         options.setdefault("names", table.columns if table.named else None)
         reference = cls(found.mean, found.covariance, **options)
         vars(reference).update(
             notes=found.notes, stable=found.stable, mcd_log_determinant=found.log_determinant
         )
-        if not found.stable:
-            warnings.warn(found.notes[0], stacklevel=2)
+        if found.members is not None:
+            vars(reference)["_members"] = Members.of(table.values[found.members])
         return reference
 
     @classmethod
@@ -170,7 +177,7 @@ class Reference(ReferenceEllipsoid):
     ) -> "Reference":
         """Return a reference with the same distribution and a larger or smaller ellipsoid."""
         other = copy(self)
-        vars(other)["c2"] = _cut_off(len(self.mean), c2, level, sigmas)
+        vars(other).update(c2=_cut_off(len(self.mean), c2, level, sigmas), _fixed_c2=c2 is not None)
         return other
 
     def squared_distances(self, X: Any) -> Floats:

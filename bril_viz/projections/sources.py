@@ -8,12 +8,13 @@ import pandas as pd
 from scipy.special import chdtri, ndtri
 
 from bril_viz.core.advice import Advice, Option
-from bril_viz.core.arrays import Floats
+from bril_viz.core.arrays import Floats, Mask
 from bril_viz.core.linalg import covariance, whitener
 from bril_viz.core.options import share
 from bril_viz.core.table import Table, as_table
 from bril_viz.projections.variables import listing, positions
 from bril_viz.robust.cell_filters import mad
+from bril_viz.robust.small_samples import MIN_ROWS_PER_VARIABLE
 
 ReferenceMethod = Literal["mcd", "ogk", "cells", "classical", "diagonal"]
 METHODS: tuple[ReferenceMethod, ...] = get_args(ReferenceMethod)
@@ -24,8 +25,8 @@ Names = tuple[str, ...] | None
 MAX_SCORE = 1e6
 """Robust z-scores are clipped here: still outliers, but their squares cannot swamp the rest."""
 
-MIN_ROWS_PER_VARIABLE = 5
-"""With fewer rows than this, a note says that the reference is rough."""
+MIN_SPREAD, MAX_SPREAD = 1e-140, 1e140
+"""The variance of a column whose spread lies beyond these does not fit in a float."""
 
 
 class Estimate(NamedTuple):
@@ -36,6 +37,8 @@ class Estimate(NamedTuple):
     notes: tuple[str, ...] = ()
     log_determinant: float | None = None
     stable: bool = True
+    members: Mask | None = None
+    """The rows whose mean and covariance these are, if the estimate is of that kind."""
 
 
 def checked_moments(
@@ -93,6 +96,11 @@ def estimate(table: Table, method: str, rng: np.random.Generator) -> Estimate:
     centre, scale = np.array([middle_and_spread(column) for column in values.T]).T
     if flat := [name for name, spread in zip(table.columns, scale, strict=True) if spread == 0]:
         raise ValueError(f"There is no variation in {listing(flat)}. Leave such columns out.")
+    if len(extreme := np.flatnonzero(~((scale > MIN_SPREAD) & (scale < MAX_SPREAD)))):
+        raise ValueError(
+            f"The values of {listing(table.columns[j] for j in extreme)} are too large or too "
+            "small to be squared. Give them in another unit."
+        )
     if method == "diagonal":
         # MADs from few rows are noisy, which inflates the distances. Widen the covariance until
         # the median squared distance is that of the chi-squared distribution.
@@ -136,13 +144,15 @@ def estimate(table: Table, method: str, rng: np.random.Generator) -> Estimate:
         )
     if n < (enough := MIN_ROWS_PER_VARIABLE * p):
         notes += (f"With {n} rows for {p} variables the reference is rough: aim for {enough}.",)
-    raw = found.log_determinant
+    raw, members = found.log_determinant, table.complete
+    members[members] = found.members
     return Estimate(
         centre + scale * found.mean,
         found.covariance * np.outer(scale, scale),
         notes,
         None if raw is None else raw + 2 * float(np.log(scale).sum()),
         found.stable,
+        members,
     )
 
 
@@ -154,13 +164,14 @@ def _standard_estimate(points: Floats, method: str, rng: np.random.Generator) ->
 
     n, p = points.shape
     if method == "classical":
-        return Estimate(points.mean(axis=0), covariance(points))
+        return Estimate(points.mean(axis=0), covariance(points), members=np.ones(n, dtype=bool))
     points = np.clip(points, -MAX_SCORE, MAX_SCORE)
     if method == "ogk":
         raw = ogk(points)
         order = np.argsort((((points - raw.location) @ whitener(raw.covariance)) ** 2).sum(axis=1))
         nearest = np.argsort(order) < (n + p + 1) // 2
-        return Estimate(*trimmed_moments(points[readmit(points, nearest)]))
+        members = readmit(points, nearest)
+        return Estimate(*trimmed_moments(points, members), members=members)
     if p > MCD_COLUMNS:
         raise ValueError(
             Advice(
@@ -168,14 +179,38 @@ def _standard_estimate(points: Floats, method: str, rng: np.random.Generator) ->
             )
         )
     found = thorough_mcd(points, rng)
+    notes: tuple[str, ...] = ()
+    if found.raw.log_determinant == -np.inf:
+        found = thorough_mcd(points, rng, (n + p + 1) // 2 + (n - p) // 4)
+        notes = (
+            "Half of the rows lie exactly in one plane, as happens with rounded or tied values. "
+            "The MCD is therefore of three quarters of the rows, and resists fewer outliers.",
+        )
     stable = 2 * found.agreeing >= SEARCHES
     doubt = (
         f"The reference is unstable: only {found.agreeing} of {SEARCHES} searches for the MCD "
         "ended with these rows, so another seed may put other rows outside. Use more rows or "
         "fewer variables, or compare with method='ogk'."
     )
-    notes = () if stable else (doubt,)
-    return Estimate(found.location, found.covariance, notes, found.raw.log_determinant, stable)
+    notes = notes if stable else (doubt, *notes)
+    mean, scatter = trimmed_moments(points, found.members)
+    return Estimate(mean, scatter, notes, found.raw.log_determinant, stable, found.members)
+
+
+def discrete_columns(table: Table) -> dict[int, str]:
+    """Return the columns in which half of the values or more are equal, each with that finding.
+
+    A robust estimate takes those rows for the ordinary ones, and finds no spread in them.
+    """
+    found = {}
+    for j, column in enumerate(table.values.T):
+        values, counts = np.unique(column[np.isfinite(column)], return_counts=True)
+        if not len(values):
+            found[j] = f"{table.columns[j]!r} is empty"
+        elif 2 * (most := counts.max()) >= counts.sum() and most > 1:
+            value = values[counts.argmax()]
+            found[j] = f"{table.columns[j]!r} is {value:g} in {most / counts.sum():.0%} of its rows"
+    return found
 
 
 def middle_and_spread(column: Floats) -> tuple[float, float]:

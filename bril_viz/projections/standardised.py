@@ -5,14 +5,40 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from scipy.special import chdtrc
 
 from bril_viz.core.arrays import Floats, Ints, Mask, Record
 from bril_viz.core.linalg import whitener
 from bril_viz.projections.variables import matched
 from bril_viz.robust.incomplete import complete
+from bril_viz.robust.small_samples import new_row_cut_off
 
 _MAX_SCORE = 1e100
 """Standard deviations beyond which a cell is clipped, so that its square stays finite."""
+
+
+@dataclass(frozen=True, eq=False)
+class Members(Record):
+    """The rows from which a reference was estimated, which it knows again by their values."""
+
+    fingerprints: Ints
+    size: int
+    """The size of a plain sample that would give as precise an estimate."""
+
+    @classmethod
+    def of(cls, rows: Floats, size: int | None = None) -> "Members":
+        return cls(_fingerprints(rows), size or len(rows))
+
+    def among(self, rows: Floats) -> Mask:
+        """Return a mask of the rows that are members."""
+        return pd.Index(_fingerprints(rows)).isin(self.fingerprints)
+
+
+def _fingerprints(rows: Floats) -> Ints:
+    # Adding 0 turns −0 into 0, and every kind of gap is made the same NaN.
+    cells = pd.DataFrame(np.where(np.isfinite(rows), rows + 0.0, np.nan))
+    return pd.util.hash_pandas_object(cells, index=False).to_numpy().view(np.intp)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +49,17 @@ class ReferenceEllipsoid(Record):
     covariance: Floats
     c2: float
     names: tuple[str, ...] | None
+    _members: Members | None = None
+    _fixed_c2: bool = False
+    """Whether the user gave the cut-off as a distance, which then holds for every row."""
+
+    @property
+    def c2_new(self) -> float:
+        """The cut-off for rows that had no part in the estimate, at the same level as `c2`."""
+        if self._members is None or self._fixed_c2:
+            return self.c2
+        p = len(self.mean)
+        return float(new_row_cut_off(chdtrc(p, self.c2), p, self._members.size))
 
 
 class StandardisedRows:
@@ -49,7 +86,11 @@ class StandardisedRows:
         """The whitened rows, for which the reference is the standard normal distribution."""
         self.distances = np.where(self.present, (self.white**2).sum(axis=1), np.nan)
         """The squared Mahalanobis distances."""
-        self.outside: Mask = self.distances > reference.c2
+        self.member = np.zeros(len(self.white), dtype=bool)
+        """The rows from which the reference was estimated."""
+        if reference._members is not None:
+            self.member = reference._members.among(self.table.values)
+        self.outside: Mask = self.distances > np.where(self.member, reference.c2, reference.c2_new)
 
     @cached_property
     def filled(self) -> Floats:

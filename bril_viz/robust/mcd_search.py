@@ -9,11 +9,11 @@ trusted.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import fdtri
 
 from bril_viz.core.arrays import Floats, Mask
 from bril_viz.core.linalg import MIN_VARIANCE, covariance, squared_distances
 from bril_viz.robust.scatter import MCD_STARTS, REWEIGHT_LEVEL, consistency
+from bril_viz.robust.small_samples import MIN_ROWS_PER_VARIABLE, new_row_cut_off, raw_mcd_cut_off
 from bril_viz.robust.subsets import MIN_IMPROVEMENT, smallest_determinant
 
 SEARCHES = 6
@@ -47,19 +47,19 @@ class Subset(NamedTuple):
 
 
 class ThoroughMCD(NamedTuple):
-    """The best subset, and the estimate that follows from it."""
+    """The best subset, and the ordinary rows that follow from it."""
 
     raw: Subset
-    location: Floats
-    covariance: Floats
+    members: Mask
+    """The raw subset, and the rows that `readmit` added to it."""
     agreeing: int
     """How many of the searches ended with the same rows, give or take one in fifty."""
 
 
-def thorough_mcd(points: Floats, rng: np.random.Generator) -> ThoroughMCD:
+def thorough_mcd(points: Floats, rng: np.random.Generator, h: int | None = None) -> ThoroughMCD:
     """Return the reweighted MCD. The points must be finite, with columns of similar scale."""
     n, p = points.shape
-    found = [_search(points, (n + p + 1) // 2, rng) for _ in range(SEARCHES)]
+    found = [_search(points, h or (n + p + 1) // 2, rng) for _ in range(SEARCHES)]
     found.sort(key=lambda subset: subset.log_determinant)
     flat = found[0].log_determinant == -np.inf
     final_rows = [subset.rows if flat else readmit(points, subset.rows) for subset in found]
@@ -67,31 +67,47 @@ def thorough_mcd(points: Floats, rng: np.random.Generator) -> ThoroughMCD:
         np.count_nonzero(rows != final_rows[0]) <= max(1, n // ROWS_PER_DISAGREEMENT)
         for rows in final_rows
     )
-    return ThoroughMCD(found[0], *trimmed_moments(points[final_rows[0]]), int(agreeing))
+    return ThoroughMCD(found[0], final_rows[0], int(agreeing))
 
 
-def trimmed_moments(members: Floats) -> tuple[Floats, Floats]:
-    """Return the mean and covariance of a normal distribution, given its central 97.5% as rows."""
-    return members.mean(axis=0), covariance(members) * consistency(REWEIGHT_LEVEL, members.shape[1])
+def admission_level(n: int, p: int) -> float:
+    """Return the share of ordinary rows that `readmit` aims to keep.
+
+    With few rows per variable, a search can always find some whose absence flattens the rest by
+    chance, and they then look like outliers. So it takes more evidence to keep a row out. The cube
+    is the lowest power with which the levels of benchmarks/outliers.py hold.
+    """
+    return 1 - (1 - REWEIGHT_LEVEL) * min(1, n / (MIN_ROWS_PER_VARIABLE * p)) ** 3
+
+
+def trimmed_moments(points: Floats, rows: Mask) -> tuple[Floats, Floats]:
+    """Return the mean and covariance of a normal distribution, from the rows of `readmit`."""
+    n, p = points.shape
+    members = points[rows]
+    coverage = max(admission_level(n, p), len(members) / n)
+    return members.mean(axis=0), covariance(members) * consistency(coverage, p)
 
 
 def readmit(points: Floats, rows: Mask) -> Mask:
-    """Add the rows inside the subset's 97.5% prediction ellipsoid, until hardly any are left.
+    """Add to a raw subset the rows that it cannot tell from ordinary ones, until none is left.
 
-    The squared distance of a row outside a subset of m rows is distributed as p (m² − 1) / (m (m −
-    p)) times F(p, m − p). Unless m is much larger than p, the usual χ² limit is far too low, and
-    rejects a third of a clean sample.
+    The first round uses the cut-off of Hardin and Rocke, as Cerioli (2010) does. The later ones use
+    the prediction ellipsoid of the rows so far. Unless there are many rows per variable, the usual
+    χ² limit is far too low, and rejects a third of a clean sample.
     """
     n, p = points.shape
-    coverage = rows.sum() / n
+    if (h := int(rows.sum())) == n:
+        return rows
+    scatter = covariance(points[rows]) * consistency(h / n, p)
+    distances = squared_distances(points, points[rows].mean(axis=0), scatter)
+    rows = rows | (distances < raw_mcd_cut_off(1 - REWEIGHT_LEVEL, n, p, h))
     for _ in range(MAX_READMISSIONS):
-        members, m = points[rows], int(rows.sum())
-        scatter = covariance(members) * consistency(coverage, p)
-        bound = p * (m * m - 1) / (m * (m - p)) * fdtri(p, m - p, REWEIGHT_LEVEL)
-        rows = rows | (squared_distances(points, members.mean(axis=0), scatter) < bound)
+        m = int(rows.sum())
+        bound = new_row_cut_off(1 - admission_level(n, p), p, m)
+        others = np.flatnonzero(~rows)
+        rows[others] = squared_distances(points[others], *trimmed_moments(points, rows)) < bound
         if rows.sum() - m <= m // ROWS_PER_NEW_ROW:
             break
-        coverage = REWEIGHT_LEVEL
     return rows
 
 

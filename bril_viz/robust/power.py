@@ -1,0 +1,156 @@
+"""Power transformations that make the centre of a skewed column normal, and leave outliers out.
+
+The fit is the reweighted maximum likelihood of Raymaekers and Rousseeuw (2021), "Transforming
+variables to central normality". Ordinary maximum likelihood would bend the column until its
+outliers looked ordinary.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from scipy.special import boxcox, ndtri
+
+from bril_viz.core.arrays import Floats, Mask
+
+Family = Literal["Box-Cox", "Yeo-Johnson"]
+
+POWERS = np.arange(-80, 121) / 20
+"""The powers that are tried, over the paper's range. 1 changes nothing, and 0 is the logarithm."""
+START_POWERS = POWERS[::5]
+"""The start only has to tell outliers from the rest, so a coarser grid serves."""
+
+MAX_VALUES = 500
+"""A longer column is fitted at this many of its quantiles."""
+MIN_VALUES = 10
+"""A shorter column says too little about its shape, and is not transformed."""
+
+BISQUARE_WIDTH, MAX_KEPT_SCORE, REWEIGHTINGS = 0.5, float(ndtri(0.995)), 2
+"""The constants of the paper, for the start and for the values that the likelihood sees."""
+
+MIN_POSITIVE_SHARE = 0.95
+"""Box-Cox is tried if this share is positive, so that a few zeros for "unknown" do not bar it."""
+
+CURVED_SCORES = 4.0
+"""The curve covers the kept values and this many MADs around the median, and then goes straight.
+
+A negative power has an upper bound, and would otherwise bring the farthest outliers back in.
+"""
+
+MAX_SCORE = 1e6
+"""Values are clipped at this multiple of their scale for the fit, so that no power overflows."""
+
+
+@dataclass(frozen=True)
+class PowerTransform:
+    """An increasing map of one column: a power curve between two limits, and straight beyond."""
+
+    family: Family
+    power: float
+    origin: float
+    unit: float
+    """The curve is applied to (x − origin) / unit, and `limits` are on that scale."""
+    limits: tuple[float, float] = (-np.inf, np.inf)
+    evidence: float = 0.0
+    """Twice the log likelihood ratio against no transformation: about χ²₁ for a normal column."""
+
+    def __call__(self, values: Floats) -> Floats:
+        scaled = np.clip(values - self.origin, -1e100 * self.unit, 1e100 * self.unit) / self.unit
+        return _straightened(self.family, scaled, self.power, *self.limits)
+
+
+def fit_power(column: Floats) -> PowerTransform | None:
+    """Return the transformation that suits a column best, or None if it has too little to fit."""
+    values = np.sort(column[np.isfinite(column)])
+    n = len(values)
+    if n > MAX_VALUES:
+        values = values[((np.arange(MAX_VALUES) + 0.5) * n / MAX_VALUES).astype(int)]
+    if n < MIN_VALUES:
+        return None
+    median = float(np.median(values))
+    spread = float(np.median(np.abs(values - median)) / ndtri(0.75))
+    if spread == 0:
+        return None
+    starts = [PowerTransform("Yeo-Johnson", 1.0, median, spread)]
+    if np.mean(values > 0) >= MIN_POSITIVE_SHARE:
+        starts.append(PowerTransform("Box-Cox", 1.0, 0.0, median))
+    fits = [_fit(start, values) for start in starts]
+    # Likelihoods can be compared only on the same values.
+    shared = values[np.logical_and.reduce([kept for _, kept in fits])]
+    ratios = [_log_ratios(f.family, _scaled(f, shared), np.array([f.power]))[0] for f, _ in fits]
+    best, kept = fits[int(np.argmax(ratios))]
+    ratio = _log_ratios(best.family, _scaled(best, values[kept]), np.array([best.power]))[0]
+    return replace(best, evidence=float(2 * ratio * n / len(values)))
+
+
+def _fit(start: PowerTransform, values: Floats) -> tuple[PowerTransform, Mask]:
+    """Return the transformation of one family for sorted values, and the values that it kept."""
+    family = start.family
+    usable = values > 0 if family == "Box-Cox" else np.ones(len(values), dtype=bool)
+    x = _scaled(start, values[usable])
+    # The start compares each power with the normal quantiles. Its curve goes straight from the
+    # quartile on the side that it compresses, so that it gains nothing by pulling outliers in.
+    powers, (first, third) = START_POWERS[:, None], np.quantile(x, [0.25, 0.75])
+    low, high = np.where(powers > 1, first, -np.inf), np.where(powers < 1, third, np.inf)
+    scores = _robust_scores(_straightened(family, x, powers, low, high))
+    expected = ndtri((np.arange(1, len(x) + 1) - 1 / 3) / (len(x) + 1 / 3))
+    closeness = 1 - np.minimum(np.abs(scores - expected) / BISQUARE_WIDTH, 1) ** 2
+    power = START_POWERS[(closeness * closeness * closeness).sum(axis=1).argmax()]
+    for _ in range(REWEIGHTINGS):
+        inside = np.abs(_robust_scores(_curve(family, x, power))) <= MAX_KEPT_SCORE
+        power = POWERS[_log_ratios(family, x[inside], POWERS).argmax()]
+
+    even = np.log(x) if family == "Box-Cox" else x
+    reach = CURVED_SCORES * np.median(np.abs(even)) / ndtri(0.75)
+    ends = np.array([min(-reach, even[inside][0]), max(reach, even[inside][-1])])
+    if family == "Box-Cox":
+        ends = np.exp(np.clip(ends, -np.log(MAX_SCORE), np.log(MAX_SCORE)))
+    kept = usable.copy()
+    kept[usable] = inside
+    return replace(start, power=float(power), limits=(float(ends[0]), float(ends[1]))), kept
+
+
+def _scaled(transform: PowerTransform, values: Floats) -> Floats:
+    lowest = 1 / MAX_SCORE if transform.family == "Box-Cox" else -MAX_SCORE
+    unit = transform.unit
+    return np.clip(values - transform.origin, lowest * unit, MAX_SCORE * unit) / unit
+
+
+def _curve(family: Family, x: Floats, power: float | Floats) -> Floats:
+    if family == "Box-Cox":
+        return boxcox(x, power)
+    return np.sign(x) * boxcox(1 + np.abs(x), np.where(x < 0, 2 - power, power))
+
+
+def _log_base(family: Family, x: Floats) -> Floats:
+    """Return what power − 1 multiplies to give the logarithm of the curve's slope."""
+    return np.log(x) if family == "Box-Cox" else np.sign(x) * np.log1p(np.abs(x))
+
+
+def _straightened(
+    family: Family, x: Floats, power: float | Floats, low: float | Floats, high: float | Floats
+) -> Floats:
+    """Return the curve between `low` and `high`, and its tangents beyond them."""
+    within = np.clip(x, low, high)
+    slope = np.exp((power - 1) * _log_base(family, within))
+    return _curve(family, within, power) + slope * (x - within)
+
+
+def _log_ratios(family: Family, x: Floats, powers: Floats) -> Floats:
+    """Return by how much each power raises the normal log likelihood of `x`."""
+    variances = _curve(family, x, powers[:, None]).var(axis=1)
+    if not variances.all() or not x.var():
+        return -np.abs(powers - 1)  # Equal values have no shape, so leave them as they are.
+    return (powers - 1) * _log_base(family, x).sum() - len(x) / 2 * np.log(variances / x.var())
+
+
+def _robust_scores(values: Floats) -> Floats:
+    """Standardise along the last axis, by one step of Huber's estimates from the median and MAD."""
+    centre = np.median(values, axis=-1, keepdims=True)
+    scale = np.median(np.abs(values - centre), axis=-1, keepdims=True) / ndtri(0.75)
+    scale = np.where(scale > 0, scale, 1.0)
+    clipped = np.clip((values - centre) / scale, -1.5, 1.5)
+    # A normal variable lies within ± 1.5 with chance 0.8664, and clipped there has variance 0.7785.
+    centre = centre + scale * clipped.mean(axis=-1, keepdims=True) / 0.8664
+    spread = np.sqrt((clipped**2).mean(axis=-1, keepdims=True) / 0.7785)
+    return (values - centre) / (scale * np.where(spread > 0, spread, 1.0))
