@@ -13,6 +13,7 @@ from .gaze.recording import AmbiguousColumnsError as AmbiguousColumnsError
 from .gaze.recording import Recording as Recording
 from .gaze.recording import Screen as Screen
 from .io.read import read as read
+from .outlying.find import outliers as outliers
 from .projections.anomaly import anomaly_index as anomaly_index
 from .projections.anomaly import best_projection as best_projection
 from .projections.paths import tour_path as tour_path
