@@ -99,9 +99,7 @@ class CalibrationPage(FilePage):
                 saved = self._waiting
             self._waiting = None
             self.load(replace(recordings[0], saved=[saved] if saved else ()))
-        elif (
-            saved and self.result and self.calibration and saved.is_for(self.calibration.recording)
-        ):
+        elif saved and self.result and self.calibration and saved.is_for(self.calibration.as_read):
             self.load(replace(self.result.source, saved=[saved]), self.result.values)
         elif saved:
             self._waiting, self._saved_mapping = saved, saved.mapping()

@@ -137,7 +137,7 @@ def calibrate(
         bool(pooled),
     )
     problem = pose_problem(recording, recording.schedule, options)
-    corrections = () if choices is None else load_choices(choices, recording, problem.samples)
+    corrections = () if choices is None else load_choices(choices, problem)
     solution = solve(problem, corrections)
     for finding in solution.findings:
         if finding.code == POOLED:

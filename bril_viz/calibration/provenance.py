@@ -23,7 +23,7 @@ def settings_of(cal: CalibrationRecord) -> dict[str, Any]:
     estimator = options.parameters
     return {
         "method": options.method,
-        "eye": cal.recording.eye,
+        "eye": cal.as_read.eye,
         "window": window and [window[0], window[1] if np.isfinite(window[1]) else None],
         "mapping": options.mapping,
         "pixels_per_degree": options.pixels_per_degree,

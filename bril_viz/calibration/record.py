@@ -36,6 +36,11 @@ class CalibrationRecord:
         return self.solution.problem.recording
 
     @property
+    def as_read(self) -> Recording:
+        """The recording before any repair. Saved corrections belong to this one."""
+        return self.solution.problem.as_read.recording
+
+    @property
     def options(self) -> Options:
         return self.solution.problem.options
 

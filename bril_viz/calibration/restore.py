@@ -8,7 +8,7 @@ from bril_viz.core.advice import advice_of
 
 def with_saved_choices(cal: Calibration, saved: SavedCalibration) -> Calibration:
     """Return the calibration with the saved corrections, or raise a `StaleCorrectionsError`."""
-    choices = load_choices(saved, cal.recording, [each.samples for each in cal.targets])
+    choices = load_choices(saved, cal.solution.problem)
     try:
         return cal if choices == cal.choices else cal.with_choices(choices)
     except ValueError as error:

@@ -12,8 +12,9 @@ from bril_viz.calibration import storage, summary
 from bril_viz.calibration.applying.calibrated import CalibratedMapping, HasMapping, OutputUnit
 from bril_viz.calibration.record import CalibrationRecord
 from bril_viz.core.options import count
+from bril_viz.diagnosis.findings import repair_among
 from bril_viz.engine.trace import Group
-from bril_viz.solver.corrections import Correction
+from bril_viz.solver.corrections import OF_TARGETS, Correction
 from bril_viz.solver.solve import solve
 from bril_viz.solver.target import Target
 
@@ -62,6 +63,7 @@ class Calibration(CalibrationRecord):
     choices : tuple
         The corrections so far, oldest first.
     recording : Recording
+        After a `repair`, this is the repaired recording.
 
     See Also
     --------
@@ -188,12 +190,20 @@ class Calibration(CalibrationRecord):
             raise ValueError(f"There is no trial {trial!r} to drop. {_listing(trials)}")
         return self._with(Correction("drop_trial", trials[trials.index(trial)]))
 
+    def repair(self, code: str, how: str | None = None) -> "Calibration":
+        """Repair the mistake in the schedule or the set-up that the finding `code` suspects.
+
+        `how` is a name in that finding's ``repairs``, by default the first. ``"keep"`` says that
+        the mapping is right as it is.
+        """
+        return self._with(repair_among(self.findings, code, how))
+
     def undo(self, target: Hashable | None = None) -> "Calibration":
         """Take back the latest choice, or all those about one target."""
         kept = self.choices[:-1]
         if target is not None:
             name = self.target(target).name
-            kept = tuple(c for c in self.choices if c.action == "drop_trial" or c.subject != name)
+            kept = tuple(c for c in self.choices if c.action not in OF_TARGETS or c.subject != name)
         if kept == self.choices:
             raise ValueError("There is no choice to undo.")
         return self.with_choices(kept)

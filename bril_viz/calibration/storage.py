@@ -29,10 +29,10 @@ from bril_viz.core.files import write_atomic
 from bril_viz.core.markup import counted
 from bril_viz.core.options import one_of
 from bril_viz.gaze.fingerprint import fingerprint, saved_rows
-from bril_viz.gaze.recording import Recording
 from bril_viz.io.export.tables import as_spreadsheet_text
-from bril_viz.solver.corrections import ACTIONS, Correction
-from bril_viz.solver.samples import Samples
+from bril_viz.solver.corrections import ACTIONS, OF_TARGETS, Correction
+from bril_viz.solver.problem import Problem
+from bril_viz.solver.repairs import REPAIRS
 
 _OR_LEAVE_OUT = in_python(", or leave choices out")
 
@@ -87,7 +87,7 @@ def content_of(cal: CalibrationRecord) -> dict[str, Any]:
         "verdict": cal.verdict,
         "expected_error": cal.expected_error,
         "repeat": cal.repeat,
-        "recording": {"source": cal.recording.source, "sha256": fingerprint(cal.recording.samples)},
+        "recording": {"source": cal.recording.source, "sha256": fingerprint(cal.as_read.samples)},
         "settings": settings_of(cal),
         "versions": versions(),
         "choices": [vars(choice) | {"rows": _runs(choice.rows)} for choice in cal.choices],
@@ -118,11 +118,9 @@ def to_csv(table: pd.DataFrame) -> str:
     return table.astype(object).map(as_spreadsheet_text).to_csv(index=False, lineterminator="\n")
 
 
-def load_choices(
-    source: SavedSource, recording: Recording, samples: Sequence[Samples]
-) -> tuple[Correction, ...]:
+def load_choices(source: SavedSource, problem: Problem) -> tuple[Correction, ...]:
     """Return the corrections of a saved calibration, or raise a `StaleCorrectionsError`."""
-    saved = SavedCalibration.of(source)
+    saved, recording = SavedCalibration.of(source), problem.as_read.recording
     try:
         made_for, digest = saved.source, saved.fingerprint
         rows = saved_rows(recording, digest)
@@ -138,14 +136,15 @@ def load_choices(
             ".",
         )
         raise StaleCorrectionsError(message, saved.name, "other_samples")
+    samples = problem.as_read.samples
     if digest != fingerprint(recording.samples):
         # Version 0.1.0 counted hidden targets, whose corrections have nothing left to correct.
         shown = {each.name for each in samples}
-        choices = tuple(c for c in choices if c.action == "drop_trial" or c.subject in shown)
+        choices = tuple(c for c in choices if c.action not in OF_TARGETS or c.subject in shown)
     trials = {trial for each in samples for trial in pd.unique(each.trials)}
     for choice in choices:
         known = trials if choice.action == "drop_trial" else {each.name for each in samples}
-        if choice.subject not in known:
+        if not choice.is_repair and choice.subject not in known:
             message = Advice(
                 f'The choice "{choice!r}" in {saved.name} names something that is not here. Read '
                 "the recording with the same labels and window",
@@ -162,6 +161,8 @@ def _choice(stored: dict[str, Any], saved: Ints) -> Correction:
     for start, stop in stored["rows"]:
         rows[start:stop] = True
     action, location = one_of("action", stored["action"], ACTIONS), None
+    if action in REPAIRS:
+        return Correction(action, REPAIRS[action].parse(stored["subject"]))
     if action in ("accept", "choose"):
         x, y = map(float, stored["location"])
         location = (x, y)

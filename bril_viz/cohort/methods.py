@@ -16,6 +16,7 @@ from bril_viz.cohort.record import CohortRecord
 from bril_viz.cohort.rows import entry_of
 from bril_viz.cohort.words import FIGURE_WORDS, GAZE_WORDS, figure_text
 from bril_viz.core.markup import counted, listed
+from bril_viz.solver.repairs import REPAIRS
 
 MAX_LISTED = 4
 """More sampling rates than this are given as a range."""
@@ -162,8 +163,22 @@ def _corrections(done: pd.DataFrame) -> str:
         else:
             what = f"{'target' if len(names) == 1 else 'targets'} {', '.join(names)}"
         phrases.append(f"{words} {what}")
+    phrases = [*_repairs(edited, several=len(done) > 1), *phrases]
     start = f"We corrected {counted(len(edited), 'calibration')}: we" if len(done) > 1 else "We"
     return f"{start} {'; we '.join(phrases)}."
+
+
+def _repairs(edited: list[list], several: bool) -> list[str]:
+    """Say how schedules and set-ups were repaired, with the amount unless that differs."""
+    phrases = []
+    for action, repair in REPAIRS.items():
+        each = [[repair.describe(v) for kind, v in edits if kind == action] for edits in edited]
+        told = list(dict.fromkeys(words for own in each for words in own))
+        if told and several:
+            where = counted(sum(map(bool, each)), "recording")
+            told = [f"{told[0] if len(told) == 1 else repair.summary} in {where}"]
+        phrases += told
+    return phrases
 
 
 def _mapping(done: pd.DataFrame) -> str:

@@ -271,7 +271,7 @@ class Cohort:
 
 
 def _has_samples_of(cal: Calibration, entry: Entry) -> bool:
-    return entry.saved is not None and fingerprint(cal.recording.samples) == entry.saved.fingerprint
+    return entry.saved is not None and fingerprint(cal.as_read.samples) == entry.saved.fingerprint
 
 
 class UnknownRecordingError(KeyError, ValueError):

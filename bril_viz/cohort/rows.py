@@ -15,6 +15,7 @@ from bril_viz.cohort.entry import Entry
 from bril_viz.core.advice import Advice, joined
 from bril_viz.core.arrays import Floats
 from bril_viz.quality.figures import ROBUST, STANDARD, quality_table
+from bril_viz.solver.corrections import OF_TARGETS
 from bril_viz.solver.target import Target
 
 FIGURES: tuple[str, ...] = (*STANDARD, *ROBUST)
@@ -79,7 +80,7 @@ def _method(cal: CalibrationRecord, table: list[dict[str, Any]]) -> dict[str, An
         "left_out_error": np.mean(errors) if errors else None,
         "max_left_out_error": max(errors, default=None),
         "offset": _mean(np.array([row.get("offset") for row in used], float)),
-        "edits": edits + [(c.action, c.subject) for c in cal.choices if c.action == "drop_trial"],
+        "edits": edits + [(c.action, c.subject) for c in cal.choices if c.action not in OF_TARGETS],
     }
 
 

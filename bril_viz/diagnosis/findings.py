@@ -1,9 +1,9 @@
 """What a diagnosis consists of: findings, and the verdict that follows from them."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from textwrap import fill
-from typing import Literal, SupportsFloat, get_args
+from typing import Any, Literal, SupportsFloat, get_args
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ import pandas as pd
 from bril_viz.core.advice import PYTHON, Spelling, joined
 from bril_viz.core.arrays import Ints, Record
 from bril_viz.core.markup import badge, escape_text
+from bril_viz.core.options import one_of
 
 Verdict = Literal["ok", "check", "unreliable"]
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
@@ -38,9 +39,13 @@ class Finding(Record):
     iteration : int or None
         With the step "iteration", its position among the iterations of `Trace.run`.
     rows : ndarray
-        The rows to look at, as positions in the fitted data. May be empty.
+        The rows to look at, as positions in the fitted data, or for a mapping in the recording.
+        May be empty.
     target : hashable or None
         The calibration target that it concerns.
+    repairs : dict
+        If it suspects a mistake in the schedule or the set-up, the corrections that ``repair``
+        can make, by name. The likeliest comes first.
 
     See Also
     --------
@@ -57,6 +62,7 @@ class Finding(Record):
     iteration: int | None = None
     rows: Ints = field(default_factory=lambda: np.empty(0, np.intp))
     target: Hashable | None = None
+    repairs: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def _heading(self) -> str:
@@ -118,6 +124,16 @@ def about_mapping(
 ) -> Finding:
     """Return a finding about a calibration's mapping."""
     return Finding(code, severity, float(value), title, message, advice, MAPPING)
+
+
+def repair_among(findings: Sequence[Finding], code: str, how: str | None) -> Any:
+    """Return the repair of this name, or else the first, that the finding with this code offers."""
+    offers = {finding.code: finding.repairs for finding in findings if finding.repairs}
+    if not isinstance(code, str) or code not in offers:
+        others = ", ".join(map(repr, offers)) or "none"
+        raise ValueError(f"There is no finding {code!r} to repair. Those with a repair: {others}.")
+    repairs = offers[code]
+    return repairs[next(iter(repairs)) if how is None else one_of("how", how, repairs)]
 
 
 def _rank(finding: Finding) -> int:

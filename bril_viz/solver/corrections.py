@@ -8,9 +8,12 @@ import numpy as np
 from bril_viz.core.advice import Advice, ByHost
 from bril_viz.core.linalg import covariance
 from bril_viz.engine.trace import Group
+from bril_viz.solver.repairs import REPAIRS
 from bril_viz.solver.samples import Samples
 
-ACTIONS = ("accept", "choose", "select", "drop", "drop_trial")
+OF_TARGETS = ("accept", "choose", "select", "drop")
+"""The actions whose subject is a target."""
+ACTIONS = (*OF_TARGETS, "drop_trial", *REPAIRS)
 MAX_SHIFT = 3
 """After a new fit, a chosen group is recognised within this many of its standard deviations."""
 
@@ -21,10 +24,11 @@ class Correction:
 
     Attributes
     ----------
-    action : {"accept", "choose", "select", "drop", "drop_trial"}
-        The method of `Calibration` that made it.
+    action : str
+        "accept", "choose", "select", "drop" or "drop_trial", after the method of `Calibration`
+        that made it, or else the kind of repair, such as "shift".
     subject : hashable
-        The label of the target, or of the trial.
+        The label of the target or of the trial, or what the repair needs, such as milliseconds.
     location : tuple or None
         Where the accepted or chosen group lay. A new fit may number the groups differently, but
         it finds this one in the same place.
@@ -40,11 +44,20 @@ class Correction:
     def __repr__(self) -> str:
         if self.action == "drop_trial":
             return f"Trial {self.subject}: dropped"
+        if self.is_repair:
+            return f"Repair: {self.description}"
         return f"Target {self.subject}: {self.description}"
+
+    @property
+    def is_repair(self) -> bool:
+        """Whether it answers a finding about the schedule or the set-up."""
+        return self.action in REPAIRS
 
     @property
     def description(self) -> str:
         """What the user did, in a few words."""
+        if self.is_repair:
+            return REPAIRS[self.action].describe(self.subject)
         if self.location is not None:
             verb = "accepted the proposed" if self.action == "accept" else "chose the"
             return f"{verb} group at ({self.location[0]:.5g}, {self.location[1]:.5g})"
@@ -53,7 +66,7 @@ class Correction:
 
 def in_force(choices: Sequence[Correction]) -> dict[Hashable, Correction]:
     """Return the latest correction of each target."""
-    return {choice.subject: choice for choice in choices if choice.action != "drop_trial"}
+    return {choice.subject: choice for choice in choices if choice.action in OF_TARGETS}
 
 
 def chosen_group(choice: Correction, samples: Samples, groups: Sequence[Group]) -> Group:

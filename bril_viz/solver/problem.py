@@ -1,18 +1,21 @@
 """What the solver is given: the samples, the schedule and the options."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from bril_viz.core.advice import Advice, Option
 from bril_viz.gaze.recording import Recording
 from bril_viz.gaze.schedule import Schedule
+from bril_viz.solver.corrections import Correction
 from bril_viz.solver.mapping.frame import TargetFrame, frame_of
 from bril_viz.solver.options import Options
+from bril_viz.solver.repairs import CONFIRM, repaired
 from bril_viz.solver.samples import Samples, split
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A recording that is ready to be solved. No correction changes any of this."""
+    """A recording that is ready to be solved. Only a repair makes another of it."""
 
     recording: Recording
     schedule: Schedule | None
@@ -20,6 +23,25 @@ class Problem:
     samples: tuple[Samples, ...]
     """The samples of each target. Without a schedule, they are all one cloud."""
     frame: TargetFrame
+    given: Options
+    """The options before the frame added to them."""
+    repairs: tuple[Correction, ...] = ()
+    """What was done to the recording since it was read."""
+    unrepaired: "Problem | None" = None
+
+    @property
+    def as_read(self) -> "Problem":
+        """The problem before any repair. Saved corrections belong to its recording."""
+        return self.unrepaired or self
+
+    def under(self, corrections: Sequence[Correction]) -> "Problem":
+        """Return the problem with the repairs among these corrections, in place of its own."""
+        repairs = tuple(c for c in corrections if c.is_repair and c.action != CONFIRM)
+        if repairs == self.repairs or not repairs:
+            return self if repairs else self.as_read
+        recording = repaired(self.as_read.recording, ((c.action, c.subject) for c in repairs))
+        problem = pose_problem(recording, recording.schedule, self.given)
+        return replace(problem, options=self.options, repairs=repairs, unrepaired=self.as_read)
 
 
 def pose_problem(recording: Recording, schedule: Schedule | None, options: Options) -> Problem:
@@ -31,9 +53,10 @@ def pose_problem(recording: Recording, schedule: Schedule | None, options: Optio
     if not any(each.n_valid for each in samples):
         raise ValueError(_nothing_valid(recording, options))
     frame = frame_of(recording, samples, options.screen, options.pixels_per_degree)
+    given = options
     if frame.unit == "px":
         options = replace(options, pixels_per_degree=frame.per_degree)
-    return Problem(recording, schedule, options, tuple(samples), frame)
+    return Problem(recording, schedule, options, tuple(samples), frame, given)
 
 
 def _nothing_valid(recording: Recording, options: Options) -> str:

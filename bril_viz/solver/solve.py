@@ -23,6 +23,9 @@ def solve(
     problem: Problem, corrections: Sequence[Correction] = (), earlier: Solution | None = None
 ) -> Solution:
     """Return the solution under these corrections. It takes over what it can from `earlier`."""
+    problem = problem.under(corrections)
+    if earlier and earlier.problem is not problem:
+        earlier = None
     solution = solve_grid(problem, tuple(corrections), earlier)
     runs: list[tuple[str, tuple]] = [(name, (solution,)) for name in CHECKS]
     if solution.mapping and solution.grid and solution.grid.found:

@@ -2,16 +2,30 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from bril_viz.calibration.result import Calibration
+from bril_viz.core.markup import length
 from bril_viz.diagnosis.findings import MAPPING, Finding
 from bril_viz.scenes.layers import Link
 from bril_viz.scenes.palette import TONES
 from bril_viz.scenes.scene import Card
 from bril_viz.solver.checks import pooled, rival_grid
+from bril_viz.solver.corrections import Correction
+from bril_viz.solver.repairs import direction
 from bril_viz.solver.samples import WHOLE
 from bril_viz.solver.target import Target
 from bril_viz.widgets.calibration.plot_data import key
 from bril_viz.widgets.explorer.cards import finding_step
+
+_BUTTONS = {
+    "keep": "Keep the mapping",
+    "later": "Use the later part",
+    "earlier": "Use the earlier part",
+    "align": "Align the earlier gaze",
+    "left": "Use the left eye",
+    "right": "Use the right eye",
+}
 
 
 def finding_cards(cal: Calibration, findings: Sequence[Finding], named: bool) -> list[Card]:
@@ -30,11 +44,34 @@ def finding_cards(cal: Calibration, findings: Sequence[Finding], named: bool) ->
 
 
 def _mapping_links(cal: Calibration, finding: Finding) -> dict[str, Link]:
+    if finding.repairs:
+        repairs = {
+            _button(name, repair): Link(action=f"repair {finding.code} {name}")
+            for name, repair in finding.repairs.items()
+        }
+        return {"Show the timeline": Link(step="timeline", rows=finding.rows), **repairs}
     if cal.grid is None or not cal.grid.is_checkable or finding.code == pooled.CODE:
         return {}
     if finding.code == rival_grid.CODE:
         return {"Show the rival": Link(step="rival")}
     return {"Show the grid": Link(step="grid")}
+
+
+def _button(name: str, repair: Correction) -> str:
+    """Return the label of the button that makes a repair."""
+    if repair.action == "move":
+        matrix = np.reshape(repair.subject, (3, 2))[1:]  # type: ignore[call-overload]
+        if matrix[0, 1]:
+            return "Exchange the targets' x and y"
+        verb = "Flip" if matrix.min() < 0 else "Move" if matrix.trace() == 2 else "Scale"
+        return f"{verb} the targets"
+    if name in _BUTTONS:
+        return _BUTTONS[name]
+    amount = float(repair.subject)  # type: ignore[arg-type]
+    if repair.action == "relabel":
+        return f"Move the labels {abs(amount):.0f} {direction(amount)}"
+    unit = "ms" if repair.action == "shift" else "samples"
+    return f"Shift the schedule by {length(amount, unit)}"
 
 
 def _target_links(target: Target, finding: Finding) -> dict[str, Link]:

@@ -14,6 +14,7 @@ from bril_viz.scenes.scene import Listing, Panel, Scene, Text, verdict_cell
 from bril_viz.widgets.calibration.overview import overview_step
 from bril_viz.widgets.calibration.plot_data import PlotData
 from bril_viz.widgets.calibration.solution import solution_steps
+from bril_viz.widgets.calibration.suspected import suspected
 from bril_viz.widgets.calibration.target import target_step
 from bril_viz.widgets.calibration.timeline import timeline_step
 
@@ -25,7 +26,8 @@ def calibration_scene(data: PlotData, notes: Sequence[str]) -> Scene:
     if data.one_cloud:
         first, *rest = [*steps, timeline_step(data)]
     else:
-        first, *rest = [overview_step(data), *steps, *solution_steps(data), timeline_step(data)]
+        timeline = timeline_step(data, *suspected(cal))
+        first, *rest = [overview_step(data), *steps, *solution_steps(data), timeline]
     reading = [Text(joined(notes), title="How the data were read", key="notes")] if notes else []
     return Scene(
         [replace(first, content=lambda: [*first.panels, *reading]), *rest],

@@ -38,7 +38,7 @@ class CalibrationView(View):
 
     @calibration.setter
     def calibration(self, calibration: Calibration) -> None:
-        if getattr(calibration, "recording", None) is not self.calibration.recording:
+        if getattr(calibration, "as_read", None) is not self.calibration.as_read:
             raise ValueError("Set a correction of this calibration, or explore the other one.")
         self._history.clear()
         self._show(calibration)
@@ -77,6 +77,8 @@ class CalibrationView(View):
             return self._undo()
         if action == "rival":
             cal = cal.take_rival()
+        elif action == "repair":
+            cal = cal.repair(*event.key.split()[1:])
         elif action == "largest":
             cal = cal.take_largest(self._of(event.key).name)
         elif action == "accept":

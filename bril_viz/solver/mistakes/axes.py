@@ -1,0 +1,296 @@
+"""Gaze that is on the screen already needs more than a modest correction.
+
+The correction is read from the mapping alone, so this serves every solver. A raw signal is not
+judged, since it may be mirrored, turned and scaled without any fault.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bril_viz.core.arrays import Floats, Record
+from bril_viz.core.markup import listed
+from bril_viz.diagnosis.findings import Finding
+from bril_viz.solver.corrections import Correction
+from bril_viz.solver.mapping.frame import TargetFrame
+from bril_viz.solver.mapping.kinds import ScreenMapping, determines, terms
+from bril_viz.solver.mistakes.suspicion import keeping, on_screen, suspicion
+from bril_viz.solver.solution import Solution
+
+MIRRORED, SWAPPED, ORIGIN, UNIT = "mirrored_axis", "swapped_axes", "other_origin", "other_unit"
+LARGE = "large_correction"
+NOTABLE_GAIN, LARGE_GAIN, LARGE_GAIN_OF_ONE = 1.15, 1.2, 1.5
+"""A gain beyond the first factor is worth knowing. One beyond the second on both axes, or beyond
+the third on one, is a doubt. A child's own calibration is often that far off on one axis."""
+LARGE_OFFSET, LARGE_OFFSET_DEGREES = 0.4, 5.0
+"""An offset is large beyond this many degrees or, if they are unknown, radii of the targets."""
+LARGE_TURN = 15.0
+"""The degrees by which a head may tilt."""
+SAME_GAIN, SIMILAR_GAIN = 1.2, 1.6
+"""Numbers without a unit are the targets' own if they lie among them with a gain within the second
+factor. Mirrored or beside them, they need the first, since a raw signal can come that near."""
+SAME_FACTOR = 1.06
+"""A gain is put down to a known factor if both axes are this near to it."""
+DISPLAY_SCALES = (1.25, 1.5, 1.75, 2.0, 2.5, 3.0)
+"""The factors by which operating systems enlarge a display, and so redefine the pixel."""
+NEAR = 0.25
+"""A conversion explains the gaze if it leaves an offset of under this many radii of the targets."""
+MAX_ANCHORS = 200
+"""Without looks at targets, the mapping is measured at this many samples."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Correction(Record):
+    """The affine part of what a mapping does to gaze, turned round: from targets to gaze."""
+
+    matrix: Floats
+    centre: Floats
+    """The middle of the targets."""
+    gaze_centre: Floats
+    """Where the tracker has that point."""
+    extent: Floats
+    radius: float
+    """The sides of the targets' box, and their root mean square distance from their mean."""
+
+    @cached_property
+    def axes(self) -> Floats:
+        """The nearest matrix that only mirrors or exchanges the axes."""
+        size = np.abs(self.matrix)
+        straight = size[0, 0] * size[1, 1] >= size[0, 1] * size[1, 0]
+        return np.where(self.matrix < 0, -1, 1) * (np.eye(2) if straight else 1 - np.eye(2))
+
+    @property
+    def gains(self) -> Floats:
+        return np.abs(self.matrix * self.axes).sum(axis=0)
+
+    def has_gains_within(self, factor: float, of: Floats | float = 1.0) -> bool:
+        return bool((np.abs(np.log(self.gains / of)) < np.log(factor)).all())
+
+    def offset_after(self, matrix: Floats) -> Floats:
+        """Return what must be added to the targets after this matrix, to reach the gaze."""
+        return self.gaze_centre - self.centre @ matrix
+
+    def is_near(self, offset: Floats, radii: float = NEAR) -> bool:
+        return bool(np.linalg.norm(offset) < radii * self.radius)
+
+
+def suspect(solution: Solution) -> Iterator[Finding]:
+    """Yield a finding if the mapping mirrors, exchanges, moves or stretches gaze on the screen."""
+    frame, unit = solution.problem.frame, solution.problem.recording.coordinates.unit
+    if unit == "raw" or (found := _correction_of(solution)) is None:
+        return
+    stated = frame.from_gaze is not None
+    upright = (found.axes == np.eye(2)).all()
+    if not (stated or _has_targets_numbers(found, frame)):
+        # In another unit of the screen, y may well grow the other way, but x cannot.
+        if unit and found.axes[0, 0] != 1:
+            yield _turned_over(found, frame, convertible=False)
+    elif not upright:
+        yield _turned_over(found, frame, found.has_gains_within(SIMILAR_GAIN))
+    elif finding := _converted(found, frame, stated) or _large(found, frame):
+        yield finding
+
+
+def _correction_of(solution: Solution) -> _Correction | None:
+    """Return the correction, or None if there is no mapping that the targets determine."""
+    mapping, frame, grid = solution.mapping, solution.problem.frame, solution.grid
+    if mapping is None or mapping is frame.as_recorded or (grid and not grid.plausible):
+        return None
+    raw = _anchors(solution, mapping)
+    screen, recorded = mapping.transform(raw), frame.as_recorded.transform(raw)
+    if not (np.isfinite(screen).all() and determines(screen, "affine")):
+        return None
+    positions = np.array([target.samples.position for target in solution.targets]).reshape(-1, 2)
+    positions = positions[np.isfinite(positions).all(axis=1)]
+    if len(positions) < 3:
+        positions = screen
+    centre = (positions.min(axis=0) + positions.max(axis=0)) / 2
+    affine = np.linalg.lstsq(terms(screen - centre, "affine"), recorded)[0]
+    radius = float(np.sqrt(positions.var(axis=0).sum()))
+    found = _Correction(affine[1:], centre, affine[0], np.ptp(positions, axis=0), radius)
+    return found if found.gains.all() else None
+
+
+def _anchors(solution: Solution, mapping: ScreenMapping) -> Floats:
+    """Return raw gaze at which the mapping holds: the looks, or else the inner samples."""
+    looks = np.array([target.location for target in solution.targets if target.used])
+    if len(looks) >= 3:
+        return looks
+    recording = solution.problem.recording
+    raw = np.column_stack([recording.eyes[recording.eye].x, recording.eyes[recording.eye].y])
+    raw = raw[np.isfinite(raw).all(axis=1)]
+    raw = raw[:: len(raw) // MAX_ANCHORS + 1]
+    low, high = np.quantile(raw, [0.05, 0.95], axis=0)
+    return raw[((raw >= low) & (raw <= high)).all(axis=1)]
+
+
+def _has_targets_numbers(found: _Correction, frame: TargetFrame) -> bool:
+    """Tell whether gaze without a stated unit is evidently in that of the targets."""
+    if (found.axes == np.eye(2)).all() and found.has_gains_within(SIMILAR_GAIN):
+        among = found.is_near(found.gaze_centre - found.centre, 2 * LARGE_OFFSET)
+        if among or found.is_near(found.offset_after(np.diag(found.gains))):
+            return True
+    return found.has_gains_within(SAME_GAIN) and _known_offset(found, found.axes, frame) is not None
+
+
+def _known_offset(found: _Correction, matrix: Floats, frame: TargetFrame) -> Floats | None:
+    """Return the offset of a usual change of coordinates with this matrix, if one fits the gaze.
+
+    Each system has its origin in a corner or in the centre of the screen. Where the screen's size
+    is unknown, the middle of the targets stands in for its centre.
+    """
+    needed, screen = found.offset_after(matrix), frame.screen
+    halves = []
+    if frame.unit in ("px", None) and screen.width_px and screen.height_px:
+        halves.append(np.array([screen.width_px, screen.height_px]) / 2)
+    elif frame.unit == "screen fraction":
+        halves.append(np.full(2, 0.5))
+    moved = found.centre @ matrix
+    exact = [np.zeros(2), *(n * half for half in halves for n in (1, -1, 2))]
+    offset = np.full(2, np.nan)
+    for axis in (0, 1):
+        # These centre the targets on themselves, and on an origin in the middle of the gaze.
+        guessed = [found.centre[axis] - moved[axis], -moved[axis], -2 * moved[axis]]
+        for options in ([each[axis] for each in exact], guessed):
+            nearest = min(options, key=lambda option: abs(option - needed[axis]))
+            if np.isnan(offset[axis]) and abs(nearest - needed[axis]) < NEAR * found.radius:
+                offset[axis] = nearest
+    if np.isfinite(offset).all():
+        return offset
+    # Targets around zero do not show the screen's size, but gaze from a corner still does.
+    from_corner = found.is_near(found.centre) and (found.gaze_centre > found.extent / 2).all()
+    fits_a_screen = (
+        1 <= found.gaze_centre[0] / found.gaze_centre[1] <= 2.5 if from_corner else False
+    )
+    on_it = (found.gaze_centre < 2 * found.extent).all()
+    return _usual_half_screen(needed, found) if fits_a_screen and on_it else None
+
+
+def _usual_half_screen(needed: Floats, found: _Correction) -> Floats:
+    """Return half of the common resolution that is nearest, or else the measured offset."""
+    halves = np.array(RESOLUTIONS) / 2
+    nearest = halves[np.linalg.norm(halves - needed, axis=1).argmin()]
+    return nearest if found.is_near(nearest - needed, NEAR / 2) else np.round(needed, 2)
+
+
+RESOLUTIONS = ((1024, 768), (1280, 1024), (1680, 1050), (1920, 1080), (2560, 1440), (3840, 2160))
+
+
+def _moving(offset: Floats, matrix: Floats) -> dict[str, Correction]:
+    return {
+        "targets": Correction("move", tuple((np.vstack([offset, matrix]).ravel() + 0.0).tolist()))
+    }
+
+
+def _turned_over(found: _Correction, frame: TargetFrame, convertible: bool) -> Finding:
+    axes, repairs = found.axes, {}
+    offset = _known_offset(found, axes, frame) if convertible else None
+    if offset is None:
+        # Turn the targets over where they are, and leave the rest to the mapping.
+        offset = found.centre - found.centre @ axes
+    repairs = _moving(offset, axes)
+    if axes[0, 0] == 0:
+        # Screens are wider than tall, so targets that are too are probably stated rightly.
+        if found.extent[0] > 1.2 * found.extent[1]:
+            repairs = keeping(SWAPPED) | repairs
+        return suspicion(
+            SWAPPED,
+            "check",
+            np.degrees(np.arctan2(abs(found.matrix[0, 1]), abs(found.matrix[0, 0]))),
+            "x and y are exchanged",
+            "The gaze is on the screen already, yet its x follows the targets' y, and its y their "
+            "x. The mapping exchanges them in all gaze that it is applied to.",
+            "Check the columns of both. If the targets' are exchanged, exchange them back. If the "
+            "gaze's are, keep the mapping, which undoes that.",
+            repairs,
+        )
+    mirrored = np.flatnonzero(np.diag(axes) < 0)
+    names = listed(["xy"[axis] for axis in mirrored])
+    sides = ", and ".join(("left and right", "up and down")[axis] for axis in mirrored)
+    return suspicion(
+        MIRRORED,
+        "check",
+        -found.gains[mirrored[0]],
+        f"{names} {'is' if len(mirrored) == 1 else 'are'} mirrored",
+        f"The gaze is on the screen already, yet in {names} it moves against the targets. The "
+        f"mapping swaps {sides} in all gaze that it is applied to.",
+        "If the targets' positions count from the other side than the gaze does, flip them. Keep "
+        "the mapping only if you want the gaze in the targets' system.",
+        repairs,
+    )
+
+
+def _converted(found: _Correction, frame: TargetFrame, stated: bool) -> Finding | None:
+    """Return a finding if the targets have another origin or unit than the gaze."""
+    offset = found.gaze_centre - found.centre
+    if found.has_gains_within(SAME_GAIN) and not found.is_near(offset, 2 * LARGE_OFFSET):
+        known = _known_offset(found, np.eye(2), frame)
+        if known is None:
+            return None
+        return suspicion(
+            ORIGIN,
+            "check" if stated else "info",
+            np.linalg.norm(offset),
+            "The targets have another origin",
+            f"The gaze lies ({offset[0]:,.4g}, {offset[1]:,.4g}) from the targets, as when one "
+            "counts from a corner of the screen and the other from its centre. The mapping moves "
+            "all gaze into the targets' system.",
+            "Move the targets into the gaze's system, or keep the mapping if you want theirs.",
+            _moving(known, np.eye(2)),
+        )
+    if found.has_gains_within(LARGE_GAIN):
+        return None
+    factors = [np.full(2, scale) for scale in DISPLAY_SCALES]
+    if frame.screen.width_px and frame.screen.height_px:
+        factors.append(np.array([frame.screen.width_px, frame.screen.height_px], float))
+    for factor in (*factors, *(1 / each for each in factors)):
+        matrix = np.diag(factor)
+        scaled_about_zero = found.is_near(found.offset_after(matrix) / factor, NEAR / 2)
+        # About the middle of the targets, a poor calibration would stretch the gaze just so.
+        if found.has_gains_within(SAME_FACTOR, factor) and scaled_about_zero:
+            if found.is_near(found.centre) and factor[0] < 2 and factor[0] > 0.5:
+                return None
+            return suspicion(
+                UNIT,
+                "check",
+                found.gains.mean(),
+                "The targets have another unit",
+                f"The gaze's numbers are {found.gains[0]:.3g} and {found.gains[1]:.3g} times the "
+                "targets', as when the system scales the display, or one is in fractions of it.",
+                "Scale the targets to the gaze's unit, or keep the mapping if you want theirs.",
+                _moving(np.zeros(2), matrix),
+            )
+    return None
+
+
+def _large(found: _Correction, frame: TargetFrame) -> Finding | None:
+    """Return a finding if the correction is large, though no known mistake explains it."""
+    factors = np.maximum(found.gains, 1 / found.gains)
+    offset = float(np.linalg.norm((found.gaze_centre - found.centre) * frame.stretch))
+    square = found.matrix * frame.stretch / frame.stretch[:, None]
+    turn = abs(float(np.degrees(np.arctan2(square[0, 1] - square[1, 0], np.trace(square)))))
+    far = offset > (
+        LARGE_OFFSET_DEGREES * frame.per_degree if frame.per_degree else LARGE_OFFSET * found.radius
+    )
+    parts = [
+        f"{'stretches' if gain < 1 else 'shrinks'} {name} by {abs(1 / gain - 1):.0%}"
+        for name, gain, factor in zip("xy", found.gains, factors, strict=True)
+        if factor > NOTABLE_GAIN
+    ]
+    parts += [f"moves it by {on_screen(offset, frame)}"] if far else []
+    parts += [f"turns it by {turn:.0f}°"] if turn > LARGE_TURN else []
+    if not parts:
+        return None
+    stretched = factors.min() > LARGE_GAIN or factors.max() > LARGE_GAIN_OF_ONE
+    return suspicion(
+        LARGE,
+        "check" if stretched or far or turn > LARGE_TURN else "info",
+        factors.max(),
+        "The correction is large",
+        f"The gaze is on the screen already, yet the mapping {listed(parts)}.",
+        "Check the targets' positions and the screen's resolution. If they are right, the "
+        "tracker's own calibration was poor, and you can keep the mapping.",
+        {},
+    )
