@@ -12,6 +12,8 @@ from .engine.locate import locate as locate
 from .gaze.recording import AmbiguousColumnsError as AmbiguousColumnsError
 from .gaze.recording import Recording as Recording
 from .gaze.recording import Screen as Screen
+from .gaze.schedule import Schedule as Schedule
+from .gaze.schedule_errors import ScheduleError as ScheduleError
 from .io.read import read as read
 from .outlying.find import outliers as outliers
 from .projections.anomaly import anomaly_index as anomaly_index

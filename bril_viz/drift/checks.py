@@ -10,7 +10,7 @@ from bril_viz.core.jit import jit
 from bril_viz.drift.clock import Clock
 from bril_viz.drift.inputs import require_screen_units, targets_as_gaze
 from bril_viz.gaze.recording import Recording
-from bril_viz.gaze.schedule import Schedule
+from bril_viz.gaze.schedule import Presentations
 
 MAX_PLACES = 6
 """The most places that are kept for one check."""
@@ -103,7 +103,7 @@ def _extent(recording: Recording, valid: Ints, targets: Floats) -> float:
     return max(min(outer, _MAX_OUTER_RATIO * inner), screen or 0) or 1.0
 
 
-def _presentations(schedule: Schedule, clock: Clock) -> tuple[Ints, Ints, Floats]:
+def _presentations(schedule: Presentations, clock: Clock) -> tuple[Ints, Ints, Floats]:
     """Return the start, stop and position of each check.
 
     A presentation is several checks if the recording paused during it, as between two trials.

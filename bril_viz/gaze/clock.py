@@ -5,6 +5,8 @@ import pandas as pd
 
 from bril_viz.core.arrays import Floats, Ints, Mask
 
+SECONDS_PER = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+
 # Fewer steps than this do not show whether a clock is regular.
 _MIN_STEPS = 10
 # The interval is sought among the short steps, because most steps may span absent rows.

@@ -10,16 +10,18 @@ import pandas as pd
 from bril_viz.core.arrays import Floats, Ints, Record
 from bril_viz.core.markup import escape_text
 from bril_viz.core.options import one_of
-from bril_viz.gaze.clock import absent_before, regular_interval
+from bril_viz.gaze.clock import SECONDS_PER, absent_before, regular_interval
 from bril_viz.gaze.coordinates import Coordinates, Origin, unit_named
+from bril_viz.gaze.laying import lay, system_of
 from bril_viz.gaze.motion import Motion, find_motion
-from bril_viz.gaze.schedule import POSITION, Schedule, schedule_of
+from bril_viz.gaze.schedule import POSITION, Presentations, as_schedule, schedule_of
 from bril_viz.gaze.stimuli import no_stimuli
+from bril_viz.gaze.target_columns import TargetNote, TargetSource
+from bril_viz.gaze.target_system import complete_from_gaze
 
 EyeName = Literal["left", "right", "combined", "unspecified"]
 TimeUnit = Literal["s", "ms", "us", "ns"]
 
-SECONDS_PER = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 ABSENT = "absent rows"
 # No tracker samples this slowly. Rows that are so many seconds apart are trials, not samples.
 _MAX_INTERVAL = 0.5
@@ -78,11 +80,12 @@ class Eye(Record):
     """The number of lost samples by cause. A sample counts towards one cause only."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class EarlierReading:
-    """How version 0.1.0 read a file that it read otherwise. Its saved corrections refer to this."""
+    """How version 0.1.0 read an eye that it read otherwise. Its saved corrections refer to this."""
 
-    fingerprint: str
+    present: Eye
+    earlier: Eye
     extra_rows: tuple[int, ...] = ()
     """Its rows that were messages, and are not among the present samples."""
 
@@ -113,6 +116,7 @@ class Recording:
         A row per sample: ``x``, ``y`` (NaN where lost), and ``time``, ``trial``, ``target``,
         ``target_x`` and ``target_y`` if the file has them. The last three are missing between
         targets. Where the file has target positions but no labels, ``target`` numbers them from 1.
+        A schedule with ``after`` adds ``showing``, which counts its matches from 1.
     eyes : dict
         Every gaze channel by name: "left", "right", "combined" or "unspecified". Each has the
         arrays ``x``, ``y`` and ``pupil`` (or None), and its own ``lost``.
@@ -185,6 +189,7 @@ class Recording:
     read_options: dict[str, Any] = field(default_factory=dict)
     earlier_readings: dict[str, EarlierReading] = field(default_factory=dict)
     stimuli: pd.DataFrame = field(default_factory=no_stimuli, kw_only=True)
+    target_source: TargetSource = field(default_factory=TargetSource, kw_only=True)
 
     def __post_init__(self) -> None:
         if not self.eyes:
@@ -239,9 +244,9 @@ class Recording:
         return absent_before(time.to_numpy(float), shown)
 
     @cached_property
-    def schedule(self) -> Schedule | None:
-        """Which target was shown when, or None if the recording has no targets."""
-        return schedule_of(self.samples, self.seconds)
+    def schedule(self) -> Presentations | None:
+        """Which target was shown when, as a `Schedule`, or None if the recording has no targets."""
+        return schedule_of(self.samples, self.seconds, self.target_coordinates.unit)
 
     @cached_property
     def _motion(self) -> Motion | None:
@@ -265,6 +270,37 @@ class Recording:
         samples = self.samples.assign(x=channel.x, y=channel.y)
         options = self.read_options | {"eye": eye}
         return replace(self, samples=samples, eye=eye, read_options=options)
+
+    def with_targets(self, targets: Any) -> "Recording":
+        """Return the same recording with the targets of a schedule in place of its own.
+
+        Parameters
+        ----------
+        targets : Schedule, DataFrame or path
+            A `Schedule`, or a table or a file that it takes.
+
+        Raises
+        ------
+        ScheduleError
+            If the schedule matches nothing, overlaps itself or lies outside the recording.
+        """
+        schedule, source = as_schedule(targets), self.target_source
+        columns, earlier_labels, notes = lay(schedule, self)
+        replaced = ["target", *POSITION, *(["showing"] if source.schedule else [])]
+        samples = self.samples.drop(columns=replaced, errors="ignore").assign(**columns)
+        system = system_of(
+            schedule, source.coordinates or self.target_coordinates, self.read_options
+        )
+        system = complete_from_gaze(system, self.coordinates, samples, notes)
+        kept = [note for note in self.notes if not isinstance(note, TargetNote)]
+        return replace(
+            self,
+            samples=samples,
+            target_coordinates=system,
+            notes=(*kept, *map(TargetNote, notes)),
+            read_options=self.read_options | {"targets": schedule},
+            target_source=replace(source, schedule=schedule, earlier_labels=earlier_labels),
+        )
 
     def __repr__(self) -> str:
         lines = [f"  {label}: {text}" for label, text in self._summary()]

@@ -1,21 +1,24 @@
 """The steps from a file's cells to a Recording."""
 
-import os
-import re
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from bril_viz.core.advice import Advice, Option, advice_of
+from bril_viz.core.advice import Advice, Option
 from bril_viz.gaze.coordinates import Coordinates, unit_named
 from bril_viz.gaze.recording import Eye, Recording
-from bril_viz.io.formats import describe_vendor, open_table
+from bril_viz.gaze.repeats import help_with_targets
+from bril_viz.gaze.schedule import Schedule, as_schedule, is_pattern
+from bril_viz.gaze.target_columns import TargetNote, TargetSource, label_codes
+from bril_viz.gaze.target_system import complete_from_gaze, overrule, stated_in
+from bril_viz.io.formats import describe_vendor
 from bril_viz.io.infer import assemble, remarks, review
 from bril_viz.io.infer.columns import assign_columns
-from bril_viz.io.infer.coordinates import complete_from_gaze, overrule
+from bril_viz.io.infer.events_file import with_events_file
 from bril_viz.io.infer.messages import from_messages
 from bril_viz.io.infer.stimuli import find_stimuli
-from bril_viz.io.infer.targets import from_columns, from_events_file, from_onsets
+from bril_viz.io.infer.targets import from_columns
 from bril_viz.io.tables import cells
 from bril_viz.io.tables.raw_table import RawTable
 
@@ -40,24 +43,32 @@ def interpret(table: RawTable, name: str, options: dict[str, Any]) -> Recording:
         samples["time"] = clock
     if trial := table.roles.get("trial"):
         samples["trial"] = cells.labels(table.frame[trial], table.decimal, table.notes)
-    targets_found = _read_targets(table, samples, options)
+    schedule = _given_schedule(options.get("targets"))
+    of_format, first_note = table.target_coordinates, len(table.notes)
+    targets_found = _own_targets(table, samples, options, schedule)
     targets = review.review_targets(table, targets_found)
     samples = samples.assign(**targets)
+    earlier_labels = () if targets is targets_found else (label_codes(targets_found),)
 
     if not options.keys() & {"target", "target_x", "targets"}:
         remarks.note_unused_targets(table)
-    if "target" not in samples and "target" not in options and not table.from_vendor:
+    if "target" not in samples and not (
+        options.keys() & {"target", "targets"} or table.from_vendor
+    ):
         remarks.note_possible_targets(table)
+    table.notes[first_note:] = map(TargetNote, table.notes[first_note:])
     remarks.note_clock_jumps(table, samples)
     remarks.note_pooling(table)
 
     units = options.get("units", table.channels[0].units)
     gaze_system = overrule(
-        Coordinates(unit_named(units), table.origin, table.y_down), _stated(options, "")
+        Coordinates(unit_named(units), table.origin, table.y_down), stated_in(options, "")
     )
-    target_system = overrule(table.target_coordinates, _stated(options, "target_"))
-    target_system = complete_from_gaze(target_system, gaze_system, samples, table.notes)
-    return Recording(
+    target_system = overrule(table.target_coordinates, stated_in(options, "target_"))
+    assumed: list[str] = []
+    target_system = complete_from_gaze(target_system, gaze_system, samples, assumed)
+    table.notes += map(TargetNote, assumed)
+    recording = Recording(
         samples,
         eyes=eyes,
         eye=chosen,
@@ -75,15 +86,21 @@ def interpret(table: RawTable, name: str, options: dict[str, Any]) -> Recording:
         target_coordinates=target_system,
         other_columns=assemble.other_columns(table, samples),
         read_options=options,
-        earlier_readings=review.earlier_readings(
-            table, (eyes_found, targets_found), (eyes, targets)
+        earlier_readings=review.earlier_readings(table, eyes_found, eyes),
+        target_source=TargetSource(
+            None, of_format, review.hidden_by_column(table), table.onset_origin, earlier_labels
         ),
     )
-
-
-def _stated(options: dict[str, Any], prefix: str) -> Coordinates:
-    """Return the coordinate system that the options with the given prefix state."""
-    return Coordinates(*(options.get(prefix + name) for name in ("units", "origin", "y_down")))
+    if schedule is not None:
+        return replace(recording.with_targets(schedule), read_options=options)
+    if "targets" in options or options.get("target") is False:
+        return recording
+    if not {"target", "target_x"} & table.roles.keys():
+        recording = with_events_file(recording, table)
+    if "target" not in recording.samples and (advice := help_with_targets(recording)):
+        note = TargetNote("No targets were found. ", advice)
+        return replace(recording, notes=(*recording.notes, note))
+    return recording
 
 
 def _choose_eye(eyes: dict[str, Eye], wanted: str | None, notes: list[str]) -> str:
@@ -113,26 +130,24 @@ def _choose_eye(eyes: dict[str, Eye], wanted: str | None, notes: list[str]) -> s
     return wanted
 
 
-def _read_targets(table: RawTable, samples: pd.DataFrame, options: dict[str, Any]) -> pd.DataFrame:
-    """Return the target columns, with a row per sample.
+def _given_schedule(targets: Any) -> Schedule | None:
+    return None if targets is None or is_pattern(targets) else as_schedule(targets)
 
-    The user's `targets` come first, then the table's own columns, then an events file beside the
-    recording, and last the messages.
+
+def _own_targets(
+    table: RawTable, samples: pd.DataFrame, options: dict[str, Any], schedule: Schedule | None
+) -> pd.DataFrame:
+    """Return the targets that the file itself gives, with a row per sample.
+
+    The user's pattern for messages comes first, then the table's columns, and last the usual
+    messages. A `schedule` will take their place, and needs them only if it goes by their labels.
     """
-    targets = options.get("targets")
-    if options.get("target") is False and not options.keys() & {"targets", "target_x"}:
+    if is_pattern(options.get("targets")):
+        return from_messages(table, samples, options["targets"])
+    if schedule is not None and "onset" in schedule.table:
         return samples[[]]
-    # `targets` may be a regular expression, which need not be a valid path. os.path.isfile accepts
-    # any text, whereas Path.is_file can raise an error.
-    is_file = isinstance(targets, str) and os.path.isfile(targets)  # noqa: PTH113
-    if isinstance(targets, str | re.Pattern) and not is_file:
-        return from_messages(table, samples, targets)
-    if targets is not None:
-        try:
-            return from_onsets(open_table(targets), table, samples)
-        except ValueError as error:
-            raise ValueError("Cannot read the table of targets. " + advice_of(error)) from error
+    if options.get("target") is False and "target_x" not in options:
+        return samples[[]]
     if {"target", "target_x"} & table.roles.keys():
-        return from_columns(table, samples, labels_given="target" in options)
-    found = from_events_file(table, samples)
-    return from_messages(table, samples, None) if found is None else found
+        return from_columns(table, samples, labels_given="target" in options or bool(schedule))
+    return from_messages(table, samples, None)

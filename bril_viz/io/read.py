@@ -12,6 +12,7 @@ from bril_viz.core.advice import advice_of
 from bril_viz.core.options import one_of
 from bril_viz.gaze.coordinates import Origin, Unit
 from bril_viz.gaze.recording import EyeName, Recording, TimeUnit
+from bril_viz.gaze.schedule_errors import ScheduleError
 from bril_viz.io.errors import UnreadableFileError, UnsettledColumnsError
 from bril_viz.io.formats import open_table
 from bril_viz.io.infer.advice import Choice, ColumnsInDoubt, advice_on
@@ -77,10 +78,10 @@ def read(
     missing : number, str, list of these, or False, optional
         Further values that mark a sample as lost when x or y has them. False keeps zeros and
         saturated values that would otherwise count as lost.
-    targets : str, path or DataFrame, optional
-        A regular expression for the messages that announce a target, such as
-        ``r"DOT (?P<x>\d+) (?P<y>\d+)"`` or ``r"show (?P<target>\w+)"``; or a table with the
-        columns ``onset``, perhaps ``duration``, and ``target`` or ``target_x`` and ``target_y``.
+    targets : Schedule, path, DataFrame or str, optional
+        A `Schedule`, or a table or a file that it takes: onsets with positions, or labels with
+        positions. Or a regular expression for the messages that announce a target, such as
+        ``r"DOT (?P<x>\d+) (?P<y>\d+)"`` or ``r"show (?P<target>\w+)"``.
     time_unit : {"s", "ms", "us", "ns"}, optional
         The unit of the time column. It is needed if the file does not state the unit and the
         intervals between samples do not reveal it.
@@ -111,7 +112,7 @@ def read(
     ------
     ValueError
         If the file cannot be read. Where columns are in doubt, it is an `AmbiguousColumnsError`
-        that lists the candidates.
+        that lists the candidates, and where a schedule does not fit, a `ScheduleError`.
 
     See Also
     --------
@@ -174,7 +175,7 @@ def _reading(name: str) -> Iterator[None]:
     """Raise each error with the file's name, so that a batch shows which file failed."""
     try:
         yield
-    except UnreadableFileError:
+    except (UnreadableFileError, ScheduleError):
         raise
     except ValueError as error:
         raise UnreadableFileError(name, advice_of(error)) from error

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from bril_viz.core.advice import Advice, Option
 from bril_viz.gaze.recording import Recording
-from bril_viz.gaze.schedule import Schedule
+from bril_viz.gaze.schedule import Presentations
 from bril_viz.solver.corrections import Correction
 from bril_viz.solver.mapping.frame import TargetFrame, frame_of
 from bril_viz.solver.options import Options
@@ -18,7 +18,7 @@ class Problem:
     """A recording that is ready to be solved. Only a repair makes another of it."""
 
     recording: Recording
-    schedule: Schedule | None
+    schedule: Presentations | None
     options: Options
     samples: tuple[Samples, ...]
     """The samples of each target. Without a schedule, they are all one cloud."""
@@ -44,7 +44,7 @@ class Problem:
         return replace(problem, options=self.options, repairs=repairs, unrepaired=self.as_read)
 
 
-def pose_problem(recording: Recording, schedule: Schedule | None, options: Options) -> Problem:
+def pose_problem(recording: Recording, schedule: Presentations | None, options: Options) -> Problem:
     """Cut the recording into targets by the schedule, and work out the targets' units."""
     if options.screen is not None and options.pixels_per_degree is not None:
         screen, scale = Option("screen", verb="Pass"), Option("pixels_per_degree")

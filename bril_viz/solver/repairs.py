@@ -16,7 +16,7 @@ from bril_viz.core.markup import counted
 from bril_viz.core.options import one_of
 from bril_viz.gaze.clock import restarts, usual_step
 from bril_viz.gaze.recording import Recording, motion_of
-from bril_viz.gaze.schedule import POSITION, Schedule
+from bril_viz.gaze.schedule import POSITION, Presentations
 
 CONFIRM = "confirm"
 """The action by which the user says that a suspected mistake is none. Its subject is the code."""
@@ -103,7 +103,7 @@ def _showing(recording: Recording, sources: Ints, *others: str) -> Recording:
     return replace(recording, samples=samples)
 
 
-def _schedule(recording: Recording) -> Schedule:
+def _schedule(recording: Recording) -> Presentations:
     if recording.schedule is None:
         raise ValueError(f"{recording.source} has no targets left to repair.")
     return recording.schedule

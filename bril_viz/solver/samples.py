@@ -10,7 +10,7 @@ import pandas as pd
 from bril_viz.core.advice import Advice, Option
 from bril_viz.core.arrays import Floats, Ints, Record
 from bril_viz.gaze.recording import Recording
-from bril_viz.gaze.schedule import Schedule, presentation_begins
+from bril_viz.gaze.schedule import Presentations, presentation_begins
 from bril_viz.solver.piles import find_piles
 
 WHOLE = "all"
@@ -52,7 +52,7 @@ class Samples(Record):
 
 def split(
     recording: Recording,
-    schedule: Schedule | None,
+    schedule: Presentations | None,
     window: tuple[float, float] | None,
     keep_piles: bool,
 ) -> list[Samples]:

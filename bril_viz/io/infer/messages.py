@@ -7,7 +7,9 @@ import pandas as pd
 
 from bril_viz.core.advice import Advice, Option, in_python, outside_app
 from bril_viz.core.arrays import Ints
-from bril_viz.io.infer.targets import POSITION, reconcile_targets, seconds_of, targets_per_sample
+from bril_viz.gaze.schedule import POSITION
+from bril_viz.gaze.target_columns import reconcile_targets
+from bril_viz.io.infer.targets import seconds_of, targets_per_sample
 from bril_viz.io.tables import cells, names
 from bril_viz.io.tables.raw_table import Message, RawTable
 

@@ -12,10 +12,9 @@ import pandas as pd
 
 from bril_viz.core.advice import Advice, Option
 from bril_viz.core.arrays import Mask
-from bril_viz.gaze.fingerprint import fingerprint
 from bril_viz.gaze.recording import EarlierReading, Eye
+from bril_viz.gaze.target_columns import without_hidden
 from bril_viz.io.infer.assemble import CONFIDENCE, combine, mark_lost
-from bril_viz.io.infer.targets import NO_POSITION, POSITION, blank_rows
 from bril_viz.io.infer.validity import is_set
 from bril_viz.io.tables import cells
 from bril_viz.io.tables.raw_table import FLAGGED, RawTable
@@ -91,43 +90,26 @@ def _checked_combination(combined: Eye, left: Eye, right: Eye, notes: list[str])
     return replace(combine([left, right]), pupil=combined.pupil)
 
 
+def hidden_by_column(raw: RawTable) -> Mask | None:
+    """Return the rows in which a column says that the target was not visible."""
+    if column := raw.find("(target|stim|stimulus|dot)(is)?(visible|shown)"):
+        return ~is_set(raw, column) & raw.frame[column].notna().to_numpy()
+    return None
+
+
 def review_targets(raw: RawTable, targets: pd.DataFrame) -> pd.DataFrame:
     """Return the targets without those that were hidden. The others keep their numbers."""
-    if "target" not in targets:
-        return targets
-    hidden = np.zeros(len(targets), bool) if raw.target_hidden is None else raw.target_hidden
-    if "target_x" in targets:
-        hidden = hidden | np.isin([targets[name].to_numpy() for name in POSITION], NO_POSITION).any(
-            axis=0
-        )
-    if column := raw.find("(target|stim|stimulus|dot)(is)?(visible|shown)"):
-        hidden = hidden | (~is_set(raw, column) & raw.frame[column].notna().to_numpy())
-    if not (count := np.count_nonzero(hidden & targets["target"].notna().to_numpy())):
-        return targets
-    raw.notes.append(f"Samples during which the target was hidden have no target: {count:,}.")
-    targets = blank_rows(targets, hidden)
-    return targets if targets["target"].notna().any() else targets[[]]
+    masks = [mask for mask in (raw.target_hidden, hidden_by_column(raw)) if mask is not None]
+    return without_hidden(targets, np.logical_or.reduce(masks) if masks else None, raw.notes)
 
 
 def earlier_readings(
-    raw: RawTable,
-    before: tuple[dict[str, Eye], pd.DataFrame],
-    after: tuple[dict[str, Eye], pd.DataFrame],
+    raw: RawTable, before: dict[str, Eye], after: dict[str, Eye]
 ) -> dict[str, EarlierReading]:
-    """Return how version 0.1.0 read each eye that it read otherwise, by its present fingerprint.
-
-    `before` and `after` are the eyes and the targets, before and after they were reviewed.
-    """
-    (old_eyes, old_targets), (eyes, targets) = before, after
-    extra = raw.message_rows
-    readings = {}
-    for name, eye in eyes.items():
-        if eye is old_eyes[name] and targets is old_targets and not len(extra):
-            continue
-        old = old_targets.assign(x=old_eyes[name].x, y=old_eyes[name].y)
-        # Rows of messages were lost samples without a target.
-        all_rows = np.arange(len(old) + len(extra))
-        old = old.set_axis(np.delete(all_rows, extra)).reindex(all_rows)
-        present = fingerprint(targets.assign(x=eye.x, y=eye.y))
-        readings[present] = EarlierReading(fingerprint(old), tuple(extra.tolist()))
-    return readings
+    """Return how version 0.1.0 read each eye that it read otherwise: as `before` its review."""
+    extra = tuple(raw.message_rows.tolist())
+    return {
+        name: EarlierReading(eye, before[name], extra)
+        for name, eye in after.items()
+        if eye is not before[name] or extra
+    }
