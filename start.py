@@ -1,7 +1,7 @@
 """Set up bril_viz in an environment of its own, then run it. Needs only Python 3.11 or later.
 
 python start.py            open JupyterLab on the quick-start notebook
-python start.py test       run the tests (further words go to pytest)
+python start.py test       run the tests (--quick for the fast ones; other words go to pytest)
 python start.py docs       build the documentation site (further words go to Sphinx)
 python start.py app        or any other `bril-viz` command, with its arguments
 """

@@ -10,8 +10,25 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 
 
-def pytest_collection_modifyitems(items):
+SLOW_FILES = {
+    *("test_package.py", "test_site.py", "test_docs.py", "test_typing.py", "test_fuzz.py"),
+    *("test_notebooks.py", "test_own_recording_notebook.py", "test_save_figure.py"),
+}
+"""With `--quick` these are left out, and so is every test that drives a browser."""
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out the browser and slow files")
+
+
+def pytest_collection_modifyitems(config, items):
     """Start the slow browser files first, so that both workers finish at about the same time."""
+    if config.getoption("quick"):
+        items[:] = [
+            item
+            for item in items
+            if not item.get_closest_marker("browser") and item.path.name not in SLOW_FILES
+        ]
     slow = {item.path for item in items if item.get_closest_marker("browser")}
     items.sort(key=lambda item: item.path not in slow)
 

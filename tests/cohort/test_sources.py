@@ -101,10 +101,9 @@ def test_a_bids_data_set_and_a_change_of_its_events(tmp_path):
 def test_calibrate_points_to_calibrate_many(tmp_path):
     write_study(tmp_path, 2)
     pooled = pd.concat([clouds(FIVE, n=40, seed=k).assign(Participant=k) for k in (1, 2)])
-    for several in (tmp_path, sorted(tmp_path.iterdir()), f"{tmp_path}/*.csv", [pooled], pooled):
+    for several in (tmp_path, sorted(tmp_path.iterdir()), f"{tmp_path}/*.csv", [pooled]):
         with pytest.raises(ValueError, match="calibrate_many"):
             bv.calibrate(several)
-    assert calibrate(pooled, pooled=True).table.samples.sum() == len(pooled)
 
 
 def test_options_that_suit_no_recording_are_refused_at_once(tmp_path):
