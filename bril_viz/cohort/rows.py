@@ -12,6 +12,7 @@ import pandas as pd
 from bril_viz.calibration.record import CalibrationRecord
 from bril_viz.calibration.storage import content_of, plain
 from bril_viz.cohort.entry import Entry
+from bril_viz.cohort.excerpt import excerpt_of
 from bril_viz.core.advice import Advice, joined
 from bril_viz.core.arrays import Floats
 from bril_viz.quality.figures import ROBUST, STANDARD, quality_table
@@ -60,6 +61,7 @@ def _row(cal: CalibrationRecord, quality: pd.DataFrame) -> dict[str, Any]:
         "target_unit": cal.frame.unit,
         "y_down": recording.target_coordinates.y_down,
         "notes": joined([*recording.notes, *cal.frame.notes]),
+        "excerpt": excerpt_of(cal),
     }
 
 

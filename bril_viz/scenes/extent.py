@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from bril_viz.core.arrays import Floats
 from bril_viz.scenes.layers import (
     Bars,
+    Bundle,
     Ellipse,
     Field,
     Heatmap,
@@ -55,6 +56,8 @@ def vertices(layer: Layer, projection: Projection | None = None) -> Floats:
             return np.asarray(layer.boxes, float).reshape(-1, 2, 2).swapaxes(1, 2).reshape(-1, 2)
         case TimeCourse():
             return np.column_stack([layer.time, layer.values])
+        case Bundle():
+            return np.column_stack([np.tile(layer.time, len(layer.values)), layer.values.ravel()])
         case Spans():
             ends = np.r_[layer.starts, layer.stops]
             return np.column_stack([ends, np.full(len(ends), layer.lane, float)])
@@ -63,7 +66,8 @@ def vertices(layer: Layer, projection: Projection | None = None) -> Floats:
         case Field():
             return np.array([[layer.x[0], layer.y[0]], [layer.x[-1], layer.y[-1]]])
         case Heatmap():
-            return np.array([[0, 0], np.shape(layer.z)[::-1]]) - 0.5
+            left, right = layer.across or (-0.5, np.shape(layer.z)[1] - 0.5)
+            return np.array([[left, -0.5], [right, np.shape(layer.z)[0] - 0.5]])
     return np.empty((0, 2))
 
 

@@ -174,7 +174,7 @@ def _traces(layer: Layer, area: PlotArea, theme: str) -> Iterator[dict[str, Any]
                 yield {"type": "contour", "contours": contours} | grid | line
         case Heatmap():
             text = {"texttemplate": "%{z:.2g}"} if layer.annotate else {}
-            cells = {"type": "heatmap", "z": layer.z, "showscale": False}
+            cells = {"type": "heatmap", "x": layer.x, "z": layer.z, "showscale": False}
             yield cells | text | _scale(layer, theme, "z")
 
 

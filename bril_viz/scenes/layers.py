@@ -143,6 +143,19 @@ class TimeCourse(Layer):
 
 
 @dataclass(frozen=True, eq=False)
+class Bundle(Layer):
+    """Many short signals at the same times, as dots. A click on one selects it, as a line."""
+
+    kind = "bundle"
+    time: Floats
+    values: Floats
+    """A row for each signal, and a column for each time."""
+    labels: Sequence[str]
+    rows: Ints
+    """The view's row for each signal."""
+
+
+@dataclass(frozen=True, eq=False)
 class Spans(Layer):
     """Any number of stretches of the x axis, as bands across the plot or as boxes in one lane."""
 
@@ -244,6 +257,13 @@ class Heatmap(Layer):
     """Whether cells that have room print their value."""
     rows: Ints | None = None
     """The view's row for each row of `z`: a click selects it, and the selection is outlined."""
+    across: tuple[float, float] | None = None
+    """The x of the first and of the last column, if they are not 0, 1, 2 and so on."""
+
+    @property
+    def x(self) -> Floats:
+        columns = np.shape(self.z)[1]
+        return np.linspace(*(self.across or (0, columns - 1)), columns)
 
 
 def diameter_for(n: int) -> float:

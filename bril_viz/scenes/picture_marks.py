@@ -234,8 +234,9 @@ def _field(axes: Axes, layer: Field, xy: Floats) -> None:
 def _heatmap(axes: Axes, layer: Heatmap, area: PlotArea) -> None:
     z, scale = np.asarray(layer.z, float), _scale(layer)
     rows, columns = z.shape
-    edges = np.arange(columns + 1) - 0.5, np.arange(rows + 1) - 0.5
-    large = z.size > _MAX_VECTOR_POINTS
+    half = (layer.x[1] - layer.x[0]) / 2 if columns > 1 else 0.5
+    edges = np.r_[layer.x - half, layer.x[-1] + half], np.arange(rows + 1) - 0.5
+    large = z.size > _MAX_VECTOR_POINTS or layer.across is not None
     gaps: Options = {
         "edgecolors": hex_of("paper"),
         "linewidth": 0 if large else 0.3,

@@ -1,4 +1,4 @@
-"""Redraw time courses and spans with the basic layers, for a figure, whose ranges are fixed."""
+"""Redraw the layers of a timeline with the basic ones, for a figure, whose ranges are fixed."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from bril_viz.scenes import shapes
-from bril_viz.scenes.layers import Bars, Layer, Line, Points, Spans, TimeCourse
+from bril_viz.scenes.extent import vertices
+from bril_viz.scenes.layers import Bars, Bundle, Layer, Line, Points, Spans, TimeCourse
 from bril_viz.scenes.scene import Plot, Range
 
 _MAX_VERTICES = 20_000
@@ -21,6 +22,9 @@ def with_plain_layers(plot: Plot, x: Range, y: Range, letters: float) -> Plot:
     for layer in plot.layers:
         if isinstance(layer, TimeCourse):
             layers += _time_course(layer, x)
+        elif isinstance(layer, Bundle):
+            faint = _style(layer) | {"opacity": min(2.5 / np.sqrt(len(layer.rows)), 1)}
+            layers.append(Points(vertices(layer), size=3, linked=False, **faint))
         elif isinstance(layer, Spans):
             layers += _spans(layer, x, y, letters)
         else:

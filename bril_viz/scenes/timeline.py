@@ -7,11 +7,11 @@ import numpy as np
 
 from bril_viz.core.arrays import Floats, Ints, Mask
 from bril_viz.gaze.recording import Recording
+from bril_viz.gaze.time_axis import TimeAxis, runs
 from bril_viz.scenes import shapes
 from bril_viz.scenes.layers import Dash, Layer, Spans, TimeCourse
 from bril_viz.scenes.palette import Colour
 from bril_viz.scenes.scene import Axis, Plot, Range
-from bril_viz.scenes.time_axis import TimeAxis, runs
 
 _HEIGHT, _LANE_HEIGHT, _LANE_FRAME, _TITLE_AND_LEGEND = 180, 20, 54, 36
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from bril_viz.calibration.targets_as_gaze import Route, targets_as_gaze
+from bril_viz.calibration.common_units import Route, common_units
 from bril_viz.core.arrays import Floats, Ints
+from bril_viz.gaze.time_axis import TimeAxis, runs, time_axis
 from bril_viz.scenes.layers import Points
 from bril_viz.scenes.scene import Panel, Plot, Range, Step, Text
-from bril_viz.scenes.time_axis import TimeAxis, runs, time_axis
 from bril_viz.scenes.timeline import Lane, MarkedRows, TargetTrace, timeline_plots, value_range
 from bril_viz.widgets.calibration.plot_data import PlotData
 
@@ -45,7 +45,7 @@ def timeline_step(
     targets' units, as it is. `marks` shade stretches of time.
     """
     caption = "The gaze against time" + ("." if data.one_cloud else ", and the targets through it.")
-    hint = "Drag sideways to zoom, and double-click to go back. A selection shows in every plot."
+    hint = "Drag sideways to zoom; double-click to go back."
     return Step(
         caption, lambda: _panels(data, traces, marks), "Timeline", key="timeline", hint=hint
     )
@@ -55,16 +55,20 @@ def _panels(
     data: PlotData, traces: Sequence[TargetTrace], marks: Sequence[MarkedRows]
 ) -> list[Panel]:
     cal, clock = data.cal, time_axis(data.cal.recording)
-    as_gaze, route = targets_as_gaze(cal)
     positions = data.samples.reindex(columns=["target_x", "target_y"]).to_numpy(float)
+    units = common_units(cal, data.raw, positions)
+    as_gaze, route = units.to_gaze, units.route
     has_positions = bool(np.isfinite(positions).any())
     if has_positions:
         traces = [TargetTrace(_TARGET_NAMES[route], positions, "ink", "solid"), *traces]
     owner, looks = data.owners, np.flatnonzero(data.in_look)
+    x, y = data.raw_axis("x"), data.raw_axis("y")
+    if route == "stated":  # The raw axis would turn with a mapping that flips it.
+        y = replace(y, reverse=bool(cal.recording.y_down))
     plots = timeline_plots(
         cal.recording,
         clock,
-        (data.raw_axis("x"), data.raw_axis("y")),
+        (x, y),
         traces=[replace(each, positions=_converted(each.positions, as_gaze)) for each in traces],
         marks=marks,
         lanes=[] if data.one_cloud else [_targets_lane(data, owner)],
@@ -73,8 +77,8 @@ def _panels(
     )
     scatter = Plot(
         [Points(data.raw, colour="faint"), Points(data.raw, looks, owner[looks])],
-        replace(data.raw_axis("x"), range=value_range(data.raw[:, 0])),
-        replace(data.raw_axis("y"), range=value_range(data.raw[:, 1])),
+        replace(x, range=value_range(data.raw[:, 0])),
+        replace(y, range=value_range(data.raw[:, 1])),
         300,
         equal=True,
         tool="lasso",

@@ -14,6 +14,7 @@ from bril_viz.scenes.scene import Axis, Card, Cards, Listing, Panel, Plot, Scene
 from bril_viz.scenes.shapes import histogram
 from bril_viz.widgets.cohort.recording import figure_or_dash
 from bril_viz.widgets.cohort.roster import roster, shown_places
+from bril_viz.widgets.cohort.timeline import timeline_step
 
 _MARGIN = 0.2
 """The room around the targets, as a share of their extent. Looks further out are not shown."""
@@ -25,7 +26,7 @@ _MAX_ERROR_QUANTILE = 0.95
 
 
 def cohort_scene(cohort: CohortRecord) -> Scene:
-    """Return the three pages. Each is built only when it is about to be seen."""
+    """Return the pages. Each is built only when it is about to be seen."""
     places = place_table(cohort)
     faults = shared_faults(places, cohort.unit)
     places = shown_places(places)
@@ -44,6 +45,7 @@ def cohort_scene(cohort: CohortRecord) -> Scene:
             "Targets",
             key="targets",
         ),
+        timeline_step(cohort),
         Step(
             "What was done, in words for a paper. Add the tracker's model and what was shown.",
             lambda: _methods(cohort),

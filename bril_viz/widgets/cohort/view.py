@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from bril_viz.calibration.summary import reading_notes
 from bril_viz.cohort.result import Cohort
@@ -24,7 +25,7 @@ class CohortView(View):
     """Shows a cohort, and keeps the user's corrections and exclusions in it."""
 
     def __init__(self, cohort: Cohort) -> None:
-        super().__init__()
+        super().__init__(pd.Index(list(cohort.record.entries)))
         self.cohort, self._record = cohort, cohort.record
         self._error_limits = _round_numbers_around(cohort)
 

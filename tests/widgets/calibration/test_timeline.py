@@ -3,11 +3,11 @@ import pandas as pd
 import pytest
 
 import bril_viz as bv
+from bril_viz.gaze.time_axis import time_axis
 from bril_viz.hosts.html import save_html
 from bril_viz.scenes.figure import to_figure
 from bril_viz.scenes.layers import Spans
 from bril_viz.scenes.picture import to_png
-from bril_viz.scenes.time_axis import time_axis
 from bril_viz.scenes.timeline import MarkedRows, TargetTrace
 from bril_viz.widgets.calibration.plot_data import PlotData
 from bril_viz.widgets.calibration.timeline import timeline_step

@@ -17,17 +17,24 @@ function annotate(layer, frame) {
   }
 }
 
+/** The x of the first column, and the step from each column to the next. */
+function columnsOf({ z, across }) {
+  return across ? [across[0], (across[1] - across[0]) / (z.shape[1] - 1)] : [0, 1];
+}
+
 export default {
   draw(layer, frame) {
     const [rows, columns] = layer.z.shape;
     const tall = Math.abs(frame.y.factor);
-    drawCells(layer, frame, [0, columns - 1], [0, rows - 1], false);
+    const [first, step] = columnsOf(layer);
+    drawCells(layer, frame, [first, first + step * (columns - 1)], [0, rows - 1], false);
     if (layer.annotate && tall >= 13) annotate(layer, frame);
     const selected = new Set(frame.store.get("selection") ?? []);
     frame.ctx.beginPath();
     for (const [i, row] of layer.rows?.entries() ?? []) {
       if (!selected.has(row)) continue;
-      frame.ctx.rect(frame.x(-0.5), frame.y(i) - tall / 2, columns * frame.x.factor, tall);
+      const wide = columns * step * frame.x.factor;
+      frame.ctx.rect(frame.x(first - step / 2), frame.y(i) - tall / 2, wide, tall);
     }
     frame.ctx.strokeStyle = frame.theme.colour("ink");
     frame.paint({ width: 1.5 });
@@ -35,7 +42,8 @@ export default {
 
   hit(layer, frame, x, y) {
     const [rows, columns] = layer.z.shape;
-    const [i, j] = [Math.round(frame.y.invert(y)), Math.round(frame.x.invert(x))];
+    const [first, step] = columnsOf(layer);
+    const [i, j] = [frame.y.invert(y), (frame.x.invert(x) - first) / step].map(Math.round);
     if (i < 0 || j < 0 || i >= rows || j >= columns) return null;
     const name = ({ title, categories }, k) => `${title} ${categories?.[k] ?? k}`.trim();
     const index = i * columns + j;
@@ -43,7 +51,10 @@ export default {
     return {
       distance: 9,
       index,
-      tip: [`${name(frame.spec.y, i)}, ${name(frame.spec.x, j)}`, value],
+      tip: [
+        `${name(frame.spec.y, i)}, ${name(frame.spec.x, layer.across ? number(first + j * step, 3) : j)}`,
+        value,
+      ],
       link: layer.rows ? { rows: [layer.rows[i]] } : null,
     };
   },
