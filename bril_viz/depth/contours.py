@@ -109,6 +109,12 @@ def depth_contours(
     rows = data[np.random.default_rng(seed).permutation(len(data))[:MAX_SAMPLED_ROWS]]
     if levels is None:
         levels = np.quantile(depth(rows), [0.1, 0.25, 0.5, 0.75], method="lower")
+        levels = levels[levels > 0]  # The region of depth 0 is the whole plane.
+        if not len(levels):
+            raise ValueError(
+                "Most of the points have a depth of 0, as when half of them lie on one line, so "
+                "there are no regions to draw. Choose another depth, such as 'tukey'."
+            )
     checked_levels = _check_levels(levels)
     if method == "tukey":
         regions = TukeyRegions(data)
@@ -124,6 +130,11 @@ def depth_contours(
         found = zonoid_regions(data, checked_levels, ZONOID_DIRECTIONS)
     else:
         depths = depth(rows)
+        if method == "oja" and depths.min() == 1:
+            raise ValueError(
+                "Oja depth depends on the units, and these are so small that it rounds to 1 at "
+                "every point. Rescale the data, or use the depth 'oja_affine'."
+            )
         found = [_trace_contour(depth, rows, depths, h) for h in checked_levels]
     return [
         Contour(h, tuple(outline for outline in outlines if len(outline)))

@@ -14,6 +14,12 @@ from bril_viz.depth.span import robustly_whitened
 SLACK = 1e-9
 """A barycentric coordinate, or a simplex's thickness, below this is treated as rounding error."""
 
+MAX_FACES = 6
+"""A flat simplex is searched face by face if it has this few, as it does up to three dimensions.
+
+With repeated rows in 30 dimensions it would have hundreds of millions.
+"""
+
 
 def liu_depth(data: Floats, queries: Floats) -> Floats:
     """Return the exact depth. A query costs O(n log n) for p ≤ 2, and O(n^(p+1)) otherwise."""
@@ -68,18 +74,48 @@ def _inside(queries: Floats, inverses: Floats) -> Mask:
 
 
 def _count_degenerate(corners: Floats, rank: int, queries: Floats) -> Floats:
-    """Count the degenerate (flat) simplices that contain each query.
+    """Count the degenerate (flat) simplices that contain each query."""
+    counts = np.zeros(len(queries))
+    few_faces = comb(corners.shape[1], rank) <= MAX_FACES
+    for part in slices(len(corners), queries.size):
+        flat = corners[part]
+        inside = _in_a_face(flat, rank, queries) if few_faces else _in_the_hull(flat, queries)
+        counts += inside.sum(axis=0)
+    return counts
+
+
+def _in_a_face(corners: Floats, rank: int, queries: Floats) -> Mask:
+    """Return a simplices × queries mask of the queries that each flat simplex contains.
 
     By Carathéodory's theorem, such a simplex is the union of the smaller simplices that are formed
     by `rank` of its corners.
     """
-    counts = np.zeros(len(queries))
-    for part in slices(len(corners), queries.size):
-        inside = np.zeros((len(corners[part]), len(queries)), bool)
-        for chosen in combinations(range(corners.shape[1]), rank):
-            face = corners[part][:, chosen]
-            weights = queries @ np.linalg.pinv(face, rcond=SLACK)
-            reached = np.abs(weights @ face - queries).max(axis=2) <= SLACK
-            inside |= reached & (weights.min(axis=2) >= -SLACK)
-        counts += inside.sum(axis=0)
-    return counts
+    inside = np.zeros((len(corners), len(queries)), bool)
+    for chosen in combinations(range(corners.shape[1]), rank):
+        reached, positive = _combine(corners[:, chosen], queries)
+        inside |= reached & positive
+    return inside
+
+
+def _in_the_hull(corners: Floats, queries: Floats) -> Mask:
+    """Return the same mask as `_in_a_face`, without going through the faces.
+
+    Most queries lie off the simplex's plane, or are one of its corners. Non-negative least squares
+    settles the few that are left.
+    """
+    from scipy.optimize import nnls
+
+    reached, positive = _combine(corners, queries)
+    nearest = (queries @ corners.transpose(0, 2, 1)).argmax(axis=2)
+    offsets = np.take_along_axis(corners, nearest[:, :, None], axis=1) - queries
+    inside = (reached & positive) | (np.abs(offsets).max(axis=2) <= SLACK)
+    for i, j in np.argwhere(reached & ~inside):
+        inside[i, j] = nnls(corners[i].T, queries[j])[1] <= SLACK
+    return inside
+
+
+def _combine(corners: Floats, queries: Floats) -> tuple[Mask, Mask]:
+    """Tell whether a weighted sum of the corners reaches each query, and no weight is negative."""
+    weights = queries @ np.linalg.pinv(corners, rcond=SLACK)
+    reached = np.abs(weights @ corners - queries).max(axis=2) <= SLACK
+    return reached, weights.min(axis=2) >= -SLACK

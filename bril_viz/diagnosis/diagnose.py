@@ -83,7 +83,8 @@ def diagnose(fit: Any, trials: Any = None) -> Diagnosis:
             "diagnose takes a fitted estimator, as from bv.BRIL().fit(points), or a calibration. "
             f"This {type(fit).__name__} is neither."
         )
-    return Diagnosis(tuple(examine(Evidence(trace, trials=_numbered(trials, trace)))))
+    evidence = Evidence(trace, trials=numbered_trials(trials, trace), is_gaze=False)
+    return Diagnosis(tuple(examine(evidence)))
 
 
 def examine(evidence: Evidence) -> Iterator[Finding]:
@@ -98,7 +99,7 @@ def examine(evidence: Evidence) -> Iterator[Finding]:
                 yield finding
 
 
-def _numbered(trials: Any, trace: Trace) -> Ints | None:
+def numbered_trials(trials: Any, trace: Trace) -> Ints | None:
     """Return the trial of each row as a number, counted in order of first appearance."""
     if trials is None:
         return None

@@ -92,6 +92,8 @@ class Evidence:
     metric: ScreenMetric | None = None
     placement: Placement | None = None
     chosen_by: Literal["size", "grid", "user"] = "size"
+    is_gaze: bool = True
+    """False for a bare fit, whose table may hold anything: no advice may then assume a tracker."""
 
     @property
     def main(self) -> Group:

@@ -85,7 +85,7 @@ def _with_consensus(trace: Trace, space: Space, rng: np.random.Generator, notes:
     finish(lead)
     candidates = [iteration.group for iteration in runs[lead].iterations]
     candidates += [run.group for run, agrees in zip(runs, agreeing, strict=True) if not agrees]
-    recounted, labels, membership = recount(space, tuple(candidates))
+    recounted, labels, membership = recount(space, tuple(candidates), notes)
     polished = polish(space, membership, recounted.serial)
     groups = [Group(space.rows[labels == 0], polished.path[-1], polished.covariance)]
     groups += [space.group(space.rows[labels == mode]) for mode in range(1, len(recounted.shares))]

@@ -1,11 +1,14 @@
 """Recount: merge the groups that are pieces of one mode, and weigh them on all the data."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from bril_viz.core.arrays import Floats, Ints
 from bril_viz.core.linalg import covariance, has_full_rank, mean_row
 from bril_viz.engine.mixture import Components
 from bril_viz.engine.modes import INDEPENDENT, SERIAL, find_modes
+from bril_viz.engine.notes import Notes
 from bril_viz.engine.search import best_mixture
 from bril_viz.engine.serial import is_serial
 from bril_viz.engine.space import Space
@@ -33,8 +36,16 @@ START_WEIGHT = 0.9
 RIDGE = 1e-4
 """This share of the total variance is added to the diagonal of a singular covariance."""
 
+MAX_MEDIAN_DEVIATIONS = 10
+"""If all rows are taken as one group, it leaves out those this far from the median of a column.
 
-def recount(space: Space, candidates: tuple[Group, ...]) -> tuple[Recount, Ints, Floats]:
+The unit is the column's median deviation, so a normal row is this far once in 10¹¹.
+"""
+
+
+def recount(
+    space: Space, candidates: tuple[Group, ...], notes: Notes
+) -> tuple[Recount, Ints, Floats]:
     """Return the recount, each row's mode, and each row's probability of being in the main mode.
 
     The two arrays have an entry for each of `space.rows`. Modes are numbered from the heaviest,
@@ -49,6 +60,15 @@ def recount(space: Space, candidates: tuple[Group, ...]) -> tuple[Recount, Ints,
     mixture = best_mixture(start, points[:MAX_SEARCH_ROWS]).fitted(points, FIT_STEPS)[0]
 
     memberships = mixture.memberships(points)
+    # With few rows for the columns no group has a shape of its own, and the background takes all.
+    if not memberships[:-1].any():
+        message = (
+            f"The {len(complete):,} rows were too few to tell a group from the background, so they "
+            "were taken as one group, apart from any with a wild value."
+        )
+        notes.add("one_group", message, len(complete))
+        mixture = _one_component(points)
+        memberships = mixture.memberships(points)
     sizes = memberships[:-1].sum(axis=1)
     point_masses = memberships[:-1] @ space.repeated[drawn] > sizes / 2
     serial = is_serial(space, drawn, mixture, memberships.argmax(axis=0))
@@ -128,6 +148,17 @@ def _box(points: Floats) -> Floats:
     with np.errstate(divide="ignore"):
         straight, tilted = np.log(boxes).sum(axis=1)
     return boxes[1] if -np.inf < tilted < straight - np.log(2) else boxes[0]
+
+
+def _one_component(points: Floats) -> Components:
+    """Return one normal distribution for the points, over a background for the wild ones alone."""
+    away = np.abs(points - np.median(points, axis=0))
+    typical = [np.median(column[column > 0]) if column.any() else 1.0 for column in away.T]
+    farthest = (away / typical).max(axis=1)
+    tame = points[farthest <= max(MAX_MEDIAN_DEVIATIONS, np.median(farthest))]
+    scatter = covariance(tame) + RIDGE * np.diag(np.square(typical))
+    component = Components(np.ones(1), mean_row(tame)[None], scatter[None], 0.0, noisy=False)
+    return replace(component, log_volume=-float(component.log_densities(tame)[0].min()))
 
 
 def _start(space: Space, candidates: tuple[Group, ...], log_volume: float) -> Components:

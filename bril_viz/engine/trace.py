@@ -38,7 +38,7 @@ class Note:
 
     Codes: "incomplete_rows", "few_rows", "identical_rows", "repeated_point", "constant_column",
     "collinear", "quantised", "singular_scatter", "depth_failed", "no_cut", "iteration_limit",
-    "approximate_depth".
+    "approximate_depth", "one_group".
     """
 
     code: str

@@ -186,3 +186,24 @@ def test_what_is_not_a_fit():
 def test_every_module_of_checks_is_run():
     assert set(CHECKS) == {module.name for module in iter_modules(checks.__path__)}
     assert set(CHECKS.values()) == {"winner", "centre", "other"}
+
+
+def test_a_piece_of_a_cluster_is_not_called_an_even_spread():
+    gaze = bv.datasets.example().samples.query("target == 1")[["x", "y"]]
+    codes = set(bv.diagnose(bv.BRIL("paper").fit(gaze)).table.code)
+    assert "no_peak" in codes and "no_cluster" not in codes
+
+
+def test_a_far_larger_group_is_no_tie():
+    trace = bv.BRIL().fit(np.vstack([normal(513), normal(134, 2, 15, seed=2)])).trace_
+    found = {each.code: each for each in bv.diagnose(replace(trace, main_group=1)).findings}
+    assert "near_tie" not in found
+    assert found["larger_rival"].value == pytest.approx(513 / 134, rel=0.02)
+
+
+def test_a_table_gets_no_advice_about_trackers():
+    ratings = np.clip(np.round(normal(300, 4) + 4.2), 1, 5)
+    trace = bv.BRIL().fit(ratings).trace_
+    as_gaze = next(each for each in examine(Evidence(trace)) if each.code == "saturated")
+    as_table = findings(ratings)["saturated"]
+    assert as_table.advice != as_gaze.advice and as_table.title != as_gaze.title

@@ -58,7 +58,9 @@ def check(evidence: Evidence) -> Iterator[Finding]:
             f"The mode moves steadily, by {evidence.describe(shift)} over {len(trials)} trials. "
             "No single location is right for all of them.",
             "Look for a slipping head or camera. Drop the early or the late trials, or calibrate "
-            "them apart.",
+            "them apart."
+            if evidence.is_gaze
+            else "Look for what changed over time, or fit the early and the late trials apart.",
             "time",
             rows=visits[-1],
         )

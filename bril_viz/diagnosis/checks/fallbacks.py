@@ -10,14 +10,15 @@ from bril_viz.diagnosis.findings import Finding
 
 # The severity, the title and the advice for each code of a note.
 _NOTES = {
-    "constant_column": ("check", "Constant column", "Leave that column out, or check its sensor."),
+    "constant_column": ("check", "Constant column", "Leave that column out, or find out why."),
     "collinear": ("check", "Dependent columns", "Leave out a column that the others determine."),
     "depth_failed": (
         "check",
         "Depth failed",
         Advice(outside_app("Try ", Option("depth", "projection"), ".")),
     ),
-    "quantised": ("info", "Rounded values", "Export more digits if you can."),
+    "one_group": ("check", "No search for groups", "Collect more rows, or choose fewer columns."),
+    "quantised": ("info", "Rounded values", "If they were rounded on export, keep more digits."),
 }
 _OTHERWISE = ("info", "Numerical fallback", "This is harmless unless another finding agrees.")
 _CHECKED_ELSEWHERE = {"incomplete_rows", "few_rows", "identical_rows"}

@@ -1,4 +1,4 @@
-"""Another group is nearly as large as the main one."""
+"""Another group is nearly as large as the main one, or larger."""
 
 from collections.abc import Iterator
 
@@ -17,19 +17,28 @@ def check(evidence: Evidence) -> Iterator[Finding]:
     if evidence.runner_up is None or evidence.chosen:
         return
     main, rival = evidence.main, evidence.trace.groups[evidence.runner_up]
+    smaller, larger = sorted([main.size, rival.size])
     # A sign test: could two equally likely groups differ this much by chance?
-    by_chance = main.size - rival.size < 2 * np.sqrt(main.size + rival.size)
+    by_chance = larger - smaller < 2 * np.sqrt(larger + smaller)
     min_ratio = MIN_TIE_RATIO if evidence.trials is None else MIN_TIE_RATIO_IN_TRIALS
-    if rival.size >= min_ratio * main.size or by_chance:
-        yield Finding(
-            "near_tie",
-            "check",
-            rival.size / main.size,
-            "Near tie",
-            f"The main group has {main.size:,} samples and group {evidence.runner_up}, "
-            f"{evidence.describe(rival.location - main.location)} away, has {rival.size:,}. "
-            "A little more data could make the other one win.",
-            "Look at both groups, and decide from what you know which one you are after.",
-            evidence.counting_step,
-            rows=rival.rows,
-        )
+    if smaller >= min_ratio * larger or by_chance:
+        code, title = "near_tie", "Near tie"
+        meaning = "A little more data could make the other one win."
+    elif rival.size > main.size:
+        code, title = "larger_rival", "A larger rival"
+        meaning = "The larger group was passed over."
+        if evidence.trace.recount is None and evidence.runner_up == len(evidence.trace.groups) - 1:
+            meaning = "The paper variant never lets its last group win, since that is often noise."
+    else:
+        return
+    yield Finding(
+        code,
+        "check",
+        rival.size / main.size,
+        title,
+        f"The main group has {main.size:,} samples and group {evidence.runner_up}, "
+        f"{evidence.describe(rival.location - main.location)} away, has {rival.size:,}. {meaning}",
+        "Look at both groups, and decide from what you know which one you are after.",
+        evidence.counting_step,
+        rows=rival.rows,
+    )

@@ -3,7 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.special import gammaln
 
+from bril_viz.core.advice import Advice, Option, outside_app
+from bril_viz.core.linalg import covariance
 from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Finding
 from bril_viz.robust.scatter import chi2_quantile
@@ -15,6 +18,8 @@ MIN_CONTRAST = 1.6
 """A Gaussian has 2.2 on a line, 3.3 in the plane, and more beyond; an even spread has 1."""
 MIN_KURTOSIS = 2.25
 """A Gaussian has 3, and an even spread 1.8."""
+MAX_EVEN_CROWDING = 1.5
+"""A main group with more times the samples of an even spread shows that the data are not even."""
 
 
 def check(evidence: Evidence) -> Iterator[Finding]:
@@ -23,18 +28,19 @@ def check(evidence: Evidence) -> Iterator[Finding]:
         return
     if recount and recount.noise_share > MAX_BACKGROUND_SHARE:
         share = recount.noise_share
-        yield _finding(evidence, share, f"{share:.0%} of them are background, in no group")
+        yield _no_cluster(evidence, share, f"{share:.0%} of them are background, in no group")
     elif rank and evidence.matters(np.sqrt(np.diag(evidence.main.covariance))):
         contrast = _contrast(evidence, rank)
+        flat = _no_peak if _is_crowded(evidence, rank) else _no_cluster
         if contrast < MIN_CONTRAST:
             reason = f"the main group's middle is only {contrast:.1f} times as dense as its rim"
-            yield _finding(evidence, contrast, reason)
+            yield flat(evidence, contrast, reason)
         elif (kurtosis := _kurtosis(evidence)) < MIN_KURTOSIS:
             reason = f"the main group's kurtosis is {kurtosis:.1f}, where a bell shape has 3"
-            yield _finding(evidence, kurtosis, reason)
+            yield flat(evidence, kurtosis, reason)
 
 
-def _finding(evidence: Evidence, value: float, reason: str) -> Finding:
+def _no_cluster(evidence: Evidence, value: float, reason: str) -> Finding:
     return Finding(
         "no_cluster",
         "unreliable",
@@ -44,6 +50,42 @@ def _finding(evidence: Evidence, value: float, reason: str) -> Finding:
         "Check that these are the right columns and rows.",
         rows=evidence.main.rows,
     )
+
+
+def _no_peak(evidence: Evidence, value: float, reason: str) -> Finding:
+    advice = "Look at the samples around it, and select the whole cluster if there is one."
+    if evidence.trace.settings.variant == "paper":
+        advice = Advice(
+            outside_app(
+                "Fit with ", Option("variant", "consensus"), app="Use the consensus variant"
+            ),
+            ", which takes whole clusters.",
+        )
+    return Finding(
+        "no_peak",
+        "unreliable",
+        value,
+        "No peak in the main group",
+        f"The samples crowd where the estimate is, but {reason}. It may be a piece of a larger "
+        "cluster, or have a flat top, so its centre need not be the mode.",
+        advice,
+        rows=evidence.main.rows,
+    )
+
+
+def _is_crowded(evidence: Evidence, rank: int) -> bool:
+    """Tell whether the main group holds clearly more samples than an even spread would put there.
+
+    The even spread fills a box with the covariance of all the data. Each side of such a box is √12
+    standard deviations long.
+    """
+    white = (evidence.points[evidence.complete] - evidence.main.location) @ evidence.whitener
+    radius2 = chi2_quantile(0.6, rank)
+    log_ball = rank / 2 * np.log(np.pi * radius2) - gammaln(rank / 2 + 1)
+    log_box = np.linalg.slogdet(12 * covariance(white))[1] / 2
+    expected = len(white) * np.exp(min(log_ball - log_box, 0))
+    found = np.count_nonzero(np.sum(white**2, axis=1) < radius2)
+    return bool(found > MAX_EVEN_CROWDING * expected + 3 * np.sqrt(expected))
 
 
 def _contrast(evidence: Evidence, rank: int) -> float:

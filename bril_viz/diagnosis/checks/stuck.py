@@ -24,6 +24,12 @@ _ADVICE = {
     "saturated": "The mode may lie beyond that end. Lower the gain or centre the signal, and "
     "record again.",
 }
+_TABLE_TITLES = {"stuck": "One repeated point", "saturated": "Floor or ceiling"}
+_TABLE_ADVICE = {
+    "stuck": "If the value is a code for missing data, replace it by NaN.",
+    "saturated": "If the scale cuts values off there, the mode may lie beyond that end. If the "
+    "column has only a few levels, count how often each occurs instead.",
+}
 _KEEP = Advice("If they are real, ", Option("keep_piles", True, "pass"), ".")
 MIN_ROWS = 5
 
@@ -69,6 +75,7 @@ def _within_main_group(evidence: Evidence) -> Iterator[Finding]:
     rows, valid = evidence.main.rows, evidence.points[evidence.complete]
     if len(rows) < MIN_ROWS:
         return
+    titles, advice = (_TITLES, _ADVICE) if evidence.is_gaze else (_TABLE_TITLES, _TABLE_ADVICE)
     points = evidence.points[rows]
     # A value that most rows share must be the median of its column.
     same = points == np.sort(points, axis=0)[len(points) // 2]
@@ -78,10 +85,10 @@ def _within_main_group(evidence: Evidence) -> Iterator[Finding]:
             "stuck",
             "unreliable",
             float(repeated.mean()),
-            _TITLES["stuck"],
+            titles["stuck"],
             f"{repeated.sum():,} of the main group's {len(rows):,} samples are one and the same "
-            "point. That is a frozen signal, a code for missing data or very coarse rounding.",
-            _ADVICE["stuck"],
+            "point. That can be a frozen signal, a code for missing data or a very coarse scale.",
+            advice["stuck"],
             rows=rows[repeated],
         )
         return
@@ -93,9 +100,9 @@ def _within_main_group(evidence: Evidence) -> Iterator[Finding]:
                     "saturated",
                     "unreliable" if clipped.mean() > 0.5 else "check",
                     float(clipped.mean()),
-                    _TITLES["saturated"],
+                    titles["saturated"],
                     f"In {clipped.mean():.0%} of the main group, "
                     f"{evidence.trace.table.columns[j]} is exactly {end:g}, the end of its range.",
-                    _ADVICE["saturated"],
+                    advice["saturated"],
                     rows=rows[clipped],
                 )
