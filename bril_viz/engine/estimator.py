@@ -1,7 +1,7 @@
 """The scikit-learn estimator."""
 
 from collections.abc import Callable
-from typing import Any, Literal, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClusterMixin
@@ -16,6 +16,9 @@ from bril_viz.engine.parameters import Variant, fit_with
 from bril_viz.engine.refine import DistanceName
 from bril_viz.engine.trace import Trace
 from bril_viz.robust.normality import NormalityTest
+
+if TYPE_CHECKING:
+    from bril_viz.diagnosis.region import Region
 
 DepthOption = DepthName | Literal["mcd", "mve"] | Callable[..., Any]
 
@@ -144,6 +147,43 @@ class BRIL(ClusterMixin, BaseEstimator):
         """
         check_is_fitted(self)
         return assign(self.trace_, self._aligned(as_table(X)))
+
+    def confidence_region(self, level: float = 0.95, trials: Any = None) -> "Region":
+        """Return an ellipsoid around `location_` that holds the true mode with this probability.
+
+        The region is that of the group that the fit chose. If another group might be the mode, or
+        there may be none, its ``in_doubt`` is True and its ``findings`` say why.
+
+        Rows count as independent, unless neighbours are alike, as in a time series. Blocks of
+        consecutive rows are then left out in turn. A ValueError is raised if the main group has
+        too few rows for the number of columns.
+
+        Parameters
+        ----------
+        level : float
+            The confidence level, between 0 and 1.
+        trials : array-like, optional
+            A label for each row of the fitted data. Rows of one trial, or of one subject, need
+            not be independent. The main group must hold at least three trials.
+
+        Returns
+        -------
+        Region
+            With ``centre``, ``shape``, ``half_widths``, ``contains(point)`` and ``in_doubt``.
+
+        Examples
+        --------
+        >>> import bril_viz as bv
+        >>> mixture = bv.paper_mixture(n_clusters=3, inlier_share=0.6, noise_share=0.25)
+        >>> region = bv.BRIL().fit(mixture.points).confidence_region()
+        >>> region.contains(mixture.mode), region.in_doubt
+        (True, False)
+        """
+        # The diagnosis is built on the engine, so it can only be loaded once the engine has been.
+        from bril_viz.diagnosis.fit_region import fit_region
+
+        check_is_fitted(self)
+        return fit_region(self.trace_, level, trials)
 
     def _aligned(self, table: Table) -> Floats:
         """Return the values of `table`, with the columns in the order of the fit."""
