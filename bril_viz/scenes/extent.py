@@ -28,9 +28,6 @@ _MARGIN = 0.05
 _ELLIPSE_VERTICES = 97
 """Enough vertices for an ellipse to look smooth. The last one repeats the first."""
 
-_MAX_RANGE_RATIO = 6
-"""If one column's range is more times the other's, equal scales would flatten the plot."""
-
 
 def in_plane(xy: ArrayLike, projection: Projection | None) -> Floats:
     """Return the two coordinates at which each row is drawn."""
@@ -115,9 +112,3 @@ def _outline(ellipse: Ellipse, projection: Projection | None) -> Floats:
     radii = np.sqrt(np.maximum(variances, 0) * ellipse.c2)
     circle = np.column_stack([np.cos(turn), np.sin(turn)])
     return in_plane(ellipse.centre, projection) + (circle * radii) @ axes.T
-
-
-def similar_units(points: Floats) -> bool:
-    """Return whether the two columns' ranges are alike enough to draw them on one scale."""
-    width, height = np.ptp(points, axis=0)
-    return bool(width <= _MAX_RANGE_RATIO * height and height <= _MAX_RANGE_RATIO * width)

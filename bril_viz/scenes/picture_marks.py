@@ -88,6 +88,9 @@ def swatch(layer: Layer) -> Any:
     if isinstance(layer, Points | Field | Heatmap) and colour_limits(layer):
         shades = _colour_map(layer)(np.linspace(0, 1, 9))
         return tuple(Patch(facecolor=shade, linewidth=0) for shade in shades)
+    if isinstance(layer, Points) and layer.groups is not None and len(layer.groups):
+        groups = np.unique(layer.groups)[:3]  # There is room for three symbols.
+        return tuple(Line2D([], [], **_symbol(layer.symbol, 5, hex_of(each))) for each in groups)
     if isinstance(layer, Points | Markers):
         size = 6 if isinstance(layer, Points) else 9
         return Line2D([], [], **_symbol(layer.symbol, size, colour))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bril_viz.core.arrays import Floats, Record
-from bril_viz.scenes.extent import similar_units
+from bril_viz.scenes.aspect import on_one_scale
 from bril_viz.scenes.layers import Layer, Markers, Points, Symbol
 from bril_viz.scenes.palette import Colour
 from bril_viz.scenes.scene import Axis, Plot
@@ -45,7 +45,7 @@ class DrawingArea(Record):
         """Return an area that holds the points, with room to add more."""
         extent = np.ptp(points, axis=0)
         extent = np.where(extent > 0, extent, extent.max() or 1.0)
-        equal = similar_units(points)
+        equal = on_one_scale(points, names)
         if equal:
             extent = max(extent[0] / ASPECT, extent[1]) * np.array([ASPECT, 1])
         return cls(points, (points.min(0) + points.max(0)) / 2, _HALF_EXTENT * extent, names, equal)

@@ -9,7 +9,7 @@ from bril_viz.depth import polygons
 from bril_viz.robust.hull_volumes import hull_volume
 from bril_viz.robust.mvch import MVCH
 from bril_viz.scenes import shapes
-from bril_viz.scenes.extent import similar_units
+from bril_viz.scenes.aspect import on_one_scale
 from bril_viz.scenes.layers import Layer, Line, Link, Markers, Points
 from bril_viz.scenes.scene import Axis, Cell, Listing, Panel, Plot, Rows, Scene, Step
 
@@ -94,7 +94,7 @@ def _plot(result: MVCH, xy: Floats, subsets: tuple[Ints, ...], final: bool) -> P
         Axis(names[0]),
         Axis(names[1]),
         440,
-        equal=len(result.location) > 1 and similar_units(xy[subsets[0]]),
+        equal=len(result.location) > 1 and on_one_scale(xy[subsets[0]], names),
         closeup=((low[0] - pad[0], high[0] + pad[0]), (low[1] - pad[1], high[1] + pad[1])),
         key="hulls",
         width=8,

@@ -3,26 +3,40 @@
 import numpy as np
 import pandas as pd
 
-from bril_viz.core.arrays import Floats
+from bril_viz.core.arrays import Floats, Ints
+from bril_viz.core.linalg import covariance, squared_distances
 from bril_viz.core.table import Table
 from bril_viz.depth.bagplot import Bag
 from bril_viz.scenes import shapes
-from bril_viz.scenes.extent import similar_units
-from bril_viz.scenes.layers import Layer, Line, Markers, Points
-from bril_viz.scenes.numbers import place
-from bril_viz.scenes.scene import Axis, Plot, Rows, Scene, Step
+from bril_viz.scenes.aspect import on_one_scale
+from bril_viz.scenes.layers import Layer, Line, Link, Markers, Points
+from bril_viz.scenes.numbers import number, place
+from bril_viz.scenes.scene import Axis, Listing, Panel, Plot, Rows, Scene, Step
+
+_MAX_LABELS = 12
+"""The farthest outliers are named in the plot. More names would hide the points."""
 
 
 def bagplot_scene(table: Table, parts: Bag, factor: float) -> Scene:
     """Return the scene of the median, the bag, the loop, the fence and the outliers."""
     rows, xy = np.flatnonzero(table.complete), table.values
+    outliers = _farthest_first(xy, rows[parts.outlying], parts)
+    named = outliers[:_MAX_LABELS]
     fence = {"fill": 0, "width": 1, "dash": "dot", "bounds": False}
     layers = [
         shapes.polygons([parts.fence], colour="muted", name=f"Fence ({factor:g} × bag)", **fence),
         shapes.polygons([parts.loop], colour="sky", fill=0.16, width=1, name="Loop"),
         shapes.polygons([parts.bag], colour="blue", fill=0.3, name="Bag"),
         Points(xy, rows[~parts.outlying], colour="soft"),
-        Points(xy, rows[parts.outlying], colour="red", size=7, name="Outliers"),
+        Points(xy, outliers, colour="red", size=7, name="Outliers"),
+        Markers(
+            xy[named],
+            size=7,
+            labels=[str(label) for label in table.index[named]],
+            links=[Link(rows=row) for row in named[:, None]],
+            colour="red",
+            name="Outliers",
+        ),
         Markers(parts.median, "star", 16, colour="ink", name="Tukey median"),
     ]
     median = place(parts.median, np.diag(np.ptp(parts.bag, axis=0) ** 2))
@@ -31,8 +45,25 @@ def bagplot_scene(table: Table, parts: Bag, factor: float) -> Scene:
         f"of {len(rows):,} points. Outliers beyond the fence: {parts.outlying.sum():,}."
     )
     axes = Axis(table.columns[0]), Axis(table.columns[1])
-    plot = Plot(layers, *axes, 460, equal=similar_units(parts.loop), key="bagplot")
-    return Scene([Step(caption, [plot])], "Bagplot", _left_out(xy), rows=Rows(table.index))
+    equal = all(on_one_scale(points, table.columns) for points in (parts.loop, xy[rows]))
+    width = 8 if len(outliers) else 12
+    panels: list[Panel] = [Plot(layers, *axes, 460, equal=equal, key="bagplot", width=width)]
+    if len(outliers):
+        panels.append(_outlier_list(table, outliers, np.ptp(parts.bag, axis=0)))
+    return Scene([Step(caption, panels)], "Bagplot", _left_out(xy), rows=Rows(table.index))
+
+
+def _farthest_first(xy: Floats, rows: Ints, parts: Bag) -> Ints:
+    """Sort rows by their Mahalanobis distance from the median, in the shape of the bag."""
+    distances = squared_distances(xy[rows], parts.median, covariance(parts.bag))
+    return rows[np.argsort(-distances, kind="stable")]
+
+
+def _outlier_list(table: Table, outliers: Ints, spreads: Floats) -> Listing:
+    """Return a table of all the outliers, in which a click selects one."""
+    cells = [[str(table.index[row]), *map(number, table.values[row], spreads)] for row in outliers]
+    links = [Link(rows=row) for row in outliers[:, None]]
+    return Listing(["Outlier", *table.columns], cells, links, height=460, key="outliers", width=4)
 
 
 def dd_scene(
@@ -57,7 +88,7 @@ def dd_scene(
                 Axis(columns[0]),
                 Axis(columns[1]),
                 440,
-                similar_units(pooled[known, :2]),
+                on_one_scale(pooled[known, :2], columns),
                 key="samples",
                 width=6,
             )

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from bril_viz.core.arrays import Floats, Ints
+from bril_viz.core.linalg import has_full_rank, whitener
 from bril_viz.core.markup import length
 from bril_viz.engine.trace import Group, Trace
 from bril_viz.scenes import shapes
+from bril_viz.scenes.aspect import on_one_scale
 from bril_viz.scenes.extent import ranges, vertices
 from bril_viz.scenes.layers import (
     Dash,
@@ -93,6 +95,11 @@ class Backdrop:
         self.xy = table.values
         self.projection: Projection | None = None
         self.names = [self.with_units(name) for name in table.columns]
+        # A calibration's columns are gaze, and a projection is in standard units.
+        self.equal = self.p > 2 or (
+            self.p == 2
+            and bool(units or in_use or on_one_scale(self.values[self.rows], table.columns))
+        )
         titles = self.names
         if self.p == 1:
             self.xy = np.column_stack([table.values, np.arange(len(table.values))])
@@ -122,6 +129,11 @@ class Backdrop:
 
     def length(self, difference: Floats) -> str:
         """Return the length of a difference as text: on the screen if that is known, else raw."""
+        if self.p == 2 and not self.equal:  # Lengths in two different units cannot be added.
+            main = self.trace.groups[self.trace.main_group]
+            if has_full_rank(main.covariance):
+                deviations = np.linalg.norm(difference @ whitener(main.covariance))
+                return f"{deviations:.1f} standard deviations"
         unit, metric = self.units or "units", self.in_use.metric if self.in_use else None
         if metric:
             difference = difference @ metric.matrix / (metric.pixels_per_degree or 1)
@@ -203,7 +215,7 @@ class Backdrop:
             [*([] if zoomed else self._columns()), *layers, *self.marks],
             self.x,
             self.y,
-            equal=self.p > 1,
+            equal=self.equal,
             closeup=closeup,
             anchor=anchor,
             zoomed=zoomed,
@@ -214,7 +226,7 @@ class Backdrop:
     def thumbnail(self, layers: Sequence[Layer], **options: Any) -> Plot:
         """Return a small plot of all the data, without axes."""
         small = [replace(each, size=2.4) if isinstance(each, Points) else each for each in layers]
-        style = {"equal": self.p > 1, "projection": self.projection, "bare": True}
+        style = {"equal": self.equal, "projection": self.projection, "bare": True}
         return Plot(small, self.x, self.y, **{"height": HALF, **style, **options})
 
     def locator(self, layers: Sequence[Layer], focus: Floats) -> Plot:
@@ -243,8 +255,12 @@ class Backdrop:
             reach = 1.1 * float(radii[near].max()) or least
             return ((-reach, reach),) * 2, centre
         low, high = points[near].min(axis=0), points[near].max(axis=0)
-        pad = _CLOSEUP_MARGIN * float((high - low).max()) or least
-        spans = [(float(a - pad), float(b + pad)) for a, b in zip(low, high, strict=True)]
+        pads = _CLOSEUP_MARGIN * (high - low)
+        if self.equal:
+            pads[:] = pads.max() or least
+        else:
+            pads = np.where(pads > 0, pads, np.ptp(self.whole, axis=1)[: self.p] / _POINT_ZOOM)
+        spans = [(float(a), float(b)) for a, b in zip(low - pads, high + pads, strict=True)]
         return (spans[0], spans[1] if self.p == 2 else self.whole[1]), None
 
     def surroundings(self, group: Group) -> Floats:

@@ -7,11 +7,12 @@ import numpy as np
 
 from bril_viz.core.arrays import Floats
 from bril_viz.core.markup import counted
+from bril_viz.diagnosis.region import Region
 from bril_viz.engine.trace import Group
 from bril_viz.scenes import numbers, shapes
 from bril_viz.scenes.layers import Layer, Link, Symbol
 from bril_viz.scenes.scene import Axis, Listing, Panel, Plot, Step
-from bril_viz.widgets.explorer import cuts
+from bril_viz.widgets.explorer import confidence, cuts
 from bril_viz.widgets.explorer.backdrop import HALF, HEIGHT, Backdrop, beside
 
 _MAX_NUMBERED = 6
@@ -44,7 +45,9 @@ def first_steps(backdrop: Backdrop) -> list[Step]:
     return steps
 
 
-def result_step(backdrop: Backdrop, trial: bool, numbered: bool) -> Step:
+def result_step(
+    backdrop: Backdrop, trial: bool, numbered: bool, region: confidence.LazyRegion | None
+) -> Step:
     """Return the last step. It is about the estimate in use, unless the fit is a `trial`."""
     trace, in_use = backdrop.trace, backdrop.in_use
     main = shown = trace.groups[trace.main_group]
@@ -66,7 +69,7 @@ def result_step(backdrop: Backdrop, trial: bool, numbered: bool) -> Step:
         caption += f" The fit's own estimate is {away} away."
     if numbered and not trace.recount and len(trace.groups) > 1:
         caption += " Groups count from 0, so iteration 1 gave group 0."
-    panels = partial(_result, backdrop, shown, numbered)
+    panels = partial(_result, backdrop, shown, numbered, region)
     hint = "Click a group's ring to select it." if numbered else ""
     return Step(caption, panels, "Result", stage="Result", key="result", hint=hint)
 
@@ -145,7 +148,9 @@ def _data(backdrop: Backdrop, drawn: bool = False) -> list[Panel]:
     return [backdrop.plot(layers, focus, False, title=counted(len(rows))), beside(*margins)]
 
 
-def _result(backdrop: Backdrop, shown: Group, numbered: bool) -> list[Panel]:
+def _result(
+    backdrop: Backdrop, shown: Group, numbered: bool, region: confidence.LazyRegion | None
+) -> list[Panel]:
     """Return all the groups, and a close-up of the one `shown`."""
     trace, cloud = backdrop.trace, grouped(backdrop)
     is_main = shown is trace.groups[trace.main_group]
@@ -162,9 +167,12 @@ def _result(backdrop: Backdrop, shown: Group, numbered: bool) -> list[Panel]:
     whole = backdrop.plot(layers, backdrop.surroundings(shown), False, title="Groups")
     # The table's height in pixels is a header and up to five rows. With more, it scrolls.
     table = min(34 + 27 * backdrop.p, 34 + 27 * 5)
+    outlines = [backdrop.group_outline(shown, width=1.25)]
+    if region and isinstance(found := region(), Region):
+        outlines.append(confidence.outline(backdrop, found))
     close = replace(
         whole,
-        layers=[*cloud, backdrop.group_outline(shown, width=1.25), *marks, *backdrop.marks],
+        layers=[*cloud, *outlines, *marks, *backdrop.marks],
         title="The main group" if is_main else "In use",
         key="main-group",
         zoomed=True,

@@ -1,12 +1,14 @@
 """The explorer's scene: every step of a fit, the short story through them, and the findings."""
 
+from functools import cache, partial
+
 import pandas as pd
 
 from bril_viz.core.markup import counted
 from bril_viz.diagnosis.findings import Diagnosis
 from bril_viz.scenes import numbers
 from bril_viz.scenes.scene import Cards, Rows, Scene
-from bril_viz.widgets.explorer import cards, consensus, ends, winner
+from bril_viz.widgets.explorer import cards, confidence, consensus, ends, winner
 from bril_viz.widgets.explorer.backdrop import Backdrop
 from bril_viz.widgets.explorer.iteration import IterationSteps
 
@@ -41,7 +43,12 @@ def explorer_scene(
     steps += [*winner.steps(backdrop), *consensus.steps(backdrop)]
     # Warnings and choices name groups by their numbers.
     numbered = in_use is not None or diagnosis.verdict != "ok"
-    steps.append(ends.result_step(backdrop, trial, numbered))
+    region = None
+    # A calibration has a region of its own, which also allows for the trials and the grid.
+    if in_use is None and len(trace.free_columns):
+        region = cache(partial(confidence.region_of, backdrop, diagnosis))
+        steps.append(confidence.step(backdrop, region))
+    steps.append(ends.result_step(backdrop, trial, numbered, region))
 
     table, keys = trace.table, {step.key for step in steps}
     columns = dict(zip(backdrop.names, table.values.T, strict=True)) if backdrop.p > 2 else {}

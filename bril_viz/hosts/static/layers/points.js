@@ -100,9 +100,10 @@ export default {
 
   swatch(layer, { ctx, theme }) {
     if (!layer.groups) return drawSymbol(ctx, layer.symbol, 0, 0, 7);
-    for (const group of [0, 1, 2]) {
+    const shown = [...new Set(layer.groups)].sort((a, b) => a - b).slice(0, 3);
+    for (const [i, group] of shown.entries()) {
       ctx.fillStyle = ctx.strokeStyle = theme.colour(group);
-      drawSymbol(ctx, layer.symbol, 6 * group - 6, 0, 5);
+      drawSymbol(ctx, layer.symbol, 6 * i - 3 * (shown.length - 1), 0, 5);
     }
   },
 };
