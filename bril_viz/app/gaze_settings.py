@@ -8,7 +8,8 @@ from bril_viz.app.form import FormField, FormSection, Values
 from bril_viz.app.parts import Markup, tag
 from bril_viz.gaze.coordinates import Origin, Unit
 from bril_viz.gaze.recording import SECONDS_PER, Recording
-from bril_viz.io.infer.messages import TRACKER_REPORT
+from bril_viz.io.infer.announcements import Points
+from bril_viz.io.infer.patterns import TRACKER_REPORT
 from bril_viz.solver.mapping.kinds import MIN_TARGETS
 from bril_viz.solver.options import Method
 
@@ -48,6 +49,7 @@ _WINDOW = (
 _PATTERN = FormField(
     "targets", "Message pattern", placeholder="such as DOT {x} {y}", persistent=True, width=224
 )
+_POINTS = FormField("target_points", "Points", "choice", options=get_args(Points))
 _FIT = (
     FormField("method", "Method", "choice", "joint", get_args(Method)[1:], persistent=True),
     FormField("mapping", "Mapping", "choice", options=tuple(MIN_TARGETS), persistent=True),
@@ -62,7 +64,7 @@ _FILE = (
     FormField("encoding", "Text encoding"),
     FormField("sheet", "Sheet or stream"),
 )
-READ_OPTIONS = [field.name for field in (*_COLUMNS, *_UNITS, _EYE, _PATTERN, *_FILE)]
+READ_OPTIONS = [field.name for field in (*_COLUMNS, *_UNITS, _EYE, _PATTERN, _POINTS, *_FILE)]
 
 _PATTERN_HINT = "Copy a message; put {x} {y} or {target} in it."
 COLUMNS = FormSection("Columns", _COLUMNS, "Usual names are found by themselves.")
@@ -70,12 +72,15 @@ RARE_SECTIONS = (
     FormSection("Units", _UNITS, "Needed only if the file does not tell: the app says when."),
     FormSection("File", _FILE, "Rarely needed."),
 )
-READING_SECTIONS = (FormSection("Samples", (_EYE, _PATTERN), _PATTERN_HINT), *RARE_SECTIONS)
+READING_SECTIONS = (
+    FormSection("Samples", (_EYE, _PATTERN, _POINTS), _PATTERN_HINT),
+    *RARE_SECTIONS,
+)
 CALIBRATION_SECTIONS = (
     COLUMNS,
     FormSection("Screen", _SCREEN, "For results in degrees. With square pixels, skip the heights."),
     FormSection("Samples", (_EYE, *_WINDOW), "Times count from each target's onset."),
-    FormSection("Targets", (_PATTERN,), _PATTERN_HINT),
+    FormSection("Targets", (_PATTERN, _POINTS), _PATTERN_HINT),
     FormSection("Fit", _FIT, "“independent” takes each target's largest group."),
     *RARE_SECTIONS,
 )

@@ -7,6 +7,7 @@ from typing import Any, get_args
 
 from bril_viz.gaze.coordinates import Origin, Unit
 from bril_viz.gaze.recording import SECONDS_PER
+from bril_viz.io.infer.announcements import Points
 from bril_viz.io.read import read
 
 EYES = ("left", "right", "combined")
@@ -32,6 +33,7 @@ def add_reading(parser: argparse.ArgumentParser, eyes: tuple[str, ...] = EYES) -
         add(f"--{column.replace('_', '-')}", metavar="COLUMN")
     add("--no-target", dest="target", action="store_const", const=False, help="use no targets")
     add("--targets", metavar="PATTERN", help="for the messages that announce targets, or a table")
+    add("--target-points", choices=get_args(Points), help="if the messages announce both kinds")
     add("--time-unit", choices=tuple(SECONDS_PER))
     add("--missing", action="append", metavar="VALUE", help="a code for lost samples; repeatable")
     add("--min-confidence", type=float, metavar="LEVEL")

@@ -17,3 +17,8 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
             f"{purpose} needs {library} ({error}). Run "
             f'pip install ".[{extra}]" in the folder of bril_viz, or pip install {library}.'
         ) from error
+    except (ImportError, OSError) as error:
+        raise ValueError(
+            f"{purpose} needs {library}, which is installed but cannot be loaded on this computer "
+            f"({error}). Run pip install --force-reinstall {library}."
+        ) from error

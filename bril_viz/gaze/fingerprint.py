@@ -1,12 +1,13 @@
 """The checksum by which saved corrections recognise the samples that they were made on."""
 
 import hashlib
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from bril_viz.core.arrays import Floats, Ints
-from bril_viz.gaze.recording import Recording
+from bril_viz.gaze.recording import EyeName, Recording
 from bril_viz.gaze.target_columns import label_codes
 
 # NaN has many bit patterns, so this number stands for it.
@@ -28,7 +29,7 @@ def saved_rows(recording: Recording, saved: str) -> Ints | None:
 
     The result is None if the corrections were made on other samples. They also count as made on
     these if an earlier version read the same file otherwise, say with a target that lasted longer.
-    The rows differ from those of the recording only where version 0.1.0 took messages for samples.
+    The rows differ from those of the recording only where that version took other rows for samples.
     """
     samples, rows = recording.samples, np.arange(len(recording))
     gaze = samples[["x", "y"]].to_numpy(float)
@@ -36,6 +37,8 @@ def saved_rows(recording: Recording, saved: str) -> Ints | None:
     labellings = [codes for codes in labellings if len(codes) == len(gaze)]
     if any(_checksum(gaze, codes) == saved for codes in labellings):
         return rows
+    if recording.with_more_rows is not None:
+        return _rows_among_more(recording, *recording.with_more_rows, saved)
     reading = recording.earlier_readings.get(recording.eye)
     if reading is None:
         return None
@@ -55,3 +58,18 @@ def saved_rows(recording: Recording, saved: str) -> Ints | None:
         if _checksum(all_gaze, all_codes) == saved:
             return rows
     return None
+
+
+def _rows_among_more(
+    recording: Recording, earlier: Recording, rows: Ints, saved: str
+) -> Ints | None:
+    """Return the saved rows of samples that are the `rows` of an `earlier` reading."""
+    if len(rows) != len(recording) or recording.eye not in earlier.eyes:
+        return None
+    earlier = earlier.for_eye(cast(EyeName, recording.eye))
+    present, then = recording.samples["x"].to_numpy(), earlier.samples["x"].to_numpy()[rows]
+    # A few samples differ where a line was mended. If most do, the gaze was changed after reading.
+    if np.mean((present == then) | np.isnan(present + then)) < 0.5:
+        return None
+    found = saved_rows(earlier, saved)
+    return None if found is None else found[rows]

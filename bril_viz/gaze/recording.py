@@ -152,6 +152,8 @@ class Recording:
         The arguments that were given to `bril_viz.read`, apart from the file and its name.
     earlier_readings : dict
         What is needed to apply corrections that version 0.1.0 saved, if it read the file otherwise.
+    with_more_rows : tuple or None
+        Likewise, if version 0.2.0 took more rows for samples: its recording, and our rows in that.
 
     See Also
     --------
@@ -190,6 +192,7 @@ class Recording:
     earlier_readings: dict[str, EarlierReading] = field(default_factory=dict)
     stimuli: pd.DataFrame = field(default_factory=no_stimuli, kw_only=True)
     target_source: TargetSource = field(default_factory=TargetSource, kw_only=True)
+    with_more_rows: "tuple[Recording, Ints] | None" = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if not self.eyes:

@@ -26,6 +26,7 @@ from bril_viz.io.tables.source import PICKLED, Source, as_text, load, zip_member
 from bril_viz.io.vendors import eyelink, folders, jspsych, psychopy_tobii, simplegazetracker
 from bril_viz.io.vendors.bids import read_bids
 from bril_viz.io.vendors.blocks import with_ascii_numbers
+from bril_viz.io.vendors.dataviewer import describe_dataviewer
 from bril_viz.io.vendors.etdqualitizer import describe_etdqualitizer
 from bril_viz.io.vendors.exported import DESCRIPTION, describe_saved_table
 from bril_viz.io.vendors.eyelink_edf import read_edf
@@ -34,14 +35,18 @@ from bril_viz.io.vendors.eyetribe import describe_eyetribe
 from bril_viz.io.vendors.gazebase import describe_gazebase
 from bril_viz.io.vendors.gazepoint import describe_gazepoint
 from bril_viz.io.vendors.hdf5_layouts import read_hdf5
+from bril_viz.io.vendors.labvanced import describe_labvanced
 from bril_viz.io.vendors.mne_raw import FIF_START, from_mne, read_fif
 from bril_viz.io.vendors.monkeylogic import read_monkeylogic
 from bril_viz.io.vendors.movements import from_pymovements
 from bril_viz.io.vendors.pupil_labs import describe_pupil_cloud, describe_pupil_core
+from bril_viz.io.vendors.pygaze import is_pygaze, read_pygaze
 from bril_viz.io.vendors.smi import describe_smi
 from bril_viz.io.vendors.tobii import describe_tobii
 from bril_viz.io.vendors.tobii_glasses import read_glasses
 from bril_viz.io.vendors.tobii_sdk import describe_tobii_sdk
+from bril_viz.io.vendors.varjo import describe_varjo
+from bril_viz.io.vendors.viewpoint import is_viewpoint, read_viewpoint
 from bril_viz.io.vendors.xdf import read_xdf
 
 # Text formats that are not a single table. Each has a function that recognises it and one that
@@ -49,6 +54,8 @@ from bril_viz.io.vendors.xdf import read_xdf
 _TEXTS = (
     (simplegazetracker.is_simplegazetracker, simplegazetracker.read_simplegazetracker),
     (psychopy_tobii.is_psychopy_tobii, psychopy_tobii.read_psychopy_tobii),
+    (is_pygaze, read_pygaze),
+    (is_viewpoint, read_viewpoint),
     (eyelink.is_eyelink, eyelink.read_eyelink),
 )
 # Vendors' tables, which are recognised by their column names in any kind of file. Each function
@@ -61,6 +68,9 @@ _TABLES = (
     describe_pupil_cloud,
     describe_eyetribe,
     describe_eyelink_table,
+    describe_dataviewer,
+    describe_varjo,
+    describe_labvanced,
     describe_tobii_sdk,
     describe_gazebase,
     describe_etdqualitizer,
@@ -115,12 +125,15 @@ def open_table(
         raw = arrays.from_array(given)
     if jspsych.has_gaze(raw.frame):
         raw = jspsych.read_trials(raw.frame.to_dict("records"), worksheet)
-    raw.decimal = decimal or raw.decimal
+    raw.decimal, raw.part = decimal or raw.decimal, worksheet
     return raw
 
 
 def describe_vendor(raw: RawTable) -> None:
     """Fill in the gaze columns, units and format if the column names are those of a vendor."""
+    if raw.is_described:
+        return
+    raw.is_described = True
     for describe in _TABLES:
         if not raw.channels:
             describe(raw)

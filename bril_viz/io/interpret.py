@@ -15,10 +15,12 @@ from bril_viz.gaze.target_system import complete_from_gaze, overrule, stated_in
 from bril_viz.io.formats import describe_vendor
 from bril_viz.io.infer import assemble, remarks, review
 from bril_viz.io.infer.columns import assign_columns
+from bril_viz.io.infer.earlier import with_earlier_table
 from bril_viz.io.infer.events_file import with_events_file
-from bril_viz.io.infer.messages import from_messages
+from bril_viz.io.infer.messages import from_messages, without_ended
 from bril_viz.io.infer.stimuli import find_stimuli
 from bril_viz.io.infer.targets import from_columns
+from bril_viz.io.infer.times import read_time
 from bril_viz.io.tables import cells
 from bril_viz.io.tables.raw_table import RawTable
 
@@ -27,6 +29,11 @@ _ROLES = ("x", "y", "target", "time", "trial", "target_x", "target_y")
 
 def interpret(table: RawTable, name: str, options: dict[str, Any]) -> Recording:
     """Return the recording in a table, which is changed. `options` are those given to `read`."""
+    recording = _interpret(table, name, options)
+    return with_earlier_table(recording, table, lambda earlier: interpret(earlier, name, options))
+
+
+def _interpret(table: RawTable, name: str, options: dict[str, Any]) -> Recording:
     describe_vendor(table)
     if table.frame.empty:
         raise ValueError("There are no samples in it. Export it again with the gaze samples.")
@@ -39,17 +46,20 @@ def interpret(table: RawTable, name: str, options: dict[str, Any]) -> Recording:
     eyes = review.review_eyes(table, eyes_found)
     chosen = _choose_eye(eyes, options.get("eye"), table.notes)
     samples = pd.DataFrame({"x": eyes[chosen].x, "y": eyes[chosen].y}, copy=False)
-    if (clock := assemble.read_time(table)) is not None:
+    if (clock := read_time(table)) is not None:
         samples["time"] = clock
     if trial := table.roles.get("trial"):
         samples["trial"] = cells.labels(table.frame[trial], table.decimal, table.notes)
     schedule = _given_schedule(options.get("targets"))
     of_format, first_note = table.target_coordinates, len(table.notes)
     targets_found = _own_targets(table, samples, options, schedule)
-    targets = review.review_targets(table, targets_found)
+    visible = review.review_targets(table, targets_found)
+    targets = without_ended(table, visible)
     samples = samples.assign(**targets)
-    earlier_labels = () if targets is targets_found else (label_codes(targets_found),)
+    earlier_labels = tuple(label_codes(t) for t in (targets_found, visible) if t is not targets)
 
+    if "target_points" in options and table.target_ended is None:
+        remarks.note_no_choice_of_points(table)
     if not options.keys() & {"target", "target_x", "targets"}:
         remarks.note_unused_targets(table)
     if "target" not in samples and not (
@@ -143,11 +153,11 @@ def _own_targets(
     messages. A `schedule` will take their place, and needs them only if it goes by their labels.
     """
     if is_pattern(options.get("targets")):
-        return from_messages(table, samples, options["targets"])
+        return from_messages(table, samples, options["targets"], options.get("target_points"))
     if schedule is not None and "onset" in schedule.table:
         return samples[[]]
     if options.get("target") is False and "target_x" not in options:
         return samples[[]]
     if {"target", "target_x"} & table.roles.keys():
         return from_columns(table, samples, labels_given="target" in options or bool(schedule))
-    return from_messages(table, samples, None)
+    return from_messages(table, samples, None, options.get("target_points"))

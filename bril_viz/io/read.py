@@ -16,6 +16,7 @@ from bril_viz.gaze.schedule_errors import ScheduleError
 from bril_viz.io.errors import UnreadableFileError, UnsettledColumnsError
 from bril_viz.io.formats import open_table
 from bril_viz.io.infer.advice import Choice, ColumnsInDoubt, advice_on
+from bril_viz.io.infer.announcements import Points
 from bril_viz.io.infer.gaze import looks_like_gaze
 from bril_viz.io.interpret import interpret
 from bril_viz.io.tables import cells
@@ -26,6 +27,7 @@ Column = str | int | bool | None
 _CHOICES = {
     "eye": get_args(EyeName),
     "time_unit": get_args(TimeUnit),
+    "target_points": get_args(Points),
     "decimal": (".", ","),
     "units": get_args(Unit),
     "target_units": get_args(Unit),
@@ -47,6 +49,7 @@ def read(
     target_x: Column = None,
     target_y: Column = None,
     targets: Any = None,
+    target_points: Points | None = None,
     time_unit: TimeUnit | None = None,
     min_confidence: float | None = None,
     name: str | None = None,
@@ -66,9 +69,10 @@ def read(
     ----------
     path : path, bytes, open file, DataFrame, array, mne.io.Raw or pymovements.Gaze
         A file of EyeLink (ASC, EDF), Tobii, Pupil Labs, Gazepoint, SMI, SimpleGazeTracker,
-        PsychoPy, Titta, MonkeyLogic or jsPsych; the folder of a Neon or Tobii Glasses recording;
-        BIDS, XDF, FIF or NWB; or a table: text, JSON, Excel, Parquet, NumPy or MATLAB. A file may
-        be compressed, and may hold 4 GiB and 30 million rows after decompression.
+        PsychoPy, Titta, PyGaze, MonkeyLogic, ViewPoint, Varjo, Labvanced or jsPsych; the folder of
+        a Neon or Tobii Glasses recording; BIDS, XDF, FIF or NWB; or a table: text, JSON, Excel,
+        Parquet, NumPy or MATLAB. A file may be compressed, and may hold 4 GiB and 30 million rows
+        after decompression.
     x, y, target, time, trial, target_x, target_y : str or int, optional
         Columns, by name or by position from 0. Columns with usual names are found without these
         arguments. Pass False to leave a column out, which is possible for all but x and y.
@@ -82,6 +86,9 @@ def read(
         A `Schedule`, or a table or a file that it takes: onsets with positions, or labels with
         positions. Or a regular expression for the messages that announce a target, such as
         ``r"DOT (?P<x>\d+) (?P<y>\d+)"`` or ``r"show (?P<target>\w+)"``.
+    target_points : {"validation", "calibration", "both"}, optional
+        Which points are the targets if the messages announce both kinds, as Titta's do. By default
+        those of the validation, whose gaze has the calibration that the tracker goes on to use.
     time_unit : {"s", "ms", "us", "ns"}, optional
         The unit of the time column. It is needed if the file does not state the unit and the
         intervals between samples do not reveal it.
@@ -92,6 +99,7 @@ def read(
     sheet : str or int, optional
         The sheet of an Excel workbook, the stream of an XDF file or the series of an NWB file, by
         name or by position from 0. For jsPsych, "webgazer_data" in place of the validations.
+        For Labvanced, the variable that holds the gaze.
     encoding, decimal : str, optional
         The text encoding and the decimal mark, "." or ",", where the file leaves them in doubt.
     units, target_units : str, optional

@@ -13,7 +13,7 @@ from bril_viz.io.tables.format import Format, tracker_of
 from bril_viz.io.tables.source import source_name
 
 # An experiment need not have the targets or the trials of its calibration.
-_TARGET_OPTIONS = {"target", "target_x", "target_y", "targets"}
+_TARGET_OPTIONS = {"target", "target_x", "target_y", "targets", "target_points"}
 _EYES = {"left": "the left eye", "right": "the right eye", "combined": "both eyes combined"}
 
 

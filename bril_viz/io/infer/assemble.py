@@ -7,31 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bril_viz.core.advice import Advice, Option, if_wrong
+from bril_viz.core.advice import Advice, Option
 from bril_viz.core.arrays import Floats, Mask
 from bril_viz.gaze.lost import guess_lost
-from bril_viz.gaze.recording import SECONDS_PER, Eye
-from bril_viz.io.infer.coordinates import column_unit
+from bril_viz.gaze.recording import Eye
 from bril_viz.io.infer.stimuli import stimulus_column
 from bril_viz.io.tables import cells
 from bril_viz.io.tables.raw_table import NOT_RECORDED, Channel, RawTable
 
 CONFIDENCE = "(gaze)?conf(idence)?"
 
-# Plausible sampling rates in Hz. Time units differ by a factor of 1,000 and this range spans less,
-# so at most one unit gives a plausible rate.
-_MIN_RATE, _MAX_RATE = 5, 4999
 # The threshold that users of Pupil Labs trackers often take.
 _USUAL_CONFIDENCE = 0.6
 # Only a few words, such as "blink", stand for lost samples. More mean that the column holds text.
 _MAX_WORDS_FOR_LOST = 5
-# Spreadsheets store dates as days since 1900. These are the years 2000 to 2099.
-_MIN_SPREADSHEET_DATE, _MAX_SPREADSHEET_DATE = 36526, 73051
-_SECONDS_PER_DAY = 86400
-# Samples that are timed in days lie a tiny fraction of a day apart.
-_MAX_STEP_IN_DAYS = 1e-3
-# The unit of time is guessed from the first rows only, to save time.
-_ROWS_FOR_TIME_UNIT = 100_000
 
 
 def read_eyes(raw: RawTable, missing: Any, min_confidence: float | None) -> dict[str, Eye]:
@@ -84,7 +73,7 @@ def _missing_codes(missing: Any) -> list[Any]:
 
 def _low_confidence(raw: RawTable, min_confidence: float | None) -> dict[str, Mask]:
     """Return the rows below `min_confidence`. Without that limit, only note doubtful samples."""
-    column = raw.find(CONFIDENCE)
+    column = raw.find(CONFIDENCE) or raw.confidence
     if min_confidence is not None:
         if not column or not isinstance(min_confidence, int | float):
             raise ValueError("min_confidence must be a number, and the file have 'confidence'.")
@@ -169,49 +158,6 @@ def _mean(signals: Sequence[Floats]) -> Floats:
         return total / count
 
 
-def read_time(raw: RawTable) -> np.ndarray | None:
-    """Return the time of each sample, and set `raw.time_unit` if it is not yet known."""
-    if not (column := raw.roles.get("time")):
-        return None
-    if not cells.holds_numbers(raw.frame[column]):
-        seconds = cells.clock_seconds(raw.frame[column])
-        outcome = (
-            "is not a time, and was left out" if seconds is None else "was turned into seconds"
-        )
-        raw.notes.append(f"Column {column!r} {outcome}.")
-        raw.time_unit = None if seconds is None else "s"
-        return seconds
-    named = column_unit(raw, column)
-    time = raw.numbers(column)
-    if np.isinf(time).any():
-        time = np.where(np.isinf(time), np.nan, time)
-    if raw.time_unit is None:
-        raw.time_unit = named if named in SECONDS_PER else _guess_unit(time, raw)
-    first, last = time[0], time[-1]
-    is_date = _MIN_SPREADSHEET_DATE < first < last < _MAX_SPREADSHEET_DATE
-    if raw.time_unit is None and is_date and np.nanmedian(np.diff(time)) < _MAX_STEP_IN_DAYS:
-        raw.notes.append(f"Column {column!r} holds spreadsheet dates, and was turned into seconds.")
-        raw.time_unit = "s"
-        return np.round((time - first) * _SECONDS_PER_DAY, 4)
-    return time
-
-
-def _guess_unit(time: np.ndarray, raw: RawTable) -> str | None:
-    """Return the time unit that gives a plausible sampling rate, or None."""
-    steps = np.diff(time[:_ROWS_FOR_TIME_UNIT])
-    if not (steps > 0).any():
-        return None
-    step = np.median(steps[steps > 0])
-    for unit, seconds in SECONDS_PER.items():
-        if _MIN_RATE <= (rate := 1 / (step * seconds)) <= _MAX_RATE:
-            raw.notes.append(
-                f"The time was taken to be in {unit}, which gives {rate:.4g} samples a second. "
-                + if_wrong("time_unit")
-            )
-            return unit
-    return None
-
-
 def message_table(raw: RawTable, time: np.ndarray | None) -> pd.DataFrame:
     """Return the messages as a table. A message without a time takes that of its sample."""
     table = pd.DataFrame(raw.messages, columns=["time", "text", "sample"])
@@ -226,8 +172,10 @@ def other_columns(raw: RawTable, samples: pd.DataFrame) -> pd.DataFrame:
     held = {column for role, column in raw.roles.items() if role in samples}
     if len(gaze := {(channel.x, channel.y) for channel in raw.channels}) == 1:
         held.update(*gaze)
-    if (time := raw.roles.get("time")) and raw.frame[time].dtype.kind not in "iuf":
-        held.discard(time)  # The seconds no longer tell the date.
+    if (time := raw.roles.get("time")) in held and not np.array_equal(
+        raw.frame[time], samples["time"], equal_nan=raw.frame[time].dtype.kind == "f"
+    ):
+        held.discard(time)  # The seconds no longer tell the date, or the stamp as it was written.
     label = raw.roles.get("target")
     if label and "target" in samples:
         shown = samples["target"].first_valid_index()

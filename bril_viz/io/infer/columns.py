@@ -8,12 +8,14 @@ from typing import Any
 
 import pandas as pd
 
+from bril_viz.gaze.coordinates import unit_named
 from bril_viz.io.infer.advice import ambiguity_error
 from bril_viz.io.infer.coordinates import column_unit
 from bril_viz.io.infer.gaze import MAX_SAMPLES_PER_TICK, find_gaze, gaze_candidates
 from bril_viz.io.infer.message_rows import take_message_rows
 from bril_viz.io.infer.pairs import Pair, find_pairs, is_stepwise, split_tuples
 from bril_viz.io.infer.signals import describe_signals
+from bril_viz.io.infer.sparse import hold_sparse_targets, take_event_column
 from bril_viz.io.tables import cells, names
 from bril_viz.io.tables.raw_table import Channel, RawTable
 
@@ -52,6 +54,8 @@ def assign_columns(raw: RawTable, given: dict[str, Any]) -> None:
     if known or (raw.channels and "x" not in named):
         first = (known or raw.channels)[0]
         raw.from_vendor = True
+        if first.family != raw.channels[0].family and unit_named(first.units) == "raw":
+            raw.origin = None  # A camera's signal has no origin on the screen.
         raw.channels = known or [c for c in raw.channels if c.family == first.family]
     else:
         if raw.channels or ("x" in named and named["x"] not in raw.column_units):
@@ -66,6 +70,8 @@ def assign_columns(raw: RawTable, given: dict[str, Any]) -> None:
             ]
         describe_signals(raw)
     raw.roles = {role: column for role, column in raw.roles.items() if role not in skipped}
+    hold_sparse_targets(raw)
+    take_event_column(raw)
 
 
 def _is_column(value: Any) -> bool:

@@ -35,8 +35,10 @@ def take_message_rows(raw: RawTable) -> None:
         return
     rows = np.flatnonzero(is_message)
     times = {column for column in raw.frame if names.role(column) == "time"}
-    for row, (_, content) in zip(rows.tolist(), raw.frame.iloc[rows].iterrows(), strict=True):
-        raw.messages.append(Message(np.nan, _text_of(content.dropna(), times), row))
+    clocks = (c for c in raw.frame if c in times and raw.frame[c].dtype.kind in "iuf")
+    stamps = raw.stamps(next(clocks, None), rows).tolist()
+    words = [_text_of(content.dropna(), times) for _, content in raw.frame.iloc[rows].iterrows()]
+    raw.messages += map(Message, stamps, words, rows.tolist())
     raw.messages.sort(key=lambda message: message.row)
     raw.keep(~is_message)
     raw.message_rows = rows

@@ -7,53 +7,52 @@ import pandas as pd
 
 from bril_viz.core.advice import Advice, Option, in_python, outside_app
 from bril_viz.core.arrays import Ints
+from bril_viz.gaze.coordinates import Coordinates
 from bril_viz.gaze.schedule import POSITION
-from bril_viz.gaze.target_columns import reconcile_targets
+from bril_viz.gaze.target_columns import blank_rows, reconcile_targets
+from bril_viz.io.infer.announcements import (
+    TARGET_OFF,
+    TARGET_WORD,
+    VIEWER,
+    Points,
+    Showing,
+    coordinates_of,
+    rows_of,
+    showings,
+)
+from bril_viz.io.infer.patterns import usual_pattern
+from bril_viz.io.infer.spans import cut_overruns, next_edges, overrun_note
 from bril_viz.io.infer.targets import seconds_of, targets_per_sample
-from bril_viz.io.tables import cells, names
+from bril_viz.io.tables import cells
 from bril_viz.io.tables.raw_table import Message, RawTable
 
-_NUMBER = r"-?\d+(?:\.\d+)?"
-_SEPARATOR = r"\s*[,;\s]\s*(?:[yY]\s*[=:]\s*)?"
-_XY = rf"[(\[]?\s*(?P<x>{_NUMBER}){_SEPARATOR}(?P<y>{_NUMBER})\s*[)\]]?"
-# The stem is the text before the position, as "dot at " is in "dot at 512, 384".
-_ENDS_IN_XY = re.compile(rf"(?P<stem>.{{0,80}}?[^-\d.]){_XY}")
-_TARGET_WORD = r"(?:target|targ|point|dot|stim|stimulus)"
-_ONSET = re.compile(rf"(?i){_TARGET_WORD}[ _]?(?:on|onset|display|shown?|start|appears?)\b")
-_OFFSET = re.compile(
-    rf"(?i)(?:{_TARGET_WORD}[ _]?(?:off|offset|end)|end[ _]?(?:of[ _])?trial"
-    r"|trial[ _]?(?:end|result)|blank[ _]screen|NEXT_POS_TRIG)(?![a-z])"
-)
-# In Data Viewer's message, the number after the position is 1 while the target is visible.
-_VIEWER = re.compile(rf"!V TARGET_POS\s+\S+\s+{_XY}")
+_ONSET = re.compile(rf"(?i){TARGET_WORD}[ _]?(?:on|onset|display|shown?|start|appears?)\b")
 _VIEWER_HIDDEN = re.compile(r"!V TARGET_POS\s+\S+\s+\([^)]*\)\s*0\b")
-# PsychoPy's validation sends many positions. This one is where the target has come to rest.
-_PSYCHOPY = re.compile(rf"^TARGET_POS {_XY}$")
-# The tracker's own reports also end in numbers, and must not be mistaken for targets.
-TRACKER_REPORT = re.compile(
-    r"!|[A-Z_]*(?:COORDS|ELCL|THRESHOLDS|VALIDATE|DRIFTCORRECT|RECCFG|CAMERA)"
-)
-# Without a word like "target", numbers count as positions only if they form a calibration grid: at
-# least five points, with rows and columns further apart than the steps of a counter.
-_MIN_GRID_POINTS = 5
-_MAX_COUNTER_STEP = 10
+_TRIAL_START = re.compile(r"(?i)start[ _]trial")
 
 
 def from_messages(
-    raw: RawTable, samples: pd.DataFrame, given: str | re.Pattern[str] | None
+    raw: RawTable,
+    samples: pd.DataFrame,
+    given: str | re.Pattern[str] | None,
+    points: Points | None = None,
 ) -> pd.DataFrame:
     """Return the target of each sample, from the messages that match the pattern `given`.
 
     Without a pattern, the messages that clearly announce a target are used. A target lasts until
-    the next one, a message that ends it, or the end of its trial.
+    the next one, a message that ends it or its block, or the end of its trial. `points` chooses
+    between the targets of a calibration and those of a validation.
     """
     messages, rows = raw.messages, len(samples)
-    pattern = _usual_pattern(raw) if given is None else _compile(given)
+    pattern = usual_pattern(raw) if given is None else _compile(given)
     if pattern is None:
         return samples[[]]
     trial = pd.factorize(samples["trial"])[0] if "trial" in samples else np.zeros(rows)
     edges = np.concatenate([[0], np.flatnonzero(np.diff(trial)) + 1, [rows]])
-    shown = _presentations(messages, pattern, edges)
+    is_opensesame = given is None and pattern.pattern.startswith("^var")
+    if is_opensesame:  # Only its messages may tell one trial from the next.
+        edges = np.unique([*edges, *(m.row for m in messages if _TRIAL_START.match(m.text))])
+    shown = _presentations(messages, pattern, edges, is_opensesame)
     if not shown:
         examples = ", ".join(dict.fromkeys(repr(m.text[:40]) for m in messages[-8:])) or "none"
         raise ValueError(
@@ -67,20 +66,27 @@ def from_messages(
             )
         )
     starts = np.array(list(shown))
-    ends = [m.row for m in messages if _OFFSET.match(m.text) and not pattern.search(m.text)]
+    ends = [m.row for m in messages if TARGET_OFF.match(m.text) and not pattern.search(m.text)]
     limits = np.unique([*edges, *ends, rows + 1])
     stops = limits[np.searchsorted(limits, starts, side="right")]
     table = _target_columns(pd.DataFrame(list(shown.values())))
-    if pattern is _VIEWER:
+    if pattern is VIEWER:
         flags = {
             m.row: bool(_VIEWER_HIDDEN.match(m.text)) for m in messages if pattern.search(m.text)
         }
         hidden = pd.DataFrame({"hidden": [float(flags[start]) for start in shown]})
         raw.target_hidden = (targets_per_sample(hidden, starts, stops, rows).hidden == 1).to_numpy()
+    example = next(m.text for m in messages if pattern.search(m.text))
+    if "target_x" in table:
+        stated = coordinates_of(example, table[POSITION].to_numpy(), messages)
+        raw.target_coordinates = raw.target_coordinates if stated == Coordinates() else stated
+    if not is_opensesame and "TRIAL_VAR" not in example:
+        found = _chosen(showings(messages, pattern, rows), points, given is None, raw.notes)
+        raw.target_ended = ~rows_of(_without_overruns(found, edges, raw.notes), rows)
+        example = found[0].text
     table = targets_per_sample(table, starts, stops, rows)
     table = reconcile_targets(table, raw.notes, seconds=seconds_of(raw, samples))
     if given is None and "target" in table:
-        example = next(m.text for m in messages if pattern.search(m.text))
         raw.notes.append(
             Advice(
                 f"Targets were taken from messages like {example!r}. ",
@@ -93,6 +99,68 @@ def from_messages(
     return table
 
 
+def without_ended(raw: RawTable, targets: pd.DataFrame) -> pd.DataFrame:
+    """Return the targets without the samples outside their showings. They keep their numbers."""
+    if raw.target_ended is None or "target" not in targets:
+        return targets
+    is_over = raw.target_ended & targets["target"].notna().to_numpy()
+    if not is_over.any():
+        return targets
+    targets = blank_rows(targets, is_over)
+    return targets if targets["target"].notna().any() else targets[[]]
+
+
+def _chosen(
+    found: list[Showing], points: Points | None, may_choose: bool, notes: list[str]
+) -> list[Showing]:
+    """Return the showings of the calibration or those of the validation, where there are both.
+
+    The validation comes first, because only its gaze has passed through the calibration that the
+    tracker goes on to use. A user's own pattern gets all that it matches.
+    """
+    present = {showing.phase for showing in found if showing.phase and showing.start < showing.stop}
+    if points in (None, "both") and not (points is None and may_choose and len(present) == 2):
+        return found
+    taken = points or "validation"
+    other = "calibration" if taken == "validation" else "validation"
+    if taken not in present:
+        held = f"only of a {other}" if present else "nor does it say what its targets are for"
+        raise ValueError(
+            Advice(
+                f"It has no samples on the points of a {taken}, {held}. Leave ",
+                Option("target_points"),
+                " out.",
+            )
+        )
+    if other in present:
+        notes.append(
+            Advice(
+                f"The {taken} points were taken as the targets. ",
+                Option("target_points", other, "Pass"),
+                f" for those of the {other}.",
+            )
+        )
+    chosen = [showing for showing in found if showing.phase == taken]
+    first, last = chosen[0].announced, chosen[-1].announced
+    if any(s.phase == other and first < s.announced < last for s in found):
+        notes.append(
+            f"There are several {taken}s, with a {other} between them, and all were pooled. If the "
+            "tracker was calibrated anew, they do not share one mapping: split the file first."
+        )
+    return chosen
+
+
+def _without_overruns(found: list[Showing], edges: Ints, notes: list[str]) -> list[Showing]:
+    """Return the showings with an end for each that would run on into the experiment."""
+    starts = np.array([showing.start for showing in found])
+    stops = np.minimum([showing.stop for showing in found], next_edges(edges, starts))
+    stops, n_cut = cut_overruns(starts, stops, edges)
+    notes += overrun_note(n_cut)
+    return [
+        showing._replace(stop=stop) for showing, stop in zip(found, stops.tolist(), strict=True)
+    ]
+
+
 def _compile(given: str | re.Pattern[str]) -> re.Pattern[str]:
     try:
         return re.compile(given)
@@ -103,7 +171,7 @@ def _compile(given: str | re.Pattern[str]) -> re.Pattern[str]:
 
 
 def _presentations(
-    messages: list[Message], pattern: re.Pattern[str], edges: Ints
+    messages: list[Message], pattern: re.Pattern[str], edges: Ints, are_variables: bool
 ) -> dict[int, dict[str, str]]:
     """Return the label and position of each presentation of a target, keyed by its first row.
 
@@ -116,13 +184,15 @@ def _presentations(
     shown: dict[int, dict[str, str]] = {}
     start, opened = None, -1
     for message in messages:
-        if message.text.startswith("TRIALID"):
+        if message.text.startswith("TRIALID") or (
+            are_variables and _TRIAL_START.match(message.text)
+        ):
             opened = message.row
         if not (match := pattern.search(message.text)):
             continue
         fields = match.groupdict() or dict(zip(unnamed, match.groups() or [match[0]], strict=False))
         fields = {key: value for key, value in fields.items() if value is not None}
-        if "TRIAL_VAR" in message.text:
+        if are_variables or "TRIAL_VAR" in message.text:
             # A trial variable describes a whole trial. It is normally written after that trial, but
             # belongs to the next one if that has just been opened by a TRIALID message.
             row = message.row if opened == message.row else max(message.row - 1, 0)
@@ -147,73 +217,3 @@ def _target_columns(fields: pd.DataFrame) -> pd.DataFrame:
             r"The pattern must capture a label, as (?P<target>\w+), or (?P<x>...) and (?P<y>...)."
         )
     return table
-
-
-def _usual_pattern(raw: RawTable) -> re.Pattern[str] | None:
-    """Return a pattern for the messages that announce targets, or None if none seem to.
-
-    It tries EyeLink Data Viewer's target messages, then PsychoPy's, then trial variables, and then
-    any text that ends in a position.
-    """
-    texts = [message.text for message in raw.messages]
-    if shown := list(filter(_VIEWER.match, texts)):
-        if len({text.split()[2] for text in shown}) > 1 or any(t.count("(") > 1 for t in shown):
-            raw.notes.append(
-                Advice(
-                    "The messages place several targets, and the first of each message was read. ",
-                    Option("targets", verb="Pass"),
-                    " to follow one of them.",
-                )
-            )
-        return _VIEWER
-    if any(t.startswith("BEGIN_SEQUENCE") for t in texts) and any(map(_PSYCHOPY.match, texts)):
-        return _PSYCHOPY
-    found = (re.match(r"!V TRIAL_VAR\s+(\S+)\s+(.*)", text) for text in texts)
-    variables = {match[1]: match[2] for match in found if match}
-    axes: dict[str, str] = {}
-    for variable, value in variables.items():
-        name = names.parse(variable)
-        if (own := name.words - names.GENERIC) and own <= names.TARGET | {"t"}:
-            if name.axis and re.fullmatch(_NUMBER, value):
-                axes.setdefault(name.axis, re.escape(variable))
-            elif re.fullmatch(_XY, value):
-                return re.compile(rf"TRIAL_VAR\s+{re.escape(variable)}\s+{_XY}")
-    if {"x", "y"} <= axes.keys():
-        return re.compile("|".join(rf"TRIAL_VAR\s+{axes[a]}\s+(?P<{a}>{_NUMBER})" for a in "xy"))
-    return _position_pattern(texts, raw.notes)
-
-
-def _position_pattern(texts: list[str], notes: list[str]) -> re.Pattern[str] | None:
-    """Return a pattern for the one kind of message that ends in a target position, or None."""
-    positions: dict[str, set[tuple[float, float]]] = {}
-    for text in texts:
-        if not TRACKER_REPORT.match(text) and (match := _ENDS_IN_XY.fullmatch(text)):
-            stem = re.sub(r"\d+", r"\\d+", re.escape(match["stem"]))
-            positions.setdefault(stem, set()).add((float(match["x"]), float(match["y"])))
-    stems = [stem for stem in positions if _is_grid(stem, np.array(list(positions[stem])))]
-    if len(stems) > 1:
-        stems = [stem for stem in stems if not _OFFSET.match(stem.replace("\\", ""))]
-    if len(stems) > 1:
-        notes.append(
-            Advice(
-                "Several kinds of message hold positions. ",
-                Option("targets", verb="Pass"),
-                " to use one of them.",
-            )
-        )
-    return re.compile(f"^{stems[0]}{_XY}$") if len(stems) == 1 else None
-
-
-def _is_grid(stem: str, positions: np.ndarray) -> bool:
-    """Return whether the pairs of numbers that follow the text `stem` are target positions.
-
-    On a grid, coordinates repeat and are far apart. Counters, as in "trial 3 1", are close
-    together, and responses and times do not repeat.
-    """
-    if re.search("(?i)target|dot|point|calib", stem):
-        return len(positions) >= 2
-    values = [np.unique(axis) for axis in positions.T]
-    spaced = all(
-        2 < len(v) < len(positions) and np.diff(v).min() > _MAX_COUNTER_STEP for v in values
-    )
-    return len(positions) >= _MIN_GRID_POINTS and spaced

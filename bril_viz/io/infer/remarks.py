@@ -40,6 +40,13 @@ def note_unused_targets(raw: RawTable) -> None:
         )
 
 
+def note_no_choice_of_points(raw: RawTable) -> None:
+    """Say that the choice between calibration and validation points had no effect."""
+    raw.notes.append(
+        Advice(Option("target_points"), " was not used, since no messages announce such points.")
+    )
+
+
 def note_clock_jumps(raw: RawTable, samples: pd.DataFrame) -> None:
     """Add a note if the time jumps back, other than at the start of a trial."""
     if "time" not in samples:

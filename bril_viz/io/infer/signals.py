@@ -1,5 +1,6 @@
 """The columns that accompany gaze in a lab's own table: validity, pupil size, eye and screen."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,8 @@ _FILLER = names.GENERIC | names.GAZE | {"is", "flag", "data", "code"}
 _PUPIL = {"pupil", "diameter", "dia", "diam", "dm", "size", "area", "eye", "measure", "1"}
 # A validity flag has few values. Tobii's scale from 0 to 4 has the most.
 _MAX_FLAG_VALUES = 5
+# A column without a name is called by its position, here and by pandas, R and MATLAB.
+_UNNAMED = re.compile(r"(?:Unnamed: |V|Var)?\d+")
 
 
 def describe_signals(raw: RawTable) -> None:
@@ -41,8 +44,24 @@ def describe_signals(raw: RawTable) -> None:
                     negative = words <= _LOST or "invalid" in names.simplify(column)
                     rows = is_set(raw, column) if negative else invalid_rows(raw, column, channel)
                     channel.lost[FLAGGED] = rows | channel.lost.get(FLAGGED, False)
+    _note_unnamed_flags(raw)
     if raw.screen == Screen():
         raw.screen = _screen(raw)
+
+
+def _note_unnamed_flags(raw: RawTable) -> None:
+    """Point out a column of 0 and 1 without a name, since either value may mean a lost sample."""
+    used = {*raw.roles.values(), *(name for c in raw.channels for name in (c.x, c.y))}
+    for column in raw.frame:
+        if column in used or not _UNNAMED.fullmatch(column):
+            continue
+        values = raw.frame[column].dropna()
+        if values.dtype.kind in "biuf" and set(values.unique()) == {0, 1}:
+            raw.notes.append(
+                f"Column {column!r} has no name, and was not used. It is 0 in "
+                f"{(values == 0).mean():.0%} of the rows and 1 in the others. If it marks lost "
+                'samples, name it "valid" (1 is good) or "lost" (1 is lost) in a header.'
+            )
 
 
 def _split_by_eye(raw: RawTable) -> None:

@@ -10,11 +10,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bril_viz.core.arrays import Floats, Ints, Mask
-from bril_viz.gaze.clock import restarts, usual_step
+from bril_viz.core.arrays import Floats, Ints
+from bril_viz.gaze.clock import usual_step
 from bril_viz.gaze.recording import SECONDS_PER
 from bril_viz.gaze.stimuli import no_stimuli, stimulus_table
+from bril_viz.io.infer.spans import next_edges, part_edges
+from bril_viz.io.infer.sparse import entries, event_column, is_filled_at_onsets
 from bril_viz.io.tables import cells
+from bril_viz.io.tables.names import simplify
 from bril_viz.io.tables.raw_table import RawTable
 
 # Columns that name the stimulus, in order of preference.
@@ -37,10 +40,12 @@ _STARTS = [
     re.compile(rf"(?i)((?!!|var ).+{_MEDIA})"),
 ]
 _ENDS = re.compile(rf"(?i)(?:{_TOBII}End|{_KIND}(?:off|offset|end|stop)):? +(.+)")
+_BLANK_WORDS = "(?:blank[ _]screen|!V CLEAR|TRIAL_RESULT|stop_trial)"
+_BLANK = re.compile(f"(?i){_BLANK_WORDS}")
+_VARIABLE = re.compile(r"(?:!V TRIAL_VAR|var)\s+(\S+)\s+(.+)")
+_TRIAL_STARTS = ("TRIALID", "start_trial")
 # Few messages can be about a stimulus, and this finds them quickly.
-_MAY_CONCERN = re.compile(rf"(?i){_MEDIA}|^{_TOBII}(?:Start|End) ")
-# A column is filled only at onsets if its entries stand alone, in at most this share of the rows.
-_MAX_SHARE_OF_ONSETS = 0.2
+_MAY_CONCERN = re.compile(rf"(?i){_MEDIA}|^{_TOBII}(?:Start|End) |^{_BLANK_WORDS}")
 
 
 class _Mark(NamedTuple):
@@ -57,23 +62,18 @@ def stimulus_column(raw: RawTable) -> str | None:
     return next((column for column in found if raw.frame[column].notna().any()), None)
 
 
-def is_filled_at_onsets(filled: Mask) -> bool:
-    """Return whether a column with entries in these rows marks only where something begins."""
-    is_rare = 0 < filled.sum() <= _MAX_SHARE_OF_ONSETS * len(filled)
-    # Two onsets may fall on neighbouring rows, but most do not.
-    return bool(is_rare and 2 * (filled[1:] & filled[:-1]).sum() < filled.sum())
-
-
 def find_stimuli(raw: RawTable, samples: pd.DataFrame) -> pd.DataFrame:
     """Return the table of ``Recording.stimuli``. A column is preferred to the messages."""
-    column, marks = stimulus_column(raw), _marks(raw)
-    if not column and not marks:
+    column, marks, variables = stimulus_column(raw), _marks(raw), _variables(raw)
+    if not (column or marks or variables or (column := _column_of_labels(raw))):
         return no_stimuli()
     scale = SECONDS_PER.get(raw.time_unit or "", np.nan)
     time = samples["time"].to_numpy(float) if "time" in samples else np.full(len(samples), np.nan)
-    edges = part_edges(samples)
+    edges = part_edges(len(samples), samples.get("trial"), samples.get("time"))
     if column:
-        marks = _column_marks(cells.texts(raw.frame[column]), edges, marks)
+        marks = _column_marks(entries(raw.frame[column]), edges, marks)
+    elif not marks:
+        marks = _trial_marks(variables, raw, edges)
     starts = np.array([mark.row for mark in marks], np.intp).clip(max=len(samples))
     stops = np.minimum(np.append(starts[1:], len(samples)), next_edges(edges, starts))
     stated = np.array([mark.time for mark in marks], float)
@@ -87,19 +87,37 @@ def find_stimuli(raw: RawTable, samples: pd.DataFrame) -> pd.DataFrame:
     return stimulus_table(names, onsets * scale, ends * scale, starts[shown], stops[shown])
 
 
-def part_edges(samples: pd.DataFrame) -> Ints:
-    """Return the rows at which the trial changes or the clock restarts, and the number of rows."""
-    begins = np.zeros(len(samples), bool)
-    if "trial" in samples:
-        begins[1:] = np.diff(pd.factorize(samples["trial"].ffill())[0]) != 0
-    if "time" in samples:
-        begins |= restarts(samples["time"].to_numpy(float))
-    return np.append(np.flatnonzero(begins), len(samples))
+def _column_of_labels(raw: RawTable) -> str | None:
+    """Return a column whose entries stand for stimuli where no others are named."""
+    # In Gazepoint's column, the experiment puts any text, and 0 stands for none.
+    if "USER" in raw.frame and not cells.holds_numbers(raw.frame["USER"].replace("0", None)):
+        return "USER"
+    return event_column(raw)
 
 
-def next_edges(edges: Ints, rows: Ints) -> Ints:
-    """Return the first of the ascending `edges` after each of the rows, or else the last edge."""
-    return edges[np.searchsorted(edges, rows, side="right").clip(max=len(edges) - 1)]
+def _variables(raw: RawTable) -> list[_Mark]:
+    """Return the values of the variable that names the stimulus, each with a row of its trial.
+
+    A variable is written after its trial, unless the next one has only just been opened.
+    """
+    values: dict[str, list[_Mark]] = {}
+    opened = -1
+    for _, text, row in raw.messages:
+        if text.startswith(_TRIAL_STARTS):
+            opened = row
+        elif variable := _VARIABLE.fullmatch(text):
+            mark = _Mark(np.nan, variable[2], row if row == opened else max(row - 1, 0))
+            values.setdefault(simplify(variable[1]), []).append(mark)
+    patterns = (*_COLUMNS, "target(name|id|label)?")
+    return next((values[name] for p in patterns for name in values if re.fullmatch(p, name)), [])
+
+
+def _trial_marks(variables: list[_Mark], raw: RawTable, edges: Ints) -> list[_Mark]:
+    """Return a mark at the start of each trial, with the name that a variable gives it."""
+    opened = [message.row for message in raw.messages if message.text.startswith("start_trial")]
+    starts = np.unique([0, *edges[:-1], *opened])
+    names = {int(np.searchsorted(starts, v.row, side="right")) - 1: v.name for v in variables}
+    return [_Mark(np.nan, names.get(trial, ""), int(row)) for trial, row in enumerate(starts)]
 
 
 def _time_after(time: Floats, stops: Ints) -> Floats:
@@ -115,7 +133,9 @@ def _marks(raw: RawTable) -> list[_Mark]:
     concerned = [message for message in raw.messages if _MAY_CONCERN.search(message.text)]
     for time, text, row in sorted(concerned, key=lambda message: message.row):
         end = _ENDS.fullmatch(text)
-        if end and end[1] in (mark.name for mark in reversed(marks)):
+        if _BLANK.match(text):
+            marks += [_Mark(time, "", row)] if marks else []
+        elif end and end[1] in (mark.name for mark in reversed(marks)):
             # The end of one stimulus may be logged just after the start of the next.
             if marks[-1].name == end[1]:
                 marks.append(_Mark(time, "", row))
@@ -130,7 +150,7 @@ def _column_marks(text: pd.Series, edges: Ints, announced: list[_Mark]) -> list[
     Messages that are `announced` tell two showings in a row apart, and give the exact time.
     """
     codes, found = pd.factorize(text)
-    names = ["" if name.lower() in cells.NO_VALUE else name for name in found]
+    names = ["" if text.name == "USER" and name == "0" else name for name in found]
     filled = np.array([bool(name) for name in names])[codes]
     times = {
         m.row: m.time for m in announced if m.row < len(codes) and m.name == names[codes[m.row]]

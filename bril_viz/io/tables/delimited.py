@@ -64,8 +64,10 @@ def is_truncated(last: list[str], earlier: list[list[str]], ended: bool) -> bool
     It was if it has fewer cells than the `earlier` rows, or if its last number has fewer decimals
     than theirs. `ended` says whether a line feed follows it, in which case its last cell is whole.
     """
-    if not earlier or len(last) < min(map(len, earlier)):
-        return bool(earlier)
+    widths = set(map(len, earlier))
+    if not earlier or len(last) < min(widths):
+        # Where rows are ragged anyway, a short one that ends in a line feed is whole.
+        return bool(earlier) and not (ended and len(widths) > 1)
     if ended:
         return False
     if len(last) < len(earlier[-1]):

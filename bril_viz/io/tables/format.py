@@ -36,6 +36,9 @@ class Format(StrEnum):
     SIMPLEGAZETRACKER = "SimpleGazeTracker", "SimpleGazeTracker"
     GAZEBASE = "GazeBase", "GazeBase"
     JSPSYCH = "jsPsych", "WebGazer"
+    VIEWPOINT = "ViewPoint", "ViewPoint"
+    VARJO = "Varjo", "Varjo"
+    LABVANCED = "Labvanced", "Labvanced"
     IOHUB = "PsychoPy ioHub", None
     MONKEYLOGIC = "MonkeyLogic", None
     BIDS = "BIDS", None

@@ -26,6 +26,17 @@ class Refusal(ValueError):
     """An error about a file that is sound, which `reporting_damage` therefore lets pass."""
 
 
+class LibraryError(Refusal):
+    """The library that reads a kind of file cannot be loaded, which says nothing about the file."""
+
+    @classmethod
+    def of(cls, cause: object) -> "LibraryError":
+        return cls(
+            f"The library that reads such files cannot be loaded on this computer ({cause}). The "
+            "file itself may be sound. Install the library again, or export the samples as text."
+        )
+
+
 def check_size(size: float, packed: float | None = None) -> None:
     """Refuse too many bytes. `packed` is their size in the file, if they are compressed there."""
     if size > MAX_FILE_BYTES:

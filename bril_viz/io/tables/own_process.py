@@ -14,6 +14,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
 
 from bril_viz.core.advice import advice_of
+from bril_viz.io.tables.limits import LibraryError
 
 Result = TypeVar("Result")
 
@@ -42,25 +43,33 @@ def in_own_process(
                 check=True,
             )
         except subprocess.SubprocessError as error:
-            outcome = "does not finish" if isinstance(error, subprocess.TimeoutExpired) else "fails"
+            has_failed = isinstance(error, subprocess.CalledProcessError)
+            if has_failed and not Path(folder, "started").exists():
+                raise LibraryError.of("its process did not start") from error
+            outcome = "fails" if has_failed else "does not finish"
             raise ValueError(
                 f"The file is damaged: the library that reads it {outcome}. {remedy}"
             ) from error
         with Path(folder, "answer").open("rb") as file:
             result, refusal = pickle.load(file)
     if refusal is not None:
-        raise ValueError(refusal)
+        raise refusal
     return result
 
 
 def _answer() -> None:
     """Run the reader. The answer goes to a file, because the libraries print to the output."""
-    reader, arguments = pickle.load(sys.stdin.buffer)
-    answer: tuple[Any, str | None]
+    answer: tuple[Any, ValueError | None]
     try:
+        reader, arguments = pickle.load(sys.stdin.buffer)
+        Path("started").touch()
         answer = reader(*arguments), None
+    except ImportError as error:
+        answer = None, LibraryError.of(error)
+    except LibraryError as error:
+        answer = None, error
     except ValueError as error:
-        answer = None, advice_of(error)
+        answer = None, ValueError(advice_of(error))
     with Path("answer").open("wb") as file:
         pickle.dump(answer, file, pickle.HIGHEST_PROTOCOL)
 

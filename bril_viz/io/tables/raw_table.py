@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -11,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.core.arrays import Floats, Ints, Mask
+from bril_viz.gaze.clock import restarts
 from bril_viz.gaze.coordinates import Coordinates, Origin
 from bril_viz.gaze.recording import Screen
 from bril_viz.io.tables import cells
@@ -66,13 +68,19 @@ class RawTable:
     """Rows that the tracker marks as lost for all eyes, by cause: see `infer.review`."""
     pupils: dict[str, str] = field(default_factory=dict)
     """Pupil columns by eye, for channels that name none."""
+    confidence: str | None = None
+    """The column of the tracker's confidence, if its name does not say so."""
     roles: dict[str, str] = field(default_factory=dict)
     """The columns of "time", "trial", "target", "target_x" and "target_y"."""
     messages: list[Message] = field(default_factory=list)
+    message_clock: str | None = None
+    """The column that gave `messages` their times, if they are placed as the file had them."""
     message_rows: Ints = field(default_factory=lambda: np.empty(0, np.intp))
     """The rows that `infer.message_rows` has removed."""
     target_hidden: Mask | None = None
     """The rows during which the file places a target, but says that it is not shown."""
+    target_ended: Mask | None = None
+    """The rows outside the showings of targets, as after a block or in a routine not chosen."""
     onsets: "RawTable | None" = None
     """A table of target onsets that came with the file."""
     onsets_name: str = ""
@@ -91,6 +99,15 @@ class RawTable:
     rate: float | None = None
     screen: Screen = field(default_factory=Screen)
     notes: list[str] = field(default_factory=list)
+    part: str | int | None = None
+    """The user's `sheet`, which may also name one of the variables in a long table."""
+    is_described: bool = False
+    """Whether the vendors' descriptions have been tried on the table."""
+    earlier: "RawTable | None" = None
+    """The table as version 0.2.0 had it, if that took other rows for samples or placed messages
+    otherwise. Corrections that it saved refer to that table."""
+    earlier_extra_rows: Ints | None = None
+    """The rows of `earlier` that this table lacks. By default, they are found by their times."""
 
     def copy(self) -> "RawTable":
         """Return a table that can be interpreted without changing this one. Cells are shared."""
@@ -140,15 +157,24 @@ class RawTable:
         found = re.findall(r"\d+(?:\.\d+)?", line[1]) if line else []
         return [*map(float, found[:count])] if len(found) >= count else [None] * count
 
-    def add_messages(self, text: pd.Series, time: Floats | None = None) -> None:
+    def add_messages(self, text: pd.Series, clock: str | None = None) -> None:
         """Take a message from each row where `text` is not empty and has just changed.
 
-        Pass the `time` of each row if the rows of messages are no samples, and will be dropped.
+        Name the column of the `clock` if the rows of messages are no samples, and will be dropped.
         """
         values = text.to_numpy(object)
         rows = np.flatnonzero((values != "") & (values != np.append("", values[:-1])))
-        times = np.full(len(rows), np.nan) if time is None else time[rows]
+        times = self.stamps(clock, rows)
         self.messages += map(Message, times.tolist(), values[rows], rows.tolist())
+
+    def stamps(self, clock: str | None, rows: Ints) -> Floats:
+        """Return the times of rows that hold messages, and remember the clock that they are on."""
+        if clock and len(rows):
+            with suppress(ValueError):  # A message may have its text in that column.
+                times = cells.numbers(self.frame[clock].iloc[rows], self.decimal, [])
+                self.message_clock = clock
+                return times.astype(float)
+        return np.full(len(rows), np.nan)
 
     def place_messages(self, stamped: Iterable[tuple[float, str]]) -> None:
         """Add (time, text) pairs as messages. They must be on the clock of the role "time"."""
@@ -173,6 +199,29 @@ def locate_messages(
     """
     rows = first_row + np.searchsorted(time, [when for when, _ in stamped])
     return [Message(*message, int(row)) for message, row in zip(stamped, rows, strict=True)]
+
+
+def relocate_messages(messages: list[Message], time: Floats) -> list[Message]:
+    """Return the messages with the rows that their times fall on.
+
+    If the clock restarts, a time can occur twice, so each message is placed within the stretch
+    between restarts in which it was written.
+    """
+    edges = [0, *np.flatnonzero(restarts(time)).tolist(), len(time)]
+    runs: dict[int, list[tuple[float, str]]] = {}
+    for when, words, row in messages:
+        near = (
+            row
+            if row < len(time) and abs(time[row] - when) < abs(time[row - 1] - when)
+            else row - 1
+        )
+        run = int(np.searchsorted(edges, max(near, 0), side="right")) - 1
+        runs.setdefault(run, []).append((when, words))
+    return [
+        m
+        for i, run in runs.items()
+        for m in locate_messages(run, time[edges[i] : edges[i + 1]], edges[i])
+    ]
 
 
 def unique_names(names: list[str]) -> list[str]:

@@ -16,7 +16,14 @@ from pathlib import Path
 from typing import Any
 
 from bril_viz.core.advice import Advice, Option, if_wrong, outside_app
-from bril_viz.io.tables.limits import MAX_ROWS, MAX_SMALL_BYTES, Refusal, check_shape, check_size
+from bril_viz.io.tables.limits import (
+    MAX_ROWS,
+    MAX_SMALL_BYTES,
+    LibraryError,
+    Refusal,
+    check_shape,
+    check_size,
+)
 
 PICKLED = "The file holds pickled objects, which could run code and are never loaded. Save a CSV."
 BINARY = "This is a binary file of an unknown kind, or a damaged one. Export the samples as text."
@@ -71,6 +78,8 @@ def reporting_damage() -> Iterator[None]:
     except Exception as error:
         if isinstance(error, Refusal):
             raise
+        if isinstance(error, ImportError):
+            raise LibraryError.of(error) from error
         if "allow_pickle" in str(error):
             raise ValueError(PICKLED) from error
         # The library's own message is left to the traceback, since it may quote binary data.

@@ -1,19 +1,22 @@
 """BIDS eye tracking: a ``_physio.tsv.gz`` without a header, described by JSON files beside it."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from bril_viz.core.advice import advice_of
-from bril_viz.gaze.recording import Screen
+from bril_viz.core.arrays import Floats
+from bril_viz.gaze.clock import usual_step
+from bril_viz.gaze.recording import SECONDS_PER, Screen
 from bril_viz.io.tables import names
 from bril_viz.io.tables.delimited import read_delimited
 from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.layout import known_layout
 from bril_viz.io.tables.limits import load_json
-from bril_viz.io.tables.raw_table import Channel, RawTable, locate_messages
+from bril_viz.io.tables.raw_table import Channel, Message, RawTable, locate_messages
 from bril_viz.io.tables.source import Source, as_text, load
 
 _NAME = re.compile(r"(.+)_(physio|eyetrack)\.tsv(\.gz)?", re.IGNORECASE)
@@ -54,8 +57,9 @@ def read_bids(source: Source, text: bytes) -> RawTable | None:
     run = re.sub(r"_recording-[^_]+", "", stem)
     _describe_screen(raw, metadata | _sidecar(path, run, "events"))
     if path:
-        _add_messages(raw, path, stem)
         _add_events(raw, path, run)
+        _add_stimuli(raw)
+        _add_messages(raw, path, stem)
     return raw
 
 
@@ -152,7 +156,47 @@ def _add_messages(raw: RawTable, path: Path, stem: str) -> None:
         return
     events = read_delimited(as_text(load(file)), layout=known_layout(columns, "\t"))
     time, onsets = raw.floats(raw.roles["time"]), events.floats("onset")
+
+    def messages_at(times: Floats) -> list[Message]:
+        stamped = zip(times.tolist(), events.texts("message"), strict=True)
+        return locate_messages([message for message in stamped if message[1]], time)
+
     if str(metadata.get("OnsetSource") or metadata.get("ForeignIndexColumn")) not in raw.frame:
-        onsets = np.interp(onsets, np.arange(len(time)) + 1, time)  # Onsets are row numbers.
-    stamped = zip(onsets.tolist(), events.texts("message"), strict=True)
-    raw.messages += locate_messages([message for message in stamped if message[1]], time)
+        # Version 0.2.0 counted the rows from 1.
+        raw.earlier = replace(raw.copy(), messages=messages_at(_time_of_rows(onsets - 1, time)))
+        onsets = _time_of_rows(onsets, time)
+    raw.messages += messages_at(onsets)
+
+
+def _time_of_rows(rows: Floats, time: Floats) -> Floats:
+    """Return the time of row numbers, which count from 0 and may lie outside the recording."""
+    beyond = rows - rows.clip(0, len(time) - 1)
+    return np.interp(rows, np.arange(len(time)), time) + beyond * (usual_step(time) or 0)
+
+
+def _add_stimuli(raw: RawTable) -> None:
+    """Give each sample the "stim_file" of the event that it falls in, as a further column."""
+    events, clock = raw.onsets, raw.roles.get("time")
+    if not events or not clock or not {"onset", "stim_file"} <= set(events.frame):
+        return
+    unit = raw.time_unit or names.parse(raw.column_units.get(clock, "")).unit
+    time = raw.floats(clock)
+    if unit in SECONDS_PER:
+        seconds = (time - time[0]) * SECONDS_PER[unit]
+    elif raw.rate and (step := usual_step(time)):
+        # The stated rate tells which unit the clock has.
+        scale = min(SECONDS_PER.values(), key=lambda s: abs(np.log(s * step * abs(raw.rate or 1))))
+        seconds = (time - time[0]) * scale
+    else:
+        return
+    onsets = events.floats("onset") - (raw.onset_origin or 0)
+    lengths = events.floats("duration") if "duration" in events.frame else np.zeros(len(onsets))
+    # An event without a duration lasts until the next one. Rounding keeps an onset on its sample.
+    spans = np.column_stack([onsets, np.where(lengths > 0, onsets + lengths, np.inf)])
+    rows = np.searchsorted(seconds.round(9), spans.round(9))
+    files, shown = events.texts("stim_file").to_numpy(object), np.full(len(time), "", object)
+    for event in np.argsort(onsets, kind="stable"):
+        if files[event] not in ("", "n/a"):
+            shown[slice(*rows[event])] = files[event]
+    if "stim_file" not in raw.frame:
+        raw.frame["stim_file"] = shown

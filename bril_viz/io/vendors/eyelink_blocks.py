@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bril_viz.core.arrays import Floats, Ints
-from bril_viz.gaze.clock import restarts
+from bril_viz.core.arrays import Ints
 from bril_viz.gaze.recording import Screen
-from bril_viz.io.tables.raw_table import NOT_RECORDED, Channel, Message, RawTable, locate_messages
+from bril_viz.io.tables.raw_table import NOT_RECORDED, Channel, Message, RawTable, relocate_messages
 from bril_viz.io.vendors.eyelink_samples import with_half_milliseconds
 
 UNITS = {"GAZE": "px", "HREF": "HREF units", "PUPIL": "camera units"}
@@ -49,7 +48,7 @@ def fill_table(
         raw.notes.append("The tracked eye changes between blocks.")
     units = UNITS[kind] if kind else None
     raw.origin = "top left" if units == "px" else None
-    raw.messages = _locate_messages(messages, columns["time"])
+    raw.messages = relocate_messages(messages, columns["time"])
     columns["time"] = with_half_milliseconds(columns["time"], raw.rate)
     columns["trial"] = _trials(blocks, raw.messages)
     raw.frame = pd.DataFrame(columns, copy=False)
@@ -60,29 +59,6 @@ def fill_table(
             x, y, pupil = (f"{eye} {name}" for name in FIELDS)
             raw.channels.append(Channel(eye, x, y, pupil, {NOT_RECORDED: absent}, units))
     raw.screen = _screen(raw.messages)
-
-
-def _locate_messages(messages: list[Message], time: Floats) -> list[Message]:
-    """Return the messages with the rows that their times fall on.
-
-    If the clock restarts, a time can occur twice, so each message is placed within the stretch
-    between restarts in which it was written.
-    """
-    edges = [0, *np.flatnonzero(restarts(time)).tolist(), len(time)]
-    runs: dict[int, list[tuple[float, str]]] = {}
-    for when, words, row in messages:
-        near = (
-            row
-            if row < len(time) and abs(time[row] - when) < abs(time[row - 1] - when)
-            else row - 1
-        )
-        run = int(np.searchsorted(edges, max(near, 0), side="right")) - 1
-        runs.setdefault(run, []).append((when, words))
-    return [
-        m
-        for i, run in runs.items()
-        for m in locate_messages(run, time[edges[i] : edges[i + 1]], edges[i])
-    ]
 
 
 def _trials(blocks: list[RecordingBlock], messages: list[Message]) -> Ints:

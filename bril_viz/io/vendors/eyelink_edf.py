@@ -1,20 +1,32 @@
 """EyeLink EDF, the tracker's own file, which is read as its ASC file would be."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import Advice, Option
 from bril_viz.core.extras import import_extra
 from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.own_process import in_own_process
 from bril_viz.io.tables.raw_table import RawTable
-from bril_viz.io.vendors.eyelink_blocks import FIELDS, RecordingBlock, fill_table, timed_message
+from bril_viz.io.vendors.eyelink_blocks import (
+    FIELDS,
+    UNITS,
+    RecordingBlock,
+    fill_table,
+    timed_message,
+)
 from bril_viz.io.vendors.eyelink_library import unpack_edf
 
 _REMEDY = "Convert it with SR Research's edf2asc -failsafe, which may recover a part."
 # The kinds of position, best first: the flag that says it was recorded, and its fields.
-_KINDS = {"GAZE": (0x400, "gx", "gy"), "HREF": (0x800, "hx", "hy"), "PUPIL": (0x1000, "px", "py")}
+_KINDS: dict[str, tuple[int, str, str]] = {
+    "GAZE": (0x400, "gx", "gy"),
+    "HREF": (0x800, "hx", "hy"),
+    "PUPIL": (0x1000, "px", "py"),
+}
 _EYES = {1: ("left",), 2: ("right",), 3: ("left", "right")}
 _NO_VALUE = (1e8, -32768)
 
@@ -36,9 +48,13 @@ def read_edf(data: bytes) -> RawTable:
         for h in headers
     ]
     columns = {"time": samples["time"].astype(float)}
+    fields = dict(zip(FIELDS, (*_KINDS[kind][1:], "pa"), strict=True))
+    raw_flag, raw_x, raw_y = _KINDS["PUPIL"]
+    if kind != "PUPIL" and all(header["flags"] & raw_flag for header in headers):
+        fields |= {"raw x": raw_x, "raw y": raw_y}
     for side, eye in enumerate(("left", "right")):
         if any(eye in block.eyes for block in blocks):
-            for name, field in zip(FIELDS, (*_KINDS[kind][1:], "pa"), strict=True):
+            for name, field in fields.items():
                 values = samples[field][:, side].astype(float)
                 columns[f"{eye} {name}"] = np.where(np.isin(values, _NO_VALUE), np.nan, values)
     raw = RawTable(
@@ -50,7 +66,21 @@ def read_edf(data: bytes) -> RawTable:
             f"The file breaks off or is damaged after {len(samples):,} samples. {_REMEDY}"
         )
     fill_table(raw, columns, blocks, messages, kind)
+    if "raw x" in fields:
+        _offer_raw_pupil(raw)
     return raw
+
+
+def _offer_raw_pupil(raw: RawTable) -> None:
+    """Add the pupil's place in the camera's image, which the tracker has not calibrated."""
+    pupils = [
+        replace(c, x=f"{c.eye} raw x", y=f"{c.eye} raw y", units=UNITS["PUPIL"], family="PUPIL")
+        for c in raw.channels
+    ]
+    raw.channels += pupils
+    raw.notes.append(
+        Advice("The file has the raw pupil too. ", Option("x", pupils[0].x, "Pass"), " to read it.")
+    )
 
 
 def _kind_of_position(headers: list[dict[str, Any]]) -> str:

@@ -26,7 +26,10 @@ def unpack_edf(data: bytes) -> tuple[np.ndarray, list[dict[str, Any]], list[tupl
 
     Call it through `in_own_process`: it writes to the working folder, and may crash.
     """
-    from eyelinkio.edf import _edf2py as api
+    try:
+        from eyelinkio.edf import _edf2py as api
+    except OSError as error:
+        raise ImportError(f"SR Research's edfapi: {error}") from error
 
     Path("input.edf").write_bytes(data)
     error = ctypes.c_int()

@@ -40,8 +40,7 @@ def _keep_samples(raw: RawTable) -> None:
         # A message's text is always in the fourth column, whatever that is called.
         for column in raw.frame.columns[3:4]:
             text = raw.texts(column).where(is_message, "")
-            time = raw.floats(clock) if (clock := raw.find("time")) else None
-            raw.add_messages(text.str.removeprefix("# Message:").str.strip(), time)
+            raw.add_messages(text.str.removeprefix("# Message:").str.strip(), raw.find("time"))
         raw.keep(~is_message.to_numpy(bool))
     elif group := raw.find("categorygroup"):
         raw.keep((raw.texts(group).str.lower() == "eye").to_numpy(bool))

@@ -37,7 +37,8 @@ def describe_tobii(raw: RawTable) -> None:
     raw.format = Format.TOBII_STUDIO if studio else Format.TOBII_PRO_LAB
     # Tobii Studio measures millimetres from the bottom of the screen.
     raw.origin = "bottom left" if studio and channels[0].units == "mm" else "top left"
-    raw.screen = _screen(raw)
+    raw.screen = _screen(raw) if raw.screen == Screen() else raw.screen
+    raw.assign("time", *(f"{clock}timestamp(ms|us)?" for clock in _TIMES))
     _keep_samples(raw, channels)
     flags = {}
     for eye in ("left", "right"):
@@ -57,7 +58,6 @@ def describe_tobii(raw: RawTable) -> None:
     elif _holds_fractions(raw, channels[0]):
         for channel in channels:
             channel.units = "screen fraction"
-    raw.assign("time", *(f"{clock}timestamp(ms|us)?" for clock in _TIMES))
 
 
 def _channels(raw: RawTable) -> list[Channel]:
@@ -87,7 +87,8 @@ def _keep_samples(raw: RawTable, channels: list[Channel]) -> None:
     for column in filter(None, map(raw.find, _EVENTS)):
         event = raw.texts(column)
         has_event |= (event != "").to_numpy(bool)
-        raw.add_messages(sum((" " + d for d in details), event).str.strip().where(event != "", ""))
+        text = sum((" " + detail for detail in details), event).str.strip()
+        raw.add_messages(text.where(event != "", ""), raw.roles.get("time"))
     gaze = raw.frame[[channel.x for channel in channels]].notna().any(axis=1).to_numpy()
     marks = [c for c in map(raw.find, ("validityleft", "validityright", "number")) if c]
     if sensor := raw.find("sensor"):
