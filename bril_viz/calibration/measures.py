@@ -12,6 +12,7 @@ from bril_viz.gaze.quality import precision
 from bril_viz.gaze.recording import Recording
 from bril_viz.solver.mapping.frame import TargetFrame
 from bril_viz.solver.mapping.kinds import ScreenMapping
+from bril_viz.solver.pursuit.record import Stretch
 from bril_viz.solver.target import Target
 
 COLUMNS = (
@@ -19,6 +20,8 @@ COLUMNS = (
     *("runner_up", "accuracy", "offset", "confidence", "rms_s2s", "sd", "bcea", "unit"),
     *("used", "findings", "choice", "chosen_by"),
 )
+STRETCH_COLUMNS = ("kind", "onset", "stop")
+"""Only the stretches of a moving target's path have these."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +69,7 @@ def tabulate(
     """Return a row for each target. Only samples in screen units have an `offset`."""
     rows = [_row(target, recording, unit) for target in targets]
     columns = [name for name in COLUMNS if on_screen or name != "offset"]
+    columns += STRETCH_COLUMNS if isinstance(targets[0], Stretch) else ()
     return pd.DataFrame({name: [row.get(name, np.nan) for row in rows] for name in columns})
 
 
@@ -86,6 +90,8 @@ def _row(target: Target, recording: Recording, unit: ReportingUnit) -> dict[str,
         "choice": target.choice.description if target.choice else "",
         "chosen_by": target.chosen_by,
     }
+    if isinstance(target, Stretch):
+        return row | _of_stretch(target, unit)
     if evidence is None:
         return row
     rival = 0 if evidence.runner_up is None else evidence.trace.groups[evidence.runner_up].size
@@ -104,6 +110,24 @@ def _row(target: Target, recording: Recording, unit: ReportingUnit) -> dict[str,
         "confidence": _region_radius(target, unit),
         **asdict(precision(unit.of_raw(samples.points[rows]), follows)),
     }
+
+
+def _of_stretch(stretch: Stretch, unit: ReportingUnit) -> dict[str, Any]:
+    """Return a stretch's figures. Its precision is that of the gaze relative to the target."""
+    samples, convert = stretch.samples, unit.frame.from_gaze or np.asarray
+    row = {
+        "kind": "glide" if stretch.is_glide else "stop",
+        **dict(zip(("onset", "stop"), stretch.seconds, strict=True)),
+        "share": stretch.share,
+        "accuracy": unit.between(stretch.landed, samples.position),
+        "offset": unit.between(convert(stretch.location), samples.position),
+    }
+    rows = np.flatnonzero(stretch.followed & np.isfinite(samples.points[:, 0]))
+    if unit.mapping is None or not len(rows):
+        return row
+    held_still = unit.mapping.transform(samples.points[rows]) - stretch.offsets[rows]
+    follows = np.diff(samples.rows[rows], prepend=-2) == 1
+    return row | asdict(precision(unit.of_screen(held_still), follows))
 
 
 def _region_radius(target: Target, unit: ReportingUnit) -> float:

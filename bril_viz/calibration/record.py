@@ -119,6 +119,11 @@ class CalibrationRecord:
         return self.solution.recommendation.reason
 
     @property
+    def lag_ms(self) -> float:
+        """The milliseconds by which the gaze trails a moving target, or NaN if that is unknown."""
+        return self.solution.pursuit.lag_ms if self.solution.pursuit else float("nan")
+
+    @property
     def repeat(self) -> list[Hashable]:
         """The targets that are most worth showing again, best first."""
         return list(self.solution.repeat)

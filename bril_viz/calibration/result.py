@@ -15,6 +15,7 @@ from bril_viz.core.options import count
 from bril_viz.diagnosis.findings import repair_among
 from bril_viz.engine.trace import Group
 from bril_viz.solver.corrections import OF_TARGETS, Correction
+from bril_viz.solver.pursuit.record import Stretch
 from bril_viz.solver.solve import solve
 from bril_viz.solver.target import Target
 
@@ -43,6 +44,8 @@ class Calibration(CalibrationRecord):
     advice : {"apply", "leave", "exclude"}
         What to do. "leave" means that the tracker's own calibration is as good.
     advice_reason : str
+    lag_ms : float
+        The milliseconds by which the gaze trails a moving target. NaN if the targets stand still.
     repeat : list
         The targets that are most worth showing again, best first.
     table : DataFrame
@@ -176,8 +179,17 @@ class Calibration(CalibrationRecord):
         return self._with(Correction("select", found.name, rows=tuple(picked.tolist())))
 
     def drop(self, target: Hashable) -> "Calibration":
-        """Leave a target out."""
+        """Leave a target out, or a stretch of a moving target's path."""
         return self._with(Correction("drop", self.target(target).name))
+
+    def keep(self, target: Hashable) -> "Calibration":
+        """Use a stretch of a moving target's path, although the gaze does not seem to follow."""
+        found = self.target(target)
+        if not isinstance(found, Stretch):
+            raise ValueError(f"Target {found.name!r} stands still. Choose one of its groups.")
+        if not (found.has_point_pair or found.dropped):
+            raise ValueError(f"Stretch {found.name!r} has too little valid gaze to be used.")
+        return self._with(Correction("keep", found.name))
 
     def drop_trial(self, trial: Hashable) -> "Calibration":
         """Leave a trial out, and fit its targets again.

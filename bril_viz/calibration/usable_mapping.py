@@ -15,6 +15,11 @@ def usable_mapping(solution: Solution, unit: ReportingUnit) -> CalibratedMapping
         return None
     recording = solution.problem.recording
     used = [target for target in solution.targets if target.used]
+    looks, positions, landed = (
+        np.reshape([(t.location, t.samples.position, t.landed) for t in used], (-1, 3, 2))
+    ).transpose(1, 0, 2)
+    if used and solution.pursuit:  # The middles of long glides span too little of the screen.
+        looks, positions, landed = solution.pursuit.anchors
     geometry, screen_system = unit.frame.geometry, recording.target_coordinates
     if geometry:
         screen_system = geometry.coordinates
@@ -24,9 +29,9 @@ def usable_mapping(solution: Solution, unit: ReportingUnit) -> CalibratedMapping
         source=recording.source,
         eye=recording.eye,
         verdict=solution.verdict,
-        looks=np.reshape([target.location for target in used], (-1, 2)),
-        positions=np.reshape([target.samples.position for target in used], (-1, 2)),
-        errors=np.array([unit.between(target.landed, target.samples.position) for target in used]),
+        looks=looks,
+        positions=positions,
+        errors=np.array([unit.between(*pair) for pair in zip(landed, positions, strict=True)]),
         error_unit=unit.unit,
         format=recording.format,
         units=recording.units,

@@ -38,7 +38,7 @@ _USUAL_DISTANCE, _FAST_QUANTILE = 0.1, 0.9
 # Where a clock restarts, this many seconds are taken to have passed.
 _RESTART_SECONDS = 2.0
 # This long before it appears and after it has gone, a target counts as being where it was seen.
-_LINGER_SECONDS = 0.6
+_LINGER_SECONDS = 1.0
 
 
 @dataclass(frozen=True, eq=False)

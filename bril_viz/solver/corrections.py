@@ -11,7 +11,7 @@ from bril_viz.engine.trace import Group
 from bril_viz.solver.repairs import REPAIRS
 from bril_viz.solver.samples import Samples
 
-OF_TARGETS = ("accept", "choose", "select", "drop")
+OF_TARGETS = ("accept", "choose", "select", "drop", "keep")
 """The actions whose subject is a target."""
 ACTIONS = (*OF_TARGETS, "drop_trial", *REPAIRS)
 MAX_SHIFT = 3
@@ -25,8 +25,8 @@ class Correction:
     Attributes
     ----------
     action : str
-        "accept", "choose", "select", "drop" or "drop_trial", after the method of `Calibration`
-        that made it, or else the kind of repair, such as "shift".
+        "accept", "choose", "select", "drop", "keep" or "drop_trial", after the method of
+        `Calibration` that made it, or else the kind of repair, such as "shift".
     subject : hashable
         The label of the target or of the trial, or what the repair needs, such as milliseconds.
     location : tuple or None
@@ -61,7 +61,9 @@ class Correction:
         if self.location is not None:
             verb = "accepted the proposed" if self.action == "accept" else "chose the"
             return f"{verb} group at ({self.location[0]:.5g}, {self.location[1]:.5g})"
-        return f"selected {len(self.rows):,} samples" if self.action == "select" else "dropped"
+        if self.action == "select":
+            return f"selected {len(self.rows):,} samples"
+        return "kept" if self.action == "keep" else "dropped"
 
 
 def in_force(choices: Sequence[Correction]) -> dict[Hashable, Correction]:

@@ -9,14 +9,15 @@ import pandas as pd
 
 from bril_viz.core.advice import Advice, Option
 from bril_viz.core.arrays import Floats, Ints, Record
-from bril_viz.gaze.recording import Recording
+from bril_viz.gaze.motion import Motion
+from bril_viz.gaze.recording import Recording, motion_of
 from bril_viz.gaze.schedule import Presentations, presentation_begins
 from bril_viz.solver.piles import find_piles
 
 WHOLE = "all"
 """The name of the one cloud of a recording without targets."""
 MAX_TARGETS = 500
-"""With more positions than this, the target was probably moving."""
+"""More labels than this are not those of targets. The stretches of a path have no limit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,27 +57,35 @@ def split(
     window: tuple[float, float] | None,
     keep_piles: bool,
 ) -> list[Samples]:
-    """Return the samples of each target, in the order of the targets' labels."""
+    """Return the samples of each target, in the order of the targets' labels.
+
+    Each stretch of a moving target's path is a target, and these are in the order of time.
+    """
     table = recording.samples
     points = np.column_stack([table[axis].to_numpy(float) for axis in "xy"])
     points[~np.isfinite(points).all(axis=1)] = np.nan
-    if schedule is None or schedule.labels.isna().all():
+    places: Iterable[Floats]
+    if motion := motion_of(recording):
+        visits = codes = motion.number_rows()
+        names, places = _stretch_names(table, motion), motion.middles[:, None]
+    elif schedule is None or schedule.labels.isna().all():
         visits = np.cumsum(presentation_begins(table)) - 1
         names, codes = [WHOLE], np.zeros(len(table), np.intp)
-        places: Iterable[Floats] = [np.empty((0, 2)) if schedule is None else schedule.positions]
+        places = [np.empty((0, 2)) if schedule is None else schedule.positions]
     else:
         visits = schedule.number_rows(len(table))
         target_of, labels = pd.factorize(schedule.labels, sort=True)
         names, codes = labels.tolist(), np.where(visits < 0, -1, target_of[visits])
         places = (schedule.positions[target_of == code] for code in range(len(names)))
-    if len(names) > MAX_TARGETS:
+    if len(names) > MAX_TARGETS and not motion:
         raise ValueError(
             f"{recording.source} has {len(names):,} targets, and the limit is {MAX_TARGETS}. If "
-            "the target moves, keep the samples in which it stands still."
+            "the target moves, give its position at each sample."
         )
     trials = table["trial"].to_numpy(object) if "trial" in table else visits + 1
     wanted = _within(recording, visits, window)
-    members = [np.flatnonzero(codes == code) for code in range(len(names))]
+    order = np.argsort(codes, kind="stable")
+    members = np.split(order, np.searchsorted(codes[order], np.arange(len(names))))[1:]
     piles = np.full(len(table), "", "U7")
     # A pile that fills a target stands out only in the whole recording, and a small pile only
     # within its target, so both are searched.
@@ -90,6 +99,15 @@ def split(
             Samples(name, position, rows, points[rows], visits[rows], trials[rows], piles[rows])
         )
     return targets
+
+
+def _stretch_names(table: pd.DataFrame, motion: Motion) -> list[Hashable]:
+    """Return the label of each stretch if each has one of its own, or else its number from 1."""
+    if "target" in table:
+        labels = table["target"].iloc[(motion.starts + motion.stops) // 2]
+        if labels.notna().all() and labels.is_unique:
+            return labels.tolist()
+    return list(range(1, len(motion.starts) + 1))
 
 
 def _within(recording: Recording, visits: Ints, window: tuple[float, float] | None) -> np.ndarray:

@@ -9,6 +9,7 @@ from bril_viz.solver.corrections import Correction
 from bril_viz.solver.grid.target_grid import TargetGrid
 from bril_viz.solver.mapping.kinds import ScreenMapping
 from bril_viz.solver.problem import Problem
+from bril_viz.solver.pursuit.record import Pursuit
 from bril_viz.solver.recommendation import Recommendation, recommend
 from bril_viz.solver.target import Target
 
@@ -41,6 +42,8 @@ class Solution:
     """The error of later gaze falls in this range four times in five. See `range_around`."""
     uncorrected_error: float = nan
     """The error to expect of later gaze as the tracker recorded it. NaN for a raw signal."""
+    pursuit: Pursuit | None = None
+    """None unless the target moves. Each of `targets` is then a stretch of its path."""
 
     @property
     def recommendation(self) -> Recommendation:

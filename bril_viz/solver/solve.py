@@ -5,9 +5,11 @@ from dataclasses import replace
 from importlib import import_module
 
 from bril_viz.diagnosis.findings import Diagnosis
+from bril_viz.gaze.recording import motion_of
 from bril_viz.solver.corrections import Correction
 from bril_viz.solver.grid.solve import solve_grid
 from bril_viz.solver.problem import Problem
+from bril_viz.solver.pursuit.solve import solve_pursuit
 from bril_viz.solver.solution import Solution
 
 CHECKS = ("no_mapping", "pooled", "too_few_targets", "fits_no_grid", "lag")
@@ -17,6 +19,11 @@ GRID_CHECKS = (
     *("unreliable_looks", "uncertain_mapping", "poor_fit"),
 )
 """Those that look only at a mapping which rests on a grid. They get that grid too."""
+PURSUIT_CHECKS = (
+    *("path_clock", "path_not_followed", "path_on_a_line"),
+    *("rival_path", "uncertain_path", "kept_unfollowed"),
+)
+"""Those that look only at a target that moves. They get the solution's `pursuit` too."""
 
 
 def solve(
@@ -26,10 +33,15 @@ def solve(
     problem = problem.under(corrections)
     if earlier and earlier.problem is not problem:
         earlier = None
-    solution = solve_grid(problem, tuple(corrections), earlier)
+    if motion := motion_of(problem.recording):
+        solution = solve_pursuit(problem, motion, tuple(corrections))
+    else:
+        solution = solve_grid(problem, tuple(corrections), earlier)
     runs: list[tuple[str, tuple]] = [(name, (solution,)) for name in CHECKS]
     if solution.mapping and solution.grid and solution.grid.found:
         runs += [(name, (solution, solution.grid)) for name in GRID_CHECKS]
+    if solution.pursuit:
+        runs += [(name, (solution, solution.pursuit)) for name in PURSUIT_CHECKS]
     findings = [
         finding
         for name, arguments in runs

@@ -14,5 +14,7 @@ def check(solution: Solution) -> Iterator[Finding]:
             sum(target.has_point_pair for target in solution.targets),
             "No mapping",
             "There is no mapping.",
-            "A mapping takes gaze on three targets whose positions are known, and not in a row.",
+            "A mapping takes gaze that follows the target in more than one direction."
+            if solution.pursuit
+            else "A mapping takes gaze on three targets at known positions, and not in a row.",
         )

@@ -8,7 +8,9 @@ from bril_viz.solver.solution import Solution
 
 def check(solution: Solution) -> Iterator[Finding]:
     grid = solution.grid
-    if solution.mapping is None or (grid and (grid.is_checkable or grid.fits_as_recorded)):
+    if solution.mapping is None or solution.pursuit:
+        return
+    if grid and (grid.is_checkable or grid.fits_as_recorded):
         return
     all_ok = all(target.verdict in ("ok", "dropped") for target in solution.targets)
     yield about_mapping(
