@@ -10,6 +10,14 @@ import { Theme } from "./theme.js";
 
 const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
 
+/** The second click of a double click would act again, or on whatever has taken the button's place. */
+function ignoreSecondClick(event) {
+  if (event.detail < 2 || !event.target.closest(".bv-board")) return;
+  if (!event.target.closest("button.bv-button, .bv-pressable, .bv-once")) return;
+  event.preventDefault();
+  event.stopPropagation();
+}
+
 export class App {
   /** What the reader chose in each plot (zoom, tool, hidden layers), by view and plot key. */
   memory = new Map();
@@ -35,6 +43,7 @@ export class App {
     this.root.app = this;
     this.faults.watch(this.root);
     this.root.addEventListener("pointerdown", () => this.root.focus({ preventScroll: true }), true);
+    this.root.addEventListener("click", ignoreSecondClick, true);
     this.theme = new Theme(el, this.root, kit.themes, () => this.view && this.#render());
     this.store.listen((name) => name === "selection" && this.#renderHeading());
     source.connect(this);

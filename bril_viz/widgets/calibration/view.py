@@ -8,6 +8,7 @@ import pandas as pd
 from bril_viz.calibration.result import Calibration
 from bril_viz.core.arrays import Ints, Mask
 from bril_viz.gaze.channels import channels
+from bril_viz.gaze.schedule import Schedule
 from bril_viz.scenes.scene import Panel, Scene
 from bril_viz.solver.target import Target
 from bril_viz.views.controls import Button, Control
@@ -42,6 +43,11 @@ class CalibrationView(View):
             raise ValueError("Set a correction of this calibration, or explore the other one.")
         self._history.clear()
         self._show(calibration)
+
+    @property
+    def schedule(self) -> Schedule | None:
+        """The schedule that the calibration on show was made with, if there is one."""
+        return self.calibration.as_read.target_source.schedule
 
     def build(self) -> Scene:
         return calibration_scene(self._data, self._notes)

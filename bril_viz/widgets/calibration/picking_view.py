@@ -1,0 +1,71 @@
+"""The view of a recording whose targets the user names and places, and then of its calibration."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from bril_viz.calibration.result import Calibration
+from bril_viz.calibration.summary import reading_notes
+from bril_viz.scenes.scene import Scene
+from bril_viz.solver.problem import pose_problem
+from bril_viz.solver.solve import solve
+from bril_viz.views.controls import Control
+from bril_viz.views.view import Event
+from bril_viz.widgets.calibration import picker
+from bril_viz.widgets.calibration.draft import Draft
+from bril_viz.widgets.calibration.view import CalibrationView
+
+
+class PickingView(CalibrationView):
+    """A calibration's view with one more step, in which `draft` is edited and calibrated with."""
+
+    def __init__(self, calibration: Calibration, notes: Sequence[str], draft: Draft) -> None:
+        super().__init__(calibration, notes)
+        self.draft = draft
+
+    @property
+    def has_targets(self) -> bool:
+        """Whether the calibration on show was made with targets that the user has set."""
+        return self.calibration.as_read is not self.draft.recording
+
+    def build(self) -> Scene:
+        scene = super().build()
+        opening, *rest = scene.steps
+        first = opening
+        if not self.has_targets:
+            first = replace(opening, content=lambda: [picker.invitation(), *opening.panels])
+        return replace(
+            scene, steps=[first, *rest, picker.picker_step(self.draft, self.calibration)]
+        )
+
+    def controls(self) -> Sequence[Control]:
+        # Undo also takes back the targets, and so returns to any corrections made before.
+        return [
+            replace(control, disabled=False)
+            if control.name == "undo" and self._history
+            else control
+            for control in super().controls()
+        ]
+
+    def on_event(self, event: Event) -> None:
+        if event.kind == "calibrate":
+            self._calibrate()
+        elif picker.edit(self.draft, event):
+            self.refresh()
+        else:
+            super().on_event(event)
+
+    def _calibrate(self) -> None:
+        cal, schedule, present = self.calibration, self.draft.schedule(), self.schedule
+        if cal.choices or present is None or not present.table.equals(schedule.table):
+            recording = self.draft.recording.with_targets(schedule)
+            problem = pose_problem(
+                recording, recording.schedule, replace(cal.options, progress=False)
+            )
+            self._correct(Calibration(solve(problem, ())))
+        self.refresh()
+        self.step = 0
+
+    def _show(self, calibration: Calibration) -> None:
+        if self._notes:
+            self._notes = reading_notes(calibration)
+        super()._show(calibration)
