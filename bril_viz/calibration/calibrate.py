@@ -9,13 +9,13 @@ from typing import Any
 import pandas as pd
 
 from bril_viz.calibration.result import Calibration
-from bril_viz.calibration.saved import SavedSource
-from bril_viz.calibration.storage import load_choices
+from bril_viz.calibration.saved import SavedCalibration, SavedSource
+from bril_viz.calibration.storage import load_choices, with_saved_schedule
 from bril_viz.core.advice import Advice, ByHost, advice_of
 from bril_viz.core.options import count
 from bril_viz.engine.parameters import DEFAULTS
 from bril_viz.gaze.recording import EyeName, Recording, Screen
-from bril_viz.io.read import READ_OPTIONS, read
+from bril_viz.io.read import READ_OPTIONS, read, with_given_targets
 from bril_viz.solver.checks.pooled import CODE as POOLED
 from bril_viz.solver.options import MappingKind, Method, Options
 from bril_viz.solver.problem import pose_problem
@@ -74,7 +74,8 @@ def calibrate(
     keep_piles : bool
         Keep piles of exactly equal values, which are otherwise set aside and reported.
     choices : path, optional
-        A file that `Calibration.save` wrote for this recording. Its corrections are applied.
+        A file that `Calibration.save` wrote for this recording. Its corrections are applied,
+        and its schedule too, unless ``targets`` gives another.
     pooled : bool
         Say that a table of several participants is meant to give one calibration. Otherwise that
         brings a warning, and a finding that keeps the verdict from "ok".
@@ -84,7 +85,7 @@ def calibrate(
         Show a progress bar if fitting takes more than a second.
     **settings
         Parameters of `BRIL`, such as ``depth="tukey"``. With a file or a table, also arguments of
-        `read`, such as ``x="gaze_h"``.
+        `read`, such as ``x="gaze_h"``. A Recording takes a `Schedule` as ``targets``.
 
     Returns
     -------
@@ -113,15 +114,20 @@ def calibrate(
     5       6   check      grid
     """
     reading = {name: settings.pop(name) for name in sorted(READING & settings.keys())}
-    if not isinstance(recording, Recording):
-        recording = read_one(recording, **reading)
-    elif reading:
+    if isinstance(recording, Recording):
+        recording, reading = with_given_targets(recording, reading)
+    else:
+        recording, reading = read_one(recording, **reading), {}
+    if reading:
         raise ValueError(  # Python only.
             f"This recording is already read, so {', '.join(reading)} cannot apply. Pass that to "
             "bv.read, or give calibrate the file itself."
         )
     if eye is not None:
         recording = recording.for_eye(eye)
+    if choices is not None:
+        choices = SavedCalibration.of(choices)
+        recording = with_saved_schedule(recording, choices)
     threads = min(os.cpu_count() or 1, MAX_THREADS) if n_jobs in (None, -1) else n_jobs
     options = Options(
         _estimator_parameters(settings),

@@ -4,6 +4,7 @@ Applying a saved mapping needs nothing that fits one, so this imports little. `s
 file, and turns its choices back into corrections.
 """
 
+import io
 import json
 import os
 import re
@@ -123,6 +124,14 @@ class SavedCalibration:
     def has_corrections(self) -> bool:
         with self.undamaged() as content:
             return bool(content["choices"])
+
+    def schedule_file(self) -> io.BytesIO | None:
+        """Return the file for `Schedule` to open, or None if the calibration had no schedule."""
+        if not self.content.get("schedule"):
+            return None
+        file = io.BytesIO(self.text.encode() if isinstance(self.text, str) else self.text)
+        file.name = Path(self.name).with_suffix(".json").name if self.name else "calibration.json"
+        return file
 
     def is_for(self, recording: Recording) -> bool:
         """Tell whether it was made on a file of this name, or on these very samples."""

@@ -5,6 +5,7 @@ import math
 import os
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,8 @@ from bril_viz.core.files import write_atomic
 from bril_viz.core.markup import counted
 from bril_viz.core.options import one_of
 from bril_viz.gaze.fingerprint import fingerprint, saved_rows
+from bril_viz.gaze.recording import Recording
+from bril_viz.gaze.schedule import stored_form
 from bril_viz.io.export.tables import as_spreadsheet_text
 from bril_viz.solver.corrections import ACTIONS, OF_TARGETS, Correction
 from bril_viz.solver.problem import Problem
@@ -77,7 +80,7 @@ def _as_text(content: dict[str, Any]) -> str:
 def content_of(cal: CalibrationRecord) -> dict[str, Any]:
     """Return what the file of a calibration holds, as it will be read from there."""
     mapping, table = cal.mapping, cal.table
-    columns = table.columns.tolist()
+    columns, schedule = table.columns.tolist(), cal.as_read.target_source.schedule
     content = {
         "format": FORMAT,
         "version": VERSION,
@@ -89,6 +92,7 @@ def content_of(cal: CalibrationRecord) -> dict[str, Any]:
         "repeat": cal.repeat,
         "recording": {"source": cal.recording.source, "sha256": fingerprint(cal.as_read.samples)},
         "settings": settings_of(cal),
+        "schedule": None if schedule is None else stored_form(schedule),
         "versions": versions(),
         "choices": [vars(choice) | {"rows": _runs(choice.rows)} for choice in cal.choices],
         "targets": [
@@ -116,6 +120,17 @@ def plain(value: Any) -> Any:
 def to_csv(table: pd.DataFrame) -> str:
     """Return CSV in which text that a spreadsheet takes for a formula gets an apostrophe."""
     return table.astype(object).map(as_spreadsheet_text).to_csv(index=False, lineterminator="\n")
+
+
+def with_saved_schedule(recording: Recording, saved: SavedCalibration) -> Recording:
+    """Return the recording with the calibration's schedule, unless it was given other targets."""
+    if "targets" in recording.read_options:
+        return recording
+    # If the file is damaged or was made for another recording, `load_choices` says so.
+    with suppress(ValueError):
+        if (file := saved.schedule_file()) and saved_rows(recording, saved.fingerprint) is None:
+            return recording.with_targets(file)
+    return recording
 
 
 def load_choices(source: SavedSource, problem: Problem) -> tuple[Correction, ...]:

@@ -62,8 +62,10 @@ def run(arguments: argparse.Namespace) -> int:
 
     def write(member: Member, path: Path, run: int | None) -> str:
         mapping, details = mapping_for(member.name), _details(format, arguments, run)
+        if member.problem:
+            raise ValueError(member.problem)
         gaze, written = apply_and_write(
-            mapping, member.source, path, format, details, COMMAND, **options
+            mapping, member.source, path, format, details, COMMAND, **member.own(options)
         )
         notes = [f"  {note}" for note in gaze.notes]
         return "\n".join([f"Wrote {', '.join(map(str, written))}", *notes])
@@ -97,7 +99,7 @@ def _mappings(calibration: Path) -> Callable[[str], CalibratedMapping]:
 
 def _outputs(arguments: argparse.Namespace, members: list[Member]) -> tuple[Any, list[Path]]:
     """Return the format, and for each experiment its file or the root of the BIDS data set."""
-    out, names = arguments.out, OutputNames(arguments, members)
+    out, names = arguments.out, OutputNames(members)
     if arguments.format == "bids":
         if not (arguments.subject and arguments.task):
             raise ValueError("--format bids needs --subject and --task.")

@@ -53,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     options = flags.reading_options(arguments) | flags.fitting_options(arguments)
     members = find_members(arguments.files, arguments.by, options)
-    names = OutputNames(arguments, members)
+    names = OutputNames(members)
     csv = names.claim(arguments.csv, "calibrations.csv")
     table = names.claim(arguments.table, "cohort.csv")
     report = names.claim(arguments.report, "cohort.html")

@@ -5,6 +5,7 @@ import inspect
 from pathlib import Path
 from typing import Any, get_args
 
+from bril_viz.cohort.schedules import TargetsAfter
 from bril_viz.gaze.coordinates import Origin, Unit
 from bril_viz.gaze.recording import SECONDS_PER
 from bril_viz.io.infer.announcements import Points
@@ -32,7 +33,14 @@ def add_reading(parser: argparse.ArgumentParser, eyes: tuple[str, ...] = EYES) -
     for column in _COLUMNS:
         add(f"--{column.replace('_', '-')}", metavar="COLUMN")
     add("--no-target", dest="target", action="store_const", const=False, help="use no targets")
-    add("--targets", metavar="PATTERN", help="for the messages that announce targets, or a table")
+    add(
+        "--targets",
+        metavar="SCHEDULE",
+        help="a table of targets, a folder with one for each recording, or a pattern for messages",
+    )
+    add(
+        "--after", metavar="NAME", help="the stimulus or message that the table's onsets count from"
+    )
     add("--target-points", choices=get_args(Points), help="if the messages announce both kinds")
     add("--time-unit", choices=tuple(SECONDS_PER))
     add("--missing", action="append", metavar="VALUE", help="a code for lost samples; repeatable")
@@ -76,7 +84,12 @@ def add_fitting(parser: argparse.ArgumentParser) -> None:
 
 def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """Return the arguments of `read` that were given."""
-    return _given(arguments, tuple(inspect.signature(read).parameters))
+    options = _given(arguments, tuple(inspect.signature(read).parameters))
+    if arguments.after is None:
+        return options
+    if "targets" not in options:
+        raise ValueError("--after says what onsets count from, so it needs a table as --targets.")
+    return options | {"targets": TargetsAfter(options["targets"], arguments.after)}
 
 
 def fitting_options(arguments: argparse.Namespace) -> dict[str, Any]:

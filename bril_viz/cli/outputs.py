@@ -1,11 +1,10 @@
 """What the commands on several files share: the names of their inputs and outputs."""
 
-import argparse
-import os
-from collections.abc import Iterable
+from collections.abc import Sequence
 from pathlib import Path
 
 from bril_viz.cohort.sources import Member
+from bril_viz.gaze.schedule import Schedule
 
 
 def file_name(member: Member) -> str:
@@ -17,10 +16,10 @@ def file_name(member: Member) -> str:
 class OutputNames:
     """Names the output files so that none replaces an input or another output."""
 
-    def __init__(self, arguments: argparse.Namespace, members: Iterable[Member]) -> None:
+    def __init__(self, members: Sequence[Member]) -> None:
         self._taken = {Path(member.origin).resolve() for member in members}
-        if arguments.targets and os.path.isfile(arguments.targets):  # noqa: PTH113 (or a pattern)
-            self._taken.add(Path(arguments.targets).resolve())
+        schedules = [member.targets for member in members if isinstance(member.targets, Schedule)]
+        self._taken |= {schedule.path for schedule in schedules if schedule.path}
 
     def claim(self, out: Path | None, default_name: str = "") -> Path | None:
         """Return an output that the user has named. In a folder, it gets the default name."""

@@ -49,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     reading, fitting = flags.reading_options(arguments), flags.fitting_options(arguments)
     members = find_members(arguments.files, arguments.by, reading)
-    csv = OutputNames(arguments, members).claim(arguments.csv, "quality.csv")
+    csv = OutputNames(members).claim(arguments.csv, "quality.csv")
     tasks = [partial(_measure, each, reading, fitting) for each in members]
     progress = len(members) > 1 and sys.stderr.isatty()
     outcomes = run_batch(tasks, arguments.jobs, progress=progress, keep_warnings=True)

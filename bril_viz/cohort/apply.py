@@ -92,7 +92,7 @@ def apply_all(
         mapping = calibrations.mapping_for(member.name)
         if member.problem:
             raise ValueError(member.problem)
-        return str(mapping.apply(member.source, **options).save(paths[member.name]))
+        return str(mapping.apply(member.source, **member.own(options)).save(paths[member.name]))
 
     for outcome in run_batch([partial(write, *each) for each in zip(members, rows, strict=True)]):
         rows[outcome.number] |= {"file": outcome.value, "reason": str(outcome.reason)}

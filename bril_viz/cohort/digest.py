@@ -2,8 +2,7 @@
 
 import hashlib
 import json
-import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.gaze.recording import Recording
+from bril_viz.gaze.schedule import Schedule
+from bril_viz.io.tables.raw_table import RawTable
 
 _BIDS_LEVELS = 4
 """A BIDS recording is described in the folders of its data type, session, subject and data set."""
@@ -19,13 +20,6 @@ _BIDS_LEVELS = 4
 def digest(*parts: Any) -> str:
     """Return the SHA-256 of the parts. A file counts by its content, and not by its date."""
     return hashlib.sha256(json.dumps(parts, default=_plain, sort_keys=True).encode()).hexdigest()
-
-
-def digest_of_options(options: Mapping[str, Any]) -> str:
-    """Return the checksum of the options, of which `targets` may name a file."""
-    targets = options.get("targets")
-    is_file = isinstance(targets, str) and os.path.isfile(targets)  # noqa: PTH113 (or a pattern)
-    return digest(dict(options), Path(str(targets)) if is_file else None)
 
 
 def _plain(value: Any) -> Any:
@@ -43,9 +37,13 @@ def _plain(value: Any) -> Any:
             return [list(map(str, value.columns)), hashes.to_numpy()]
         case np.ndarray():
             return [str(value.dtype), value.shape, value.tobytes()]
+        case Schedule():
+            return [value.as_written(), bool(value.gives_way)]
+        case RawTable():
+            return [value.frame, value.preamble, value.column_units]
         case Recording():
             eyes = [(eye.x, eye.y) for eye in value.eyes.values()]
-            return [repr(value), value.samples, value.messages, eyes]
+            return [repr(value), value.samples, value.messages, value.stimuli, eyes]
     return repr(value)
 
 

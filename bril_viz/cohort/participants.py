@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,17 +12,20 @@ from bril_viz.core.advice import Advice, ByHost, Option
 from bril_viz.gaze.recording import Recording
 from bril_viz.io.formats import open_table
 from bril_viz.io.tables import cells
+from bril_viz.io.tables.arrays import from_frame
 from bril_viz.io.tables.layout import find_layout
+from bril_viz.io.tables.raw_table import RawTable
 from bril_viz.io.tables.source import as_text, load
 
 _HEAD_LINES = 600
 """The layout of a text table is inferred from this many lines."""
 
 
-def split_table(
-    source: Any, by: Sequence[str], reading: Mapping[str, Any]
-) -> dict[str, pd.DataFrame]:
-    """Return the rows for each value of the columns `by`. Rows that lack one have the name ""."""
+def split_table(source: Any, by: Sequence[str], reading: Mapping[str, Any]) -> dict[str, RawTable]:
+    """Return the rows for each value of the columns `by`. Rows that lack one have the name "".
+
+    Each part keeps what the lines above the table say, such as the screen and the sampling rate.
+    """
     if isinstance(source, Recording):
         raise ValueError(  # Python only.
             "by= splits a file or a DataFrame. Pass that, and not what bv.read gave."
@@ -29,9 +33,11 @@ def split_table(
     if isinstance(source, pd.DataFrame):
         levels = [name for name in by if name in source.index.names and name not in source]
         frame = source.reset_index(levels) if levels else source
+        whole = RawTable(frame)
     else:
         options = (reading.get(name) for name in ("sheet", "encoding", "decimal"))
-        frame = open_table(source, None, *options).frame
+        whole = open_table(source, None, *options)
+        frame = whole.frame
     any_case = {str(column).casefold(): column for column in frame.columns}
     by = [
         name if name in frame.columns else any_case.get(str(name).casefold(), name) for name in by
@@ -44,7 +50,9 @@ def split_table(
     names = first.str.cat(rest, sep="_") if rest else first
     for column in rest:
         names = names.where((first != "") & (column != ""), "")
-    return {str(name): rows for name, rows in frame.groupby(names.to_numpy(), sort=False)}
+    header = {name: getattr(whole, name) for name in ("preamble", "column_units", "decimal")}
+    groups = frame.groupby(names.to_numpy(), sort=False)
+    return {str(name): replace(from_frame(rows), **header) for name, rows in groups}
 
 
 def _as_written(column: pd.Series, source: Any, reading: Mapping[str, Any]) -> pd.Series:

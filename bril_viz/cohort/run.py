@@ -59,7 +59,9 @@ def calibrate_many(
         Once it is set, the run ends with the next recording that finishes. The others become failed
         rows that say so.
     **options
-        Arguments of `calibrate` and `read`, which hold for every recording.
+        Arguments of `calibrate` and `read`, which hold for every recording. ``targets`` may also
+        give each its own schedule: as a dict by the recordings' names, or as a folder, a pattern or
+        a list of files that are named after them.
 
     Returns
     -------

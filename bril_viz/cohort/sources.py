@@ -13,9 +13,12 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.cohort.names import names_of_files, numbered, stem_of
+from bril_viz.cohort.schedules import cohort_targets, reason_of
 from bril_viz.core.advice import advice_of
 from bril_viz.gaze.recording import Recording
-from bril_viz.io.read import read
+from bril_viz.gaze.schedule import Schedule
+from bril_viz.io.read import read, with_given_targets
+from bril_viz.io.schedule_file import holds_schedule
 from bril_viz.io.tables.source import source_name
 from bril_viz.io.vendors.folders import is_recording_folder
 
@@ -41,32 +44,53 @@ class Member:
     """The path, or whatever else tells the user where the data came from."""
     problem: str = ""
     """Why it cannot be read, if that is known beforehand."""
+    targets: Any = None
+    """Its `Schedule` or its pattern for messages, if the cohort was given any."""
+
+    def own(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the cohort's options with the targets of this recording."""
+        others = {name: value for name, value in options.items() if name != "targets"}
+        return others if self.targets is None else others | {"targets": self.targets}
 
     def read(self, options: Mapping[str, Any]) -> Recording:
         """Return the recording, read with these arguments of `bril_viz.read`."""
         if self.problem:
             raise ValueError(self.problem)
+        options = self.own(options)
         if not isinstance(self.source, Recording):
             name = self.source.name if isinstance(self.source, Path) else self.name
             return read(self.source, **{"name": name, **options})
+        recording, options = with_given_targets(self.source, options)
         if options:
             raise ValueError(
                 f"This recording is already read, so {', '.join(options)} cannot apply."
             )
-        return self.source
+        return recording
 
 
 def find_members(
     sources: Any, by: str | Sequence[str] | None, reading: Mapping[str, Any]
 ) -> list[Member]:
-    """Return the recordings that `sources` stands for, each with a name of its own."""
-    members = list(_named(sources) if isinstance(sources, Mapping) else _unnamed(sources))
+    """Return the recordings that `sources` stands for, each with its own name and targets."""
+    found = {} if isinstance(sources, Mapping) else _listed(sources)
+    paths = [key for key in found if isinstance(key, Path)]
+    targets = cohort_targets(reading.get("targets"), paths)
+    if (files := targets.files) or isinstance(targets.shared, Schedule):
+        schedules = {path for path in paths if path.resolve() in files or holds_schedule(path)}
+        found = {key: source for key, source in found.items() if key not in schedules}
+    members = list(_named(sources) if isinstance(sources, Mapping) else _unnamed(found))
     if by is not None:
         members = [part for each in members for part in _parts(each, by, reading, len(members))]
     if not members:
         raise ValueError("There is no recording. Pass a folder, a pattern or a list of files.")
     names = numbered([member.name for member in members])
-    return [replace(member, name=name) for member, name in zip(members, names, strict=True)]
+    own = targets.assign(names)
+    return [
+        replace(member, name=name, problem=member.problem or reason)
+        if (reason := reason_of(own[name]))
+        else replace(member, name=name, targets=own[name])
+        for member, name in zip(members, names, strict=True)
+    ]
 
 
 def _named(sources: Mapping[Any, Any]) -> Iterator[Member]:
@@ -77,7 +101,8 @@ def _named(sources: Mapping[Any, Any]) -> Iterator[Member]:
             yield _in_memory(source, str(name))
 
 
-def _unnamed(sources: Any) -> Iterator[Member]:
+def _listed(sources: Any) -> dict[Path | int, Any]:
+    """Return the files that the sources stand for, and the other sources by their number."""
     single = str | os.PathLike | bytes | pd.DataFrame | Recording
     is_table = isinstance(sources, np.ndarray) and sources.dtype.kind not in "OU"
     if is_table or isinstance(sources, single) or hasattr(sources, "read"):
@@ -88,6 +113,10 @@ def _unnamed(sources: Any) -> Iterator[Member]:
     for number, source in enumerate(sources, start=1):
         is_path = isinstance(source, str | os.PathLike)
         found |= dict.fromkeys(_files(_absolute(source))) if is_path else {number: source}
+    return found
+
+
+def _unnamed(found: Mapping[Path | int, Any]) -> Iterator[Member]:
     paths = [key for key in found if isinstance(key, Path)]
     names = dict(zip(paths, names_of_files(paths), strict=True))
     for key, source in found.items():
@@ -177,7 +206,7 @@ def _parts(
     members = []
     for name, rows in parts.items():
         if not name:
-            problem = f"These {len(rows):,} rows have no value in {by!r}."
+            problem = f"These {len(rows.frame):,} rows have no value in {by!r}."
             members.append(Member(f"{whole.name} (unnamed rows)", rows, whole.origin, problem))
         else:
             # A file of one participant is read again when it is needed, to keep it out of memory.

@@ -12,7 +12,7 @@ from bril_viz.calibration.restore import with_saved_choices
 from bril_viz.calibration.result import Calibration
 from bril_viz.calibration.saved import SavedCalibration, StaleCorrectionsError
 from bril_viz.calibration.summary import NO_TARGETS, is_one_cloud
-from bril_viz.cohort.digest import digest, digest_of_options
+from bril_viz.cohort.digest import digest
 from bril_viz.cohort.entry import ROW_VERSION, Entry
 from bril_viz.cohort.rows import entry_of
 from bril_viz.cohort.sources import Member
@@ -49,7 +49,7 @@ class RecordingTask:
             return ""
         saved, member = self.corrections or self.resumed, self.member
         inputs = (member.source, member.problem, saved and saved.text)
-        return digest(digest_of_options(self.options), *inputs, __version__, ROW_VERSION)
+        return digest(member.own(self.options), *inputs, __version__, ROW_VERSION)
 
     def __call__(self) -> Entry:
         cal = self.calibration()

@@ -10,7 +10,7 @@ from bril_viz.core.arrays import Floats, Ints
 from bril_viz.gaze.coordinates import Coordinates
 from bril_viz.gaze.recording import Recording
 from bril_viz.gaze.units import gaze_to_targets
-from bril_viz.io.read import read
+from bril_viz.io.read import read, with_given_targets
 
 # Gaze that lies this many times its own spread from every target is in another unit.
 _MAX_SPREADS_AWAY = 20
@@ -27,10 +27,11 @@ _SAMPLES_TO_COMPARE = 20_000
 def screen_gaze(source: Any, options: dict[str, Any]) -> Recording:
     """Return the recording in `source`, which is read unless it is a Recording already."""
     if not isinstance(source, Recording):
-        source = read(source, **options)
-    elif unused := sorted(options.keys() - {"eye"}):
+        source, options = read(source, **options), {}
+    source, options = with_given_targets(source, options)
+    if unused := sorted(options.keys() - {"eye"}):
         raise ValueError(f"This Recording is already read, so {', '.join(unused)} cannot apply.")
-    elif options.get("eye"):
+    if options.get("eye"):
         source = source.for_eye(options["eye"])
     if source.coordinates.unit == "raw":
         raise _not_on_screen(source, f"its unit is {source.units!r}")

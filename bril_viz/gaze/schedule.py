@@ -35,6 +35,7 @@ class Schedule:
 
         A table of only ``target``, ``target_x`` and ``target_y`` gives each label its position.
         Labels are sought in the recording's columns, stimuli and messages, and * is any text.
+        The file of a saved calibration gives the schedule that it was made with.
     after : str, optional
         The name of a stimulus or the text of a message, with * for any text. Onsets count from
         each match, and each match is a showing. Otherwise they are on the recording's clock.
@@ -73,9 +74,10 @@ class Schedule:
 
     after: str | None = None
     name = "table"
+    path: Path | None = None
     notes: tuple[str, ...] = ()
     """Whatever was assumed in reading the table."""
-    gives_way = False
+    gives_way: bool | None = None
     """Whether a target that overlaps the next one ends there, which is otherwise an error."""
 
     def __init__(self, table: Any, after: str | None = None) -> None:
@@ -84,15 +86,18 @@ class Schedule:
                 Advice(Option("after"), f" takes a name, such as 'movie*': {after!r}.")
             )
         if isinstance(table, Schedule):
-            self.name, content = table.name, (table.table, table.units, table.after, table.notes)
+            self.name, self.path = table.name, table.path
+            content = (table.table, table.units, table.after, table.notes, table.gives_way)
         else:
+            if isinstance(table, str | os.PathLike):
+                self.path = Path(table).expanduser().resolve()
             self.name = _files().name_of_table(table)
             try:
                 content = _files().open_schedule(table)
             except ValueError as error:
                 message = f"Cannot read {self.called}. " + advice_of(error)
                 raise ScheduleError(message, self.name) from error
-        self._table, self._units, own_after, self.notes = content
+        self._table, self._units, own_after, self.notes, self.gives_way = content
         self.after = after or own_after
         if self.after and "onset" not in self._table:
             message = Advice(
@@ -161,6 +166,12 @@ def _files() -> ModuleType:
     return schedule_file
 
 
+def stored_form(schedule: Schedule) -> dict[str, Any]:
+    """Return what the file of a calibration keeps of its schedule."""
+    columns = schedule.as_written().astype(object).to_dict("list")
+    return {"name": schedule.name, "gives_way": bool(schedule.gives_way), "columns": columns}
+
+
 def is_pattern(targets: Any) -> bool:
     """Tell whether what was given as ``targets=`` is a regular expression for messages."""
     if not isinstance(targets, str):
@@ -173,9 +184,14 @@ def as_schedule(targets: Any) -> Schedule:
     """Return a schedule as it is, or make one of a bare table or file."""
     if isinstance(targets, Schedule):
         return targets
+    if isinstance(targets, re.Pattern) or (is_pattern(targets) and "(" in targets):
+        raise ValueError(  # Python only.
+            "A pattern for messages applies while a file is read. Pass it to bv.read as targets=."
+        )
     schedule = Schedule(targets)
     # Logs of the recording's own session often give the longest time that a target could last.
-    schedule.gives_way = not schedule.after
+    if schedule.gives_way is None:
+        schedule.gives_way = not schedule.after
     return schedule
 
 

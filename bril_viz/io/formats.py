@@ -102,7 +102,9 @@ def open_table(
     decimal: str | None = None,
 ) -> RawTable:
     """Return the cells of a file, a DataFrame or an array, without interpreting them."""
-    if isinstance(given, pd.DataFrame):
+    if isinstance(given, RawTable):
+        raw = given.copy()
+    elif isinstance(given, pd.DataFrame):
         raw = arrays.from_frame(given)
     elif _is_a(given, "mne", "BaseRaw"):
         raw = from_mne(given)

@@ -1,8 +1,9 @@
 """Reading a recording from a tracker's export or from any table."""
 
 import inspect
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -34,6 +35,7 @@ _CHOICES = {
     "origin": get_args(Origin),
     "target_origin": get_args(Origin),
 }
+_TARGET_SYSTEM = ("target_units", "target_origin", "target_y_down")
 
 
 def read(
@@ -142,12 +144,7 @@ def read(
     """
     # At this point, the local names are the arguments.
     options = {k: v for k, v in locals().items() if v is not None and k not in ("path", "name")}
-    for option, choices in _CHOICES.items():
-        if option in options:
-            one_of(option, options[option], choices)
-    for option in {"y_down", "target_y_down"} & options.keys():
-        if not isinstance(options[option], bool | np.bool_):
-            raise ValueError(f"{option} must be True or False, not {options[option]!r}.")
+    _check_choices(options)
     name = name or source_name(path)
     with _reading(name):
         table = open_table(path, name, sheet, encoding, decimal)
@@ -165,6 +162,29 @@ def read(
 
 
 READ_OPTIONS = frozenset(inspect.signature(read).parameters) - {"path"}
+
+
+def _check_choices(options: Mapping[str, Any]) -> None:
+    for option, choices in _CHOICES.items():
+        if option in options:
+            one_of(option, options[option], choices)
+    for option in {"y_down", "target_y_down"} & options.keys():
+        if not isinstance(options[option], bool | np.bool_):
+            raise ValueError(f"{option} must be True or False, not {options[option]!r}.")
+
+
+def with_given_targets(
+    recording: Recording, options: Mapping[str, Any]
+) -> tuple[Recording, dict[str, Any]]:
+    """Apply the options about a schedule to a recording that is already read. Return the others."""
+    rest = dict(options)
+    if (targets := rest.pop("targets", None)) is None:
+        return recording, rest
+    stated = {name: rest.pop(name, None) for name in _TARGET_SYSTEM}
+    stated = {name: value for name, value in stated.items() if value is not None}
+    _check_choices(stated)
+    recording = replace(recording, read_options=recording.read_options | stated)
+    return recording.with_targets(targets), rest
 
 
 def read_table(path: Any, name: str | None = None, sheet: str | int | None = None) -> pd.DataFrame:

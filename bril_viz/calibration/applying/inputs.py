@@ -8,7 +8,7 @@ from bril_viz.core.advice import Advice, Option, joined
 from bril_viz.gaze.coordinates import unit_named
 from bril_viz.gaze.recording import AmbiguousColumnsError, Recording
 from bril_viz.io.export.record import GazeRecord
-from bril_viz.io.read import READ_OPTIONS, read
+from bril_viz.io.read import READ_OPTIONS, read, with_given_targets
 from bril_viz.io.tables.format import Format, tracker_of
 from bril_viz.io.tables.source import source_name
 
@@ -27,6 +27,7 @@ def read_like(
             f"({', '.join(sorted(READ_OPTIONS))})."
         )
     if isinstance(source, Recording):
+        source, options = with_given_targets(source, options)
         if unused := sorted(options.keys() - {"eye"}):
             raise ValueError(
                 f"This Recording is already read, so {', '.join(unused)} cannot apply."

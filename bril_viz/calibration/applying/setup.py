@@ -1,6 +1,5 @@
 """What a mapping was made for and how good it is, which applying it has to know."""
 
-import os
 import re
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,6 +9,7 @@ import numpy as np
 from bril_viz.core.arrays import Floats, Record
 from bril_viz.gaze.coordinates import Coordinates, Origin
 from bril_viz.gaze.recording import Screen
+from bril_viz.gaze.schedule import is_pattern
 from bril_viz.gaze.units import Geometry
 
 # The flags that can be written into the text of a regular expression, as in "(?i)".
@@ -51,7 +51,7 @@ def reusable_options(options: dict[str, Any]) -> dict[str, Any]:
     if isinstance(targets, re.Pattern):
         flags = "".join(letter for letter, flag in _FLAGS.items() if targets.flags & flag)
         reusable["targets"] = f"(?{flags}){targets.pattern}" if flags else targets.pattern
-    elif isinstance(targets, str) and not os.path.isfile(targets):  # noqa: PTH113
+    elif is_pattern(targets):
         reusable["targets"] = targets
     if (missing := options.get("missing", False)) is not False:
         codes = missing if np.iterable(missing) and not isinstance(missing, str) else [missing]

@@ -42,6 +42,33 @@ class ScheduleContent(NamedTuple):
     units: dict[str, str]
     after: str | None
     notes: tuple[str, ...]
+    gives_way: bool | None = None
+    """None unless a saved calibration says so."""
+
+
+def looks_like_schedule(raw: RawTable) -> bool:
+    """Tell whether a table gives the positions of targets, and has no gaze besides."""
+    position, end = _pairs(raw)
+    if position is None or any(pair not in (position, end) for pair in find_pairs(raw)):
+        return False
+    patterns = [pattern for each in _TIMES.values() for pattern in each]
+    known = {raw.find(pattern) for pattern in (*patterns, _WAYPOINT)}
+    signals = [
+        column
+        for column in raw.frame
+        if column not in known
+        and not (names.role(column) or names.parse(column).axis)
+        and cells.holds_numbers(raw.frame[column])
+    ]
+    is_short = len(raw.frame) <= _MAX_STILL_POSITIONS
+    if position.kind == "target":
+        return is_short or len(signals) < 2
+    # Plain x and y are the gaze, unless the rows have onsets or durations, or a label each.
+    if raw.find(_TIMES["onset"][0], _WAYPOINT, *_TIMES["duration"]):
+        return is_short and not raw.find(_TIMES["onset"][1])
+    label = _label_column(raw, has_positions=True, is_timed=False)
+    is_named = label is not None and names.role(label) != "time" and label not in signals
+    return is_short and is_named and raw.frame[label].is_unique
 
 
 def read_schedule(raw: RawTable) -> ScheduleContent:
