@@ -8,7 +8,7 @@ from bril_viz.app.file_page import FilePage
 from bril_viz.app.form import FormField, FormSection, Values
 from bril_viz.app.inputs import InputFile, PageResult
 from bril_viz.io.read import read_table
-from bril_viz.projections.sources import METHODS
+from bril_viz.projections.estimates import METHODS
 from bril_viz.widgets.tour.view import TourView
 
 _ROLES = (

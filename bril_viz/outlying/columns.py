@@ -9,10 +9,9 @@ from scipy.special import chdtri
 
 from bril_viz.core.advice import Advice, Option
 from bril_viz.core.arrays import Floats
-from bril_viz.core.markup import listed
 from bril_viz.core.table import Table, as_table
-from bril_viz.projections.sources import discrete_columns
-from bril_viz.projections.variables import listing
+from bril_viz.projections.estimates import discrete_columns, discrete_note
+from bril_viz.projections.variables import listing, table_of
 from bril_viz.robust.power import PowerTransform, fit_power
 
 EVIDENCE_TO_TRANSFORM, EVIDENCE_TO_NOTE = chdtri(1, 0.05), chdtri(1, 0.001)
@@ -43,8 +42,7 @@ def judged_columns(data: Any) -> tuple[Table, list[int], list[str]]:
         raise ValueError(f"Several columns are named {listing(sorted(repeated))}. Rename them.")
     discrete = discrete_columns(table)
     if discrete:
-        findings = listed(list(discrete.values()))
-        notes.append(f"Left out, because they have no robust spread: {findings}.")
+        notes.append(discrete_note(discrete))
     numbering = [j for j in range(len(table.columns)) if _numbers_the_rows(table, j)]
     if numbering:
         names = listing(table.columns[j] for j in numbering)
@@ -53,12 +51,6 @@ def judged_columns(data: Any) -> tuple[Table, list[int], list[str]]:
     if not kept:
         raise ValueError(" ".join(["No column is left to judge.", *notes]))
     return table_of(table, kept), kept if positions is None else positions[kept].tolist(), notes
-
-
-def table_of(table: Table, columns: list[int]) -> Table:
-    """Return some columns of a table, under the names that they had there."""
-    names = tuple(table.columns[j] for j in columns)
-    return Table(np.ascontiguousarray(table.values[:, columns]), names, table.index, table.named)
 
 
 def fitted_transforms(table: Table) -> dict[str, PowerTransform]:

@@ -12,8 +12,8 @@ from bril_viz.core.table import Table, as_table
 from bril_viz.outlying import columns
 from bril_viz.outlying.result import Outliers
 from bril_viz.outlying.scoring import ScoredRows, Scorer
-from bril_viz.projections import sources
-from bril_viz.projections.reference import Reference
+from bril_viz.projections import estimates
+from bril_viz.projections.reference import Reference, UnstableReferenceWarning
 from bril_viz.projections.variables import listing
 
 MAX_OUTLIER_SHARE = 0.3
@@ -89,9 +89,9 @@ def outliers(
     skewed = () if transform else columns.skewed_columns(given)
     judged = columns.transformed(given, transforms)
 
-    estimate = sources.estimate(judged, "mcd", rng)
+    estimate = estimates.estimate(judged, "mcd", rng)
     assert estimate.members is not None
-    reference = Reference._from_estimate(estimate, judged, level=level, label="Ordinary rows")
+    reference = Reference._from_estimate(estimate, judged, level=level, label="Cut-off")
     scorer = Scorer.of(judged, reference, int(estimate.members.sum()), level)
     scored = scorer.score(judged)
 
@@ -103,7 +103,7 @@ def outliers(
     else:
         notes += _doubts(scored, level)
     if not estimate.stable:
-        warnings.warn(estimate.notes[0], stacklevel=2)
+        warnings.warn(estimate.notes[0], UnstableReferenceWarning, stacklevel=2)
     width = table.shape[1] if isinstance(table, pd.DataFrame) else len(as_table(table).columns)
     return Outliers(
         given,
@@ -121,9 +121,9 @@ def outliers(
 
 def _check_size(table: Table) -> None:
     n, p = int(table.complete.sum()), len(table.columns)
-    if p > sources.MCD_COLUMNS:
+    if p > estimates.MCD_COLUMNS:
         raise ValueError(
-            f"Outliers can be sought in at most {sources.MCD_COLUMNS} columns, not {p}. Choose "
+            f"Outliers can be sought in at most {estimates.MCD_COLUMNS} columns, not {p}. Choose "
             "some, or pass their first principal components."
         )
     if n <= (too_few := max(2 * p, 4)):

@@ -1,6 +1,6 @@
 """The result of `outliers`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,9 @@ import pandas as pd
 from bril_viz.core.arrays import Record
 from bril_viz.core.markup import counted, escape_text
 from bril_viz.core.table import Table
-from bril_viz.outlying.columns import table_of, transformed
+from bril_viz.outlying.columns import transformed
 from bril_viz.outlying.scoring import ScoredRows, Scorer
-from bril_viz.projections.variables import matched
+from bril_viz.projections.variables import matched, table_of
 from bril_viz.robust.power import PowerTransform
 
 _LISTED_ROWS = 10
@@ -112,6 +112,11 @@ class Outliers(Record):
             new = table_of(matched(rows, self._width, None), list(self._positions))
         new = Table(new.values, self.columns, new.index, self._given.named)
         return self._scorer.score(transformed(new, self._transforms)).frame()
+
+    def _at_level(self, level: float) -> "Outliers":
+        """Return the result at another level. The estimate and the p-values stay as they are."""
+        scorer = replace(self._scorer, level=level)
+        return replace(self, level=level, _scorer=scorer, _scored=scorer.score(self._scored.rows))
 
     def summary(self) -> str:
         """Return a sentence that counts the outliers, beside the number to expect by chance."""

@@ -12,7 +12,7 @@ from bril_viz.core.table import Table
 from bril_viz.projections.reference import Reference
 from bril_viz.projections.standardised import StandardisedRows
 from bril_viz.robust.incomplete import cell_residuals, complete
-from bril_viz.robust.small_samples import p_values
+from bril_viz.robust.small_samples import member_cut_off, new_row_cut_off, p_values
 
 MAX_SCORE = 1e4
 """Where cells are compared, they are clipped at this many standard deviations. Otherwise a code
@@ -65,6 +65,11 @@ class Scorer(Record):
         reach = MAX_SCORE * (sd := np.sqrt(np.diag(reference.covariance)))
         scores = np.clip(table.values[table.complete] - reference.mean, -reach, reach) / sd
         return cls(reference, n_members, level, scores.mean(axis=0), covariance(scores))
+
+    def cut_offs(self) -> tuple[float, float]:
+        """Return the distances that flag a complete row: a member of the estimate, and another."""
+        sizes = 1 - self.level, len(self.reference.mean), self.n_members
+        return float(np.sqrt(member_cut_off(*sizes))), float(np.sqrt(new_row_cut_off(*sizes)))
 
     def score(self, table: Table) -> ScoredRows:
         """Judge each row on the cells that it has."""

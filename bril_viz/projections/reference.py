@@ -16,8 +16,9 @@ from bril_viz.core.arrays import Floats, Ints, Mask
 from bril_viz.core.markup import counted
 from bril_viz.core.options import count, generator, one_of, share
 from bril_viz.core.table import Table, as_table, default_columns
+from bril_viz.diagnosis.diagnose import diagnose
 from bril_viz.engine.trace import Trace
-from bril_viz.projections import sources
+from bril_viz.projections import estimates, sources
 from bril_viz.projections.frames import as_basis
 from bril_viz.projections.standardised import Members, ReferenceEllipsoid, StandardisedRows
 
@@ -26,6 +27,10 @@ DEFAULT_LEVEL = 0.95
 
 MAX_SIGMAS = 30
 """Not far beyond this, the normal tail probability is too small for a float."""
+
+
+class UnstableReferenceWarning(UserWarning):
+    """The rows that a reference takes for the ordinary ones are in doubt."""
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -44,7 +49,8 @@ class Reference(ReferenceEllipsoid):
     c2 : float, optional
         The cut-off as a squared distance.
     level : float
-        The cut-off as the probability inside, used if neither `c2` nor `sigmas` is given.
+        The cut-off as the probability inside, used if neither `c2` nor `sigmas` is given. Only
+        a level allows for the error of an estimated reference: see `c2_new`.
     sigmas : float, optional
         The cut-off as the probability within so many standard deviations of one normal variable.
     names : sequence of str, optional
@@ -55,10 +61,14 @@ class Reference(ReferenceEllipsoid):
     Attributes
     ----------
     mean, covariance, c2, level, names, label
+    c2_new : float
+        The cut-off for rows that had no part in the estimate. They lie farther out than those that
+        had, by much if those were few. `outside` knows the latter by their values, and gives each
+        row its own cut-off. It equals `c2` unless the reference is from `from_data` with a `level`.
     notes : tuple of str
         Caveats from `from_data`, such as rows that it left out.
     stable : bool
-        False if the MCD searches of `from_data` disagreed.
+        False if the MCD searches of `from_data` disagreed, or the diagnosis of a fit objects.
     mcd_log_determinant : float or None
         For an MCD, the log determinant of the sample covariance of the best raw subset.
 
@@ -99,7 +109,7 @@ class Reference(ReferenceEllipsoid):
         label: str = "Reference",
     ) -> None:
         mean, covariance, names = sources.checked_moments(mean, covariance, names)
-        vars(self)["_fixed_c2"] = c2 is not None
+        vars(self)["_fixed_c2"] = c2 is not None or sigmas is not None
         c2 = _cut_off(len(mean), c2, level, sigmas)
         vars(self).update(mean=mean, covariance=covariance, c2=c2, names=names, label=str(label))
         self.__post_init__()
@@ -108,7 +118,7 @@ class Reference(ReferenceEllipsoid):
     def from_data(
         cls,
         X: Any,
-        method: sources.ReferenceMethod | Literal["bril"] = "mcd",
+        method: estimates.ReferenceMethod | Literal["bril"] = "mcd",
         *,
         random_state: Any = 0,
         **options: Any,
@@ -122,38 +132,49 @@ class Reference(ReferenceEllipsoid):
         """
         if hasattr(X, "get_params"):
             return cls.from_fit(X, **options)
-        one_of("method", method, (*sources.METHODS, "bril"))
+        one_of("method", method, (*estimates.METHODS, "bril"))
         table = as_table(X)
         if method == "bril":
             from bril_viz.engine.estimator import BRIL
 
-            return cls.from_fit(BRIL(random_state=random_state).fit(X), **options)
-        found = sources.estimate(table, method, generator(random_state))
+            trace = fitted_trace(BRIL(random_state=random_state).fit(X))
+            found = _diagnosed(estimates.main_cloud(trace), trace)
+            options.setdefault("label", "Main group")
+        else:
+            found = estimates.estimate(table, method, generator(random_state))
         if not found.stable:
-            warnings.warn(found.notes[0], stacklevel=2)
+            warnings.warn(found.notes[0], UnstableReferenceWarning, stacklevel=2)
         return cls._from_estimate(found, table, **options)
 
     @classmethod
-    def _from_estimate(cls, found: sources.Estimate, table: Table, **options: Any) -> "Reference":
+    def _from_estimate(cls, found: estimates.Estimate, table: Table, **options: Any) -> "Reference":
         options.setdefault("names", table.columns if table.named else None)
         reference = cls(found.mean, found.covariance, **options)
         vars(reference).update(
             notes=found.notes, stable=found.stable, mcd_log_determinant=found.log_determinant
         )
         if found.members is not None:
-            vars(reference)["_members"] = Members.of(table.values[found.members])
+            vars(reference)["_members"] = Members.of(table.values[found.members], found.size)
         return reference
 
     @classmethod
     def from_fit(cls, fit: Any, group: int | None = None, **options: Any) -> "Reference":
-        """Return the reference for one group of a fitted `BRIL`, by default the main one."""
+        """Return the reference for one group of a fitted `BRIL`, by default the main one.
+
+        It is the group's own ellipsoid. `stable` and `notes` pass on the fit's diagnosis.
+        """
         trace = fitted_trace(fit)
         group = trace.main_group if group is None else count("group", group, 0)
         if group >= len(trace.groups):
             raise ValueError(f"The fit has groups 0 to {len(trace.groups) - 1}, and no {group}.")
-        options.setdefault("names", trace.table.columns if trace.table.named else None)
-        options.setdefault("label", f"Group {group}")
-        return cls(trace.groups[group].location, trace.groups[group].covariance, **options)
+        return cls._from_group(trace, group, diagnosed=True, **options)
+
+    @classmethod
+    def _from_group(cls, trace: Trace, group: int, diagnosed: bool, **options: Any) -> "Reference":
+        found = estimates.Estimate(trace.groups[group].location, trace.groups[group].covariance)
+        if diagnosed:
+            found = _diagnosed(found, trace)
+        return cls._from_estimate(found, trace.table, **{"label": f"Group {group}", **options})
 
     @classmethod
     def from_ranges(
@@ -177,7 +198,8 @@ class Reference(ReferenceEllipsoid):
     ) -> "Reference":
         """Return a reference with the same distribution and a larger or smaller ellipsoid."""
         other = copy(self)
-        vars(other).update(c2=_cut_off(len(self.mean), c2, level, sigmas), _fixed_c2=c2 is not None)
+        vars(other)["c2"] = _cut_off(len(self.mean), c2, level, sigmas)
+        vars(other)["_fixed_c2"] = c2 is not None or sigmas is not None
         return other
 
     def squared_distances(self, X: Any) -> Floats:
@@ -234,12 +256,23 @@ class Reference(ReferenceEllipsoid):
             units /= np.linalg.norm(units, axis=1, keepdims=True)
         return self.mean + np.sqrt(self.c2) * units @ np.linalg.cholesky(self.covariance).T
 
+    def _reordered(self, order: list[int]) -> "Reference":
+        """Return the same reference with its variables in another order."""
+        other = copy(self)
+        vars(other).update(
+            mean=self.mean[order],
+            covariance=self.covariance[np.ix_(order, order)],
+            names=self.names and tuple(self.names[j] for j in order),
+        )
+        return other
+
     def _summary(self) -> tuple[list[str], pd.DataFrame]:
         p = len(self.mean)
         title = f"{self.label} in {counted(p, 'dimension')}: c² = {self.c2:.4g}"
         moments = {"mean": self.mean, "sd": np.sqrt(np.diag(self.covariance))}
         table = pd.DataFrame(moments, index=self.names or default_columns(p))
-        return [f"{title} holds {100 * self.level:.7g}% of the law.", *self.notes], table
+        new = f" New rows are judged by c² = {self.c2_new:.4g}." if self.c2_new != self.c2 else ""
+        return [f"{title} holds {100 * self.level:.7g}% of the law.{new}", *self.notes], table
 
     def __repr__(self) -> str:
         lines, table = self._summary()
@@ -267,6 +300,19 @@ def fitted_trace(fit: Any) -> Trace:
     if not hasattr(fit, "trace_"):
         raise ValueError("This needs a fitted estimator, such as bv.BRIL().fit(X).")
     return fit.trace_
+
+
+def _diagnosed(found: estimates.Estimate, trace: Trace) -> estimates.Estimate:
+    """Return the estimate, marked as unstable if the diagnosis of its fit objects."""
+    diagnosis = diagnose(trace)
+    if diagnosis.verdict == "ok":
+        return found
+    doubts = [f"{f.title} ({f.code})" for f in diagnosis.findings if f.severity != "info"]
+    note = (
+        f"The reference is unstable: the diagnosis of its BRIL fit is {diagnosis.verdict!r}. "
+        f"{'; '.join(dict.fromkeys(doubts))}. bv.diagnose explains each for a fit."
+    )
+    return found._replace(notes=(note, *found.notes), stable=False)
 
 
 def _cut_off(p: int, c2: Any, level: Any, sigmas: Any) -> float:

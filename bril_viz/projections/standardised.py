@@ -36,9 +36,10 @@ class Members(Record):
 
 
 def _fingerprints(rows: Floats) -> Ints:
+    """Return a number for each row that depends on its values, in whatever order they stand."""
     # Adding 0 turns −0 into 0, and every kind of gap is made the same NaN.
-    cells = pd.DataFrame(np.where(np.isfinite(rows), rows + 0.0, np.nan))
-    return pd.util.hash_pandas_object(cells, index=False).to_numpy().view(np.intp)
+    cells = np.where(np.isfinite(rows), rows + 0.0, np.nan)
+    return pd.util.hash_array(cells.ravel()).reshape(cells.shape).sum(axis=1).view(np.intp)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +52,7 @@ class ReferenceEllipsoid(Record):
     names: tuple[str, ...] | None
     _members: Members | None = None
     _fixed_c2: bool = False
-    """Whether the user gave the cut-off as a distance, which then holds for every row."""
+    """Whether the user gave the cut-off as c2 or sigmas, which then holds for every row."""
 
     @property
     def c2_new(self) -> float:
@@ -91,6 +92,12 @@ class StandardisedRows:
         if reference._members is not None:
             self.member = reference._members.among(self.table.values)
         self.outside: Mask = self.distances > np.where(self.member, reference.c2, reference.c2_new)
+
+    @property
+    def drawn_cut_off(self) -> float:
+        """The smallest of the reference's cut-offs whose ellipsoid holds every row inside."""
+        beyond = self.distances[~self.outside] > self.reference.c2
+        return self.reference.c2_new if beyond.any() else self.reference.c2
 
     @cached_property
     def filled(self) -> Floats:

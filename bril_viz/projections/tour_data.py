@@ -54,6 +54,7 @@ class TourData:
     """A table and its references. The first reference defines distances and indices.
 
     Pictures are drawn in the coordinates (x − mean) / scale, so that units do not matter.
+    `outside` marks the outlying rows, where something other than the references has judged them.
     """
 
     def __init__(
@@ -64,12 +65,17 @@ class TourData:
         groups: Ints | None,
         k: int | None,
         seed: int,
+        outside: Mask | None = None,
     ) -> None:
         self.table, self.references, self.scale, self.groups = table, references, scale, groups
         self.seed = seed
         self.standardised = StandardisedRows(table, references[0])
-        others = [StandardisedRows(table, reference).outside for reference in references[1:]]
-        self.outside: Mask = np.logical_and.reduce([self.standardised.outside, *others])
+        judged = [self.standardised, *(StandardisedRows(table, each) for each in references[1:])]
+        self.outside: Mask = np.logical_and.reduce([each.outside for each in judged])
+        if outside is not None:
+            self.outside = outside
+        self.cut_offs = [each.drawn_cut_off for each in judged]
+        """The c² of the ellipse to draw for each reference."""
         self.order: Ints = np.argsort(-self.standardised.distances, kind="stable")
         """All rows, the farthest first."""
         self.clusters = self.standardised.clusters(self.outside, k, generator(seed))

@@ -53,6 +53,12 @@ def matched(data: Any, p: int, names: tuple[str, ...] | None) -> Table:
     return table
 
 
+def table_of(table: Table, columns: list[int]) -> Table:
+    """Return some columns of a table, under the names that they had there."""
+    names = tuple(table.columns[j] for j in columns)
+    return Table(np.ascontiguousarray(table.values[:, columns]), names, table.index, table.named)
+
+
 def row_mask(rows: Any, index: pd.Index) -> Mask:
     """Return a mask of rows, given a mask or row labels. An array's labels are its positions."""
     if not pd.api.types.is_list_like(rows) or (isinstance(rows, tuple) and index.nlevels > 1):

@@ -25,6 +25,9 @@ MAX_CORRELATION = 0.999
 COLUMN_TAIL_LEVEL, PAIR_TAIL_LEVEL = 0.95, 0.85
 """The quantiles at which the tail begins for the distance filter, as in the R package GSE."""
 
+MIN_SPREAD, MAX_SPREAD = 1e-140, 1e140
+"""The variance of a column whose spread lies beyond these does not fit in a float."""
+
 MIN_PAIR_ROWS = 5
 """Two columns that share fewer rows than this are skipped: that is too few for a correlation."""
 

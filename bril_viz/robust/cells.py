@@ -1,6 +1,7 @@
 """Find the outlying cells of a table, and estimate location and covariance from the others."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal, get_args
@@ -10,11 +11,13 @@ import pandas as pd
 from scipy.special import ndtri
 
 from bril_viz.core.arrays import Floats, Ints, Mask, Record
+from bril_viz.core.linalg import covariance as sample_covariance
 from bril_viz.core.linalg import whitener
 from bril_viz.core.options import generator, one_of
 from bril_viz.core.table import Table, as_table
 from bril_viz.robust import cell_filters
-from bril_viz.robust.gse import generalized_s
+from bril_viz.robust.cell_filters import MAX_SPREAD, MIN_SPREAD
+from bril_viz.robust.gse import CollapseError, generalized_s
 from bril_viz.robust.incomplete import cell_residuals
 
 CellFilter = Literal["residual", "distance", "halfspace"]
@@ -36,7 +39,20 @@ MIN_EIGENVALUE = 1e-3
 """The starting correlation matrix gets eigenvalues of at least this, so that it can be inverted."""
 
 MIN_GAIN = 1e-6
-"""A flag changes only if its residual passes the limit by this much, so rounding cannot loop."""
+"""A flag changes only if its residual passes the limit by this much, which rounding cannot."""
+
+MAX_CHANGES_PER_CELL = 3
+"""A row's flags settle in fewer changes than it has cells. This limit ends the loop regardless."""
+
+ROWS_PER_COLUMN_TO_STAND = 10
+"""With fewer rows per column, the S-estimate is held near the pairwise correlations.
+
+Any p rows lie in one plane, and so do more once some of their cells are flagged. Left alone, the
+estimate flattens onto such a plane, and then finds every other row full of outlying cells.
+"""
+
+MIN_SHRINKAGE = 0.01
+"""Enough to keep an estimate from collapsing, where it did so in spite of having many rows."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -158,19 +174,20 @@ def filter_cells(X: Any, method: CellFilter = "residual", random_state: Any = 0)
     in_pairs, correlations = cell_filters.filter_pairs(z, present & (steps == 0), rule)
     steps[in_pairs] = PAIR
     start = _positive_definite(correlations)
-    location, covariance = generalized_s(z, present & (steps == 0), start)
+    _check_rank(z[(present & (steps == 0)).all(axis=1)], table.columns)
+    location, covariance = _s_estimate(z, present & (steps == 0), start, start)
 
     if method == "halfspace":
         intact_rows = np.flatnonzero((present & (steps == 0)).all(axis=1))
         steps[intact_rows[rule((z[intact_rows] - location) @ whitener(covariance))]] = ROW
-        location, covariance = generalized_s(z, present & (steps == 0), covariance)
+        location, covariance = _s_estimate(z, present & (steps == 0), covariance, start)
     elif method == "residual":
         # Revise twice: the first covariance is too small, because the filter also removed some
         # clean cells from the tails.
         for _ in range(2):
-            flags = _revise_flags(z - location, steps > 0, covariance)
+            flags = _revise_flags(z - location, steps > 0, covariance * _widening(*z.shape))
             steps = np.where(flags, np.where(steps > 0, steps, RESIDUAL), 0)
-            location, covariance = generalized_s(z, present & ~flags, covariance)
+            location, covariance = _s_estimate(z, present & ~flags, covariance, start)
 
     residuals = cell_residuals(z - location, present & (steps == 0), covariance)
     return FilteredCells(
@@ -196,12 +213,51 @@ def _medians_and_mads(table: Table) -> tuple[Floats, Floats]:
                 f"{name!r} has {len(column)}. Add rows or leave out columns."
             )
         medians[j], mads[j] = np.median(column), cell_filters.mad(column)
+        if mads[j] and not MIN_SPREAD < mads[j] < MAX_SPREAD:
+            raise ValueError(
+                f"The values of {name!r} are too large or too small to be squared. Give them in "
+                "another unit."
+            )
         if mads[j] == 0:
             raise ValueError(
                 f"More than half of column {name!r} is the one value {medians[j]:g}, so it has no "
                 "robust scale to judge cells by. Leave it out."
             )
     return medians, mads
+
+
+def _check_rank(intact: Floats, columns: tuple[str, ...]) -> None:
+    """Refuse columns that are tied by an equation, in more rows than can be so by chance."""
+    m, p = intact.shape
+    if m > p + 1 and whitener(scatter := sample_covariance(intact)).shape[1] < p:
+        weights = np.abs(np.linalg.eigh(scatter)[1][:, 0])
+        names = ", ".join(repr(columns[j]) for j in np.flatnonzero(weights > 0.1 * weights.max()))
+        raise ValueError(
+            f"In the {m:,} rows without a missing or outlying cell, one of the columns {names} is "
+            "constant or follows exactly from the others. Leave out columns that are copies, sums "
+            "or rescalings of others."
+        )
+
+
+def _s_estimate(z: Floats, kept: Mask, latest: Floats, pairwise: Floats) -> tuple[Floats, Floats]:
+    """Return the generalized S-estimate, held near the pairwise correlations if it needs that."""
+    n, p = z.shape
+    shrinkage = max(p / n - 1 / ROWS_PER_COLUMN_TO_STAND, 0)
+    if not shrinkage:
+        with suppress(CollapseError):
+            return generalized_s(z, kept, latest)
+    try:
+        return generalized_s(z, kept, pairwise, max(shrinkage, MIN_SHRINKAGE))
+    except CollapseError:
+        raise ValueError(
+            "Half of the rows are alike in the cells that are neither missing nor outlying, so "
+            "there is no spread to judge cells by. Leave out repeated rows."
+        ) from None
+
+
+def _widening(n: int, p: int) -> float:
+    """Return how much more a prediction from few rows errs, in variance, than the fit suggests."""
+    return (n / (n - p)) ** 2 if n < ROWS_PER_COLUMN_TO_STAND * p else 1.0
 
 
 def _positive_definite(correlations: Floats) -> Floats:
@@ -219,11 +275,11 @@ def _revise_flags(centred: Floats, flags: Mask, covariance: Floats) -> Mask:
 
     Each pass changes one cell per row. It clears the flagged cell that fits best, or if none fits,
     flags the cell that fits worst. Every change lowers the row's squared distance plus a fixed
-    penalty per flag, so the loop must end.
+    penalty per flag.
     """
     flags, present = flags.copy(), ~np.isnan(centred)
     rows = np.arange(len(centred))
-    while len(rows):
+    for _ in range(MAX_CHANGES_PER_CELL * centred.shape[1]):
         flagged, kept = flags[rows], present[rows] & ~flags[rows]
         misfit = np.abs(cell_residuals(centred[rows], kept, covariance))
         clear, flag = (
@@ -232,6 +288,8 @@ def _revise_flags(centred: Floats, flags: Mask, covariance: Floats) -> Mask:
         )
         gains = np.where(clear.max(axis=1, keepdims=True) > MIN_GAIN, clear, flag)
         moving = gains.max(axis=1) > MIN_GAIN
+        if not moving.any():
+            break
         rows = rows[moving]
         flags[rows, gains.argmax(axis=1)[moving]] ^= True
     return flags

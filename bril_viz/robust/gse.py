@@ -32,11 +32,18 @@ def tuning_constant(k: int) -> float:
     return float(brentq(excess, k, 10 * k))
 
 
-def generalized_s(values: Floats, observed: Mask, start: Floats) -> tuple[Floats, Floats]:
+class CollapseError(ValueError):
+    """The iteration has flattened the covariance onto a plane through some of the rows."""
+
+
+def generalized_s(
+    values: Floats, observed: Mask, start: Floats, shrinkage: float = 0.0
+) -> tuple[Floats, Floats]:
     """Return the location and covariance of the observed cells of a standardised table.
 
-    The iteration begins at the origin, with the robust covariance `start`. Raises ValueError if the
-    columns turn out to depend on each other exactly.
+    The iteration begins at the origin, with the robust covariance `start`. Each step moves its
+    covariance back towards the shape of `start` by the share `shrinkage`, which prevents a
+    `CollapseError`.
     """
     present = observed.any(axis=1)
     values, observed = values[present], observed[present]
@@ -59,9 +66,12 @@ def generalized_s(values: Floats, observed: Mask, start: Floats) -> tuple[Floats
             cells = columns[:, :, None], columns[:, None, :]
             np.add.at(total, cells, conditional * shares[batch, None, None])
         location, scatter = location + shift, total / shares.sum()
+        if shrinkage:
+            size = np.trace(scatter) / np.trace(start)
+            scatter = (1 - shrinkage) * scatter + shrinkage * size * start
         variances = np.linalg.eigvalsh(scatter)
         if variances[0] < MIN_EIGENVALUE_RATIO * variances[-1]:
-            raise _exact_fit_error()
+            raise CollapseError
         rows, distances, log_determinants = complete(values - location, observed, scatter)
     # The iteration determines only the shape of the covariance. Choose its size so that half of the
     # rows have a squared distance below the median of their χ² distribution.
@@ -72,19 +82,12 @@ def _m_scale(sizes: Floats, weights: Floats) -> float:
     """Return the M-scale: the s for which the weighted mean of ρ(sizes / s) is 1/2."""
     middle = np.median(sizes)
     if middle <= 0:
-        raise _exact_fit_error()
+        raise CollapseError
 
     def excess(log_scale: float) -> float:
         inside = 1 - np.minimum(sizes / (middle * np.exp(log_scale)), 1)
         return float(weights @ (inside * inside * inside) / weights.sum()) - 0.5
 
     if excess(MIN_LOG_SCALE) > 0:
-        raise _exact_fit_error()
+        raise CollapseError
     return float(middle * np.exp(brentq(excess, MIN_LOG_SCALE, MAX_LOG_SCALE, xtol=1e-9)))
-
-
-def _exact_fit_error() -> ValueError:
-    return ValueError(
-        "In most rows, one column follows exactly from the others. Leave out columns that are "
-        "copies, sums or rescalings of others, or add rows."
-    )

@@ -13,7 +13,7 @@ import numpy as np
 from bril_viz.core.arrays import Floats, Mask
 from bril_viz.core.linalg import MIN_VARIANCE, covariance, squared_distances
 from bril_viz.robust.scatter import MCD_STARTS, REWEIGHT_LEVEL, consistency
-from bril_viz.robust.small_samples import MIN_ROWS_PER_VARIABLE, new_row_cut_off, raw_mcd_cut_off
+from bril_viz.robust.small_samples import new_row_cut_off, raw_mcd_cut_off
 from bril_viz.robust.subsets import MIN_IMPROVEMENT, smallest_determinant
 
 SEARCHES = 6
@@ -32,8 +32,19 @@ MAX_RESTARTS = 60
 ROWS_PER_DISAGREEMENT = 50
 """Two searches still agree if they differ in one row out of this many."""
 
+MIN_SPARE_ROWS = 40
+"""With fewer rows than this beyond the number of variables, the raw subset is flat enough by chance
+to keep clean rows out for good. `readmit` then begins with the wider cut-off of Hardin and Rocke,
+as Cerioli (2010) does. In larger tables that cut-off only lets more outliers in."""
+
+CROWDED_ROWS_PER_VARIABLE, CROWDING_POWER = 4, 8
+"""Below this many rows per variable, the share of clean rows to keep out falls with this power.
+
+Both were chosen on clean normal tables, so that the levels in benchmarks/outliers.py hold.
+"""
+
 MAX_READMISSIONS = 30
-"""`readmit` stops after this many rounds even if it is still adding rows."""
+"""`grown` stops after this many rounds even if it is still adding rows."""
 
 ROWS_PER_NEW_ROW = 1000
 """It also stops once a round adds no more than one row per this many members."""
@@ -74,37 +85,48 @@ def admission_level(n: int, p: int) -> float:
     """Return the share of ordinary rows that `readmit` aims to keep.
 
     With few rows per variable, a search can always find some whose absence flattens the rest by
-    chance, and they then look like outliers. So it takes more evidence to keep a row out. The cube
-    is the lowest power with which the levels of benchmarks/outliers.py hold.
+    chance, and they then look like outliers. So it takes more evidence to keep a row out.
     """
-    return 1 - (1 - REWEIGHT_LEVEL) * min(1, n / (MIN_ROWS_PER_VARIABLE * p)) ** 3
+    crowding = min(1, n / (CROWDED_ROWS_PER_VARIABLE * p))
+    return 1 - (1 - REWEIGHT_LEVEL) * max(crowding**CROWDING_POWER, 0.001)
+
+
+def trimming_factor(n: int, p: int, m: int) -> float:
+    """Return the factor that makes up for the tails that m readmitted rows of n have lost."""
+    return consistency(max(admission_level(n, p), m / n), p)
 
 
 def trimmed_moments(points: Floats, rows: Mask) -> tuple[Floats, Floats]:
     """Return the mean and covariance of a normal distribution, from the rows of `readmit`."""
-    n, p = points.shape
     members = points[rows]
-    coverage = max(admission_level(n, p), len(members) / n)
-    return members.mean(axis=0), covariance(members) * consistency(coverage, p)
+    return members.mean(axis=0), covariance(members) * trimming_factor(*points.shape, len(members))
 
 
 def readmit(points: Floats, rows: Mask) -> Mask:
-    """Add to a raw subset the rows that it cannot tell from ordinary ones, until none is left.
+    """Return a raw subset, and the rows that it cannot tell from ordinary ones.
 
-    The first round uses the cut-off of Hardin and Rocke, as Cerioli (2010) does. The later ones use
-    the prediction ellipsoid of the rows so far. Unless there are many rows per variable, the usual
-    χ² limit is far too low, and rejects a third of a clean sample.
+    Unless there are many rows per variable, the usual χ² limit is far too low, and rejects a third
+    of a clean sample.
     """
     n, p = points.shape
     if (h := int(rows.sum())) == n:
         return rows
+    if n - p < MIN_SPARE_ROWS:
+        bound = raw_mcd_cut_off(1 - REWEIGHT_LEVEL, n, p, h)
+    else:
+        bound = float(new_row_cut_off(1 - admission_level(n, p), p, h))
     scatter = covariance(points[rows]) * consistency(h / n, p)
     distances = squared_distances(points, points[rows].mean(axis=0), scatter)
-    rows = rows | (distances < raw_mcd_cut_off(1 - REWEIGHT_LEVEL, n, p, h))
+    return grown(points, rows | (distances < bound))
+
+
+def grown(points: Floats, rows: Mask) -> Mask:
+    """Add the rows inside the prediction ellipsoid of `rows`, until hardly any are left."""
+    n, p = points.shape
+    rows = rows.copy()
     for _ in range(MAX_READMISSIONS):
-        m = int(rows.sum())
+        m, others = int(rows.sum()), np.flatnonzero(~rows)
         bound = new_row_cut_off(1 - admission_level(n, p), p, m)
-        others = np.flatnonzero(~rows)
         rows[others] = squared_distances(points[others], *trimmed_moments(points, rows)) < bound
         if rows.sum() - m <= m // ROWS_PER_NEW_ROW:
             break

@@ -2,7 +2,7 @@
 
 The fit is the reweighted maximum likelihood of Raymaekers and Rousseeuw (2021), "Transforming
 variables to central normality". Ordinary maximum likelihood would bend the column until its
-outliers looked ordinary.
+outliers looked ordinary. Groups of outliers, which can bend even that fit, are cut off first.
 """
 
 from dataclasses import dataclass, replace
@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import boxcox, ndtri
 
 from bril_viz.core.arrays import Floats, Mask
+from bril_viz.robust.tail_groups import main_part
 
 Family = Literal["Box-Cox", "Yeo-Johnson"]
 
@@ -67,20 +68,40 @@ def fit_power(column: Floats) -> PowerTransform | None:
         values = values[((np.arange(MAX_VALUES) + 0.5) * n / MAX_VALUES).astype(int)]
     if n < MIN_VALUES:
         return None
-    median = float(np.median(values))
-    spread = float(np.median(np.abs(values - median)) / ndtri(0.75))
-    if spread == 0:
+    values_per_quantile = n / len(values)
+    if starts := _starts(values):
+        values = values[main_part(*_candidates(starts, values))]
+    if not (starts := _starts(values)):
         return None
-    starts = [PowerTransform("Yeo-Johnson", 1.0, median, spread)]
-    if np.mean(values > 0) >= MIN_POSITIVE_SHARE:
-        starts.append(PowerTransform("Box-Cox", 1.0, 0.0, median))
     fits = [_fit(start, values) for start in starts]
     # Likelihoods can be compared only on the same values.
     shared = values[np.logical_and.reduce([kept for _, kept in fits])]
     ratios = [_log_ratios(f.family, _scaled(f, shared), np.array([f.power]))[0] for f, _ in fits]
     best, kept = fits[int(np.argmax(ratios))]
     ratio = _log_ratios(best.family, _scaled(best, values[kept]), np.array([best.power]))[0]
-    return replace(best, evidence=float(2 * ratio * n / len(values)))
+    return replace(best, evidence=float(2 * ratio * values_per_quantile))
+
+
+def _starts(values: Floats) -> list[PowerTransform]:
+    """Return each family that can serve for these values, with the power 1."""
+    median = float(np.median(values))
+    spread = float(np.median(np.abs(values - median)) / ndtri(0.75))
+    if spread == 0:
+        return []
+    starts = [PowerTransform("Yeo-Johnson", 1.0, median, spread)]
+    if np.mean(values > 0) >= MIN_POSITIVE_SHARE:
+        starts.append(PowerTransform("Box-Cox", 1.0, 0.0, median))
+    return starts
+
+
+def _candidates(starts: list[PowerTransform], values: Floats) -> tuple[Floats, Floats]:
+    """Return a row of transformed values for each family and power, and one of their log slopes."""
+    curves, log_slopes, powers = [], [], START_POWERS[:, None]
+    for start in starts:
+        x = _scaled(start, values)
+        curves.append(_curve(start.family, x, powers))
+        log_slopes.append((powers - 1) * _log_base(start.family, x) - np.log(start.unit))
+    return np.vstack(curves), np.vstack(log_slopes)
 
 
 def _fit(start: PowerTransform, values: Floats) -> tuple[PowerTransform, Mask]:

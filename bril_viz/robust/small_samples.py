@@ -10,9 +10,6 @@ from scipy.special import betainc, betaincinv, chdtr, chdtri
 
 from bril_viz.core.arrays import Floats, Ints, Mask
 
-MIN_ROWS_PER_VARIABLE = 5
-"""With fewer rows than this an estimate is rough, and robust searches begin to fit chance."""
-
 
 def p_values(squared: Floats, dimensions: Ints | int, m: int, member: Mask) -> Floats:
     """Return the chance that an ordinary row with so many cells lies at least as far out."""
@@ -23,9 +20,9 @@ def p_values(squared: Floats, dimensions: Ints | int, m: int, member: Mask) -> F
     return betainc((m - k - member) / 2, k / 2, np.where(member, inner, outer))
 
 
-def member_cut_off(tail: float | Floats, p: int, m: int) -> Floats:
+def member_cut_off(tail: float, p: int, m: int) -> float:
     """Return the squared distance that one of the m members exceeds with probability `tail`."""
-    return (1 - betaincinv((m - p - 1) / 2, p / 2, tail)) * (m - 1) ** 2 / m
+    return float(1 - betaincinv((m - p - 1) / 2, p / 2, tail)) * (m - 1) ** 2 / m
 
 
 def new_row_cut_off(tail: float | Floats, p: int, m: int) -> Floats:

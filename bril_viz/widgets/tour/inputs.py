@@ -12,10 +12,21 @@ from bril_viz.core.advice import Advice, Option, advice_of, in_python
 from bril_viz.core.arrays import Ints
 from bril_viz.core.options import one_of
 from bril_viz.core.table import Table, as_table
-from bril_viz.projections.reference import Reference, check_reference
-from bril_viz.projections.sources import MCD_COLUMNS, METHODS, ReferenceMethod
+from bril_viz.projections.estimates import (
+    MCD_COLUMNS,
+    METHODS,
+    ReferenceMethod,
+    discrete_columns,
+    discrete_note,
+)
+from bril_viz.projections.reference import (
+    Reference,
+    UnstableReferenceWarning,
+    check_reference,
+    fitted_trace,
+)
 from bril_viz.projections.tour_data import TourData
-from bril_viz.projections.variables import listing, matched, per_row, positions
+from bril_viz.projections.variables import listing, matched, per_row, positions, table_of
 from bril_viz.scenes.scene import Rows
 
 MAX_VARIABLES = 500
@@ -24,8 +35,8 @@ _MAX_GROUPS = 30
 _MAX_LABELS = 25
 """How many outlying rows are labelled by default. More labels would hide the points."""
 
-_MAX_OUTSIDE_TO_LABEL = 50
-"""If more rows are outside, most would go without a label, so none gets one."""
+_MANY_OUTSIDE, _MAX_LABELS_AMONG_MANY = 50, 10
+"""Among more rows outside than the first number there is less room, so fewer get a label."""
 
 _MAX_GIVEN_LABELS = 200
 """How many of the user's own labels are drawn, starting with the farthest row."""
@@ -63,6 +74,8 @@ class Inputs:
             raise ValueError("Every cell of the data is missing, so there is nothing to show.")
         if not self.references:
             table = self._varying(table)
+            if reference not in ("classical", "diagonal"):
+                table = self._continuous(table)
             usual: ReferenceMethod = "mcd" if len(table.columns) <= MCD_COLUMNS else "ogk"
             usual = usual if table.complete.mean() >= _MIN_COMPLETE_SHARE else "cells"
             self.references = [estimated(table, (reference or usual,), seed)]
@@ -106,9 +119,8 @@ class Inputs:
         if (texts := self.roles.get("labels")) is not None:
             rows = tour_data.order[texts.notna().to_numpy()[tour_data.order]][:_MAX_GIVEN_LABELS]
             return [str(text) for text in texts[rows]], rows
-        if not wanted or tour_data.outside.sum() > _MAX_OUTSIDE_TO_LABEL:
-            return [], tour_data.order[:0]
-        rows = tour_data.order[tour_data.outside[tour_data.order]][:_MAX_LABELS]
+        most = _MAX_LABELS_AMONG_MANY if tour_data.outside.sum() > _MANY_OUTSIDE else _MAX_LABELS
+        rows = tour_data.order[tour_data.outside[tour_data.order]][: most if wanted else 0]
         return [str(label) for label in self.table.index[rows]], rows
 
     def hover(self, tour_data: TourData) -> Rows:
@@ -128,11 +140,12 @@ class Inputs:
         if reference is None or isinstance(reference, str):
             return []
         if hasattr(reference, "get_params"):
-            references = [Reference.from_fit(reference)]
-            trace = reference.trace_
+            # The explorer, which shows this tour, has the fit's diagnosis beside it.
+            trace = fitted_trace(reference)
+            references = [Reference._from_group(trace, trace.main_group, diagnosed=False)]
             for group in sorted(set(range(len(trace.groups))) - {trace.main_group}):
                 try:
-                    references.append(Reference.from_fit(reference, group))
+                    references.append(Reference._from_group(trace, group, diagnosed=False))
                 except ValueError:
                     self.notes.append(f"Group {group} is too small or too flat for an ellipse.")
             return references
@@ -168,6 +181,15 @@ class Inputs:
             self.notes.append(f"Left out, as they never vary: {listing(names[~varies].tolist())}.")
         return replace(table, values=table.values[:, varies], columns=tuple(names[varies].tolist()))
 
+    def _continuous(self, table: Table) -> Table:
+        """Leave out the columns that would prevent a robust estimate of the other correlations."""
+        discrete = discrete_columns(table)
+        kept = [j for j in range(len(table.columns)) if j not in discrete]
+        if not discrete or len(kept) < 2 or len(table.values) < len(kept) + 2:
+            return table
+        self.notes.append(discrete_note(discrete))
+        return table_of(table, kept)
+
     def _aligned(self, reference: Reference) -> Reference:
         """Return the reference with its variables in the order of the table's columns."""
         names = self.table.columns
@@ -176,8 +198,7 @@ class Inputs:
         if reference.names in (None, names) or not (self.table.named or self.references[0].names):
             return reference
         order = positions(names, reference.names or (), f"the variables of {reference.label!r}")
-        moments = reference.mean[order], reference.covariance[np.ix_(order, order)]
-        return Reference(*moments, reference.c2, names=names, label=reference.label)
+        return reference._reordered(order)
 
     def _count_gaps(self) -> None:
         observed = np.isfinite(self.table.values)
@@ -222,7 +243,7 @@ def estimated(
         one_of("reference", method, (*METHODS, "bril"))
         try:
             with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "The reference is unstable")  # The view says so.
+                warnings.simplefilter("ignore", UnstableReferenceWarning)  # The view says so.
                 return Reference.from_data(
                     table, method, random_state=seed, label=f"{label} ({method})"
                 )

@@ -27,7 +27,7 @@ def maps(tour_data: TourData) -> list[Panel]:
     shares = np.round(100 * tour_data.standardised.shapley / np.where(distances > 0, distances, 1))
     first, *others = tour_data.references
     why = f"Why a row is far from {first.label}" if others else "Why a row is far out"
-    shapley = _map(tour_data, shares, _SHARE_LIMITS, "shapley", why, "% of its d²")
+    shapley = cell_map(tour_data, shares, _SHARE_LIMITS, "shapley", why, "% of its d²")
     cells, title = tour_data.cells, "Cells out of line with the table"
     if isinstance(cells, str):
         return [shapley, Text(cells, title=title, key="cells", width=6)]
@@ -37,13 +37,16 @@ def maps(tour_data: TourData) -> list[Panel]:
     title += f": {cells.flags.sum():,} in all"
     return [
         shapley,
-        _map(tour_data, misfits, _RESIDUAL_LIMITS, "cells", title, "Flagged, SDs from expected"),
+        cell_map(
+            tour_data, misfits, _RESIDUAL_LIMITS, "cells", title, "Flagged, SDs from expected"
+        ),
     ]
 
 
-def _map(
+def cell_map(
     tour_data: TourData, values: Floats, limits: Range, key: str, title: str, name: str
 ) -> CellMap:
+    """Return a map of `values`, for the farthest rows or those that the reader selects."""
     cells: np.ndarray = values.astype(np.float32)
     names = tour_data.table.columns
     order = tour_data.order[np.argsort(~tour_data.outside[tour_data.order], kind="stable")]

@@ -42,6 +42,8 @@ class Playback:
     autoplay: bool = True
     order: int = 0
     """A count of the requests for a new route. The player restarts when it changes."""
+    follow: bool = False
+    """Whether the tour turns to the selected rows by itself, whenever they change."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -73,6 +75,7 @@ class Player(Panel):
     route: str
     autoplay: bool
     order: int
+    follow: bool
     local_angle: float = LOCAL_ANGLE
 
 
@@ -149,7 +152,7 @@ def player(tour_data: TourData, playback: Playback) -> Player:
         mean=mean,
         covariance=covariance,
         precision=whitener @ whitener.T,
-        c2=reference.c2,
+        c2=tour_data.cut_offs[0],
         groups=tour_data.groups,
         sample=sample_rows(tour_data),
         outside=np.flatnonzero(tour_data.outside & (len(tour_data.references) == 1)),

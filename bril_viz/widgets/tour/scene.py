@@ -73,7 +73,7 @@ def tour_scene(
 
     steps = [Step(_strip_caption(tour_data), strip, title="One direction", key="line")]
     if p > 1:
-        plane = _plane(tour_data, annotations, playback(2))
+        plane = plane_panels(tour_data, annotations, playback(2))
         steps.insert(0, Step(_caption(tour_data), plane, title="Plane", key="plane"))
     steps.append(Step(_MAPS_CAPTION, lambda: maps(tour_data), title="Why far out", key="maps"))
     stable = all(reference.stable for reference in tour_data.references)
@@ -88,7 +88,10 @@ def tour_scene(
     )
 
 
-def _plane(tour_data: TourData, annotations: RowAnnotations, playback: Playback) -> list[Panel]:
+def plane_panels(
+    tour_data: TourData, annotations: RowAnnotations, playback: Playback
+) -> list[Panel]:
+    """Return the player, the turning plot, and the circle of the variables."""
     points, p = tour_data.points, len(tour_data.scale)
     projection = Projection(np.zeros(p), np.ones(p), resting_frame(playback))
     layers: list[Layer] = []
@@ -106,7 +109,7 @@ def _plane(tour_data: TourData, annotations: RowAnnotations, playback: Playback)
         layers.append(
             Ellipse(
                 *tour_data.moments(reference),
-                reference.c2,
+                tour_data.cut_offs[i],
                 name=reference.label,
                 colour=colour if own or len(tour_data.references) > 1 else "ink",
             )
@@ -120,7 +123,7 @@ def _plane(tour_data: TourData, annotations: RowAnnotations, playback: Playback)
     longest = np.argsort(-lengths)[: MAX_SAMPLE_ROWS // 2]
     extremes = np.union1d(longest, tour_data.order[: MAX_SAMPLE_ROWS // 2])
     centre, covariance = tour_data.moments(tour_data.references[0])
-    radius = np.sqrt(tour_data.references[0].c2 * np.trace(covariance) / p)
+    radius = np.sqrt(tour_data.cut_offs[0] * np.trace(covariance) / p)
     near = -_CLOSEUP_RADII * radius, _CLOSEUP_RADII * radius
     plot = TourPlot(
         layers,
@@ -170,7 +173,9 @@ def _caption(tour_data: TourData) -> str:
     reference, p = tour_data.references[0], len(tour_data.scale)
     n, k = int(tour_data.standardised.present.sum()), int(tour_data.outside.sum())
     bound = f"the {100 * reference.level:.4g}% " if reference.level < _MAX_PRINTED_LEVEL else "the "
-    bound += f"{'ellipsoid' if p > 2 else 'ellipse'} (c² = {reference.c2:.3g})"
+    bound += f"{'ellipsoid' if p > 2 else 'ellipse'} (c² = {reference.c2:.3g}"
+    widened = tour_data.cut_offs[0] != reference.c2
+    bound += f"; for new rows {reference.c2_new:.3g}, as drawn)" if widened else ")"
     if len(tour_data.references) > 1:
         bound = f"each of the {len(tour_data.references)} ellipsoids"
     farthest = tour_data.order[0]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bril_viz.core.arrays import Floats
-from bril_viz.projections.sources import middle_and_spread
+from bril_viz.projections.estimates import middle_and_spread
 from bril_viz.projections.tour_data import TourData
 from bril_viz.scenes.layers import Bars, Layer
 from bril_viz.scenes.scene import Axis, Panel, Plot
@@ -30,11 +30,12 @@ def strip_panels(
     n, p = tour_data.points.shape
     sample, reference = sample_rows(tour_data), tour_data.references[0]
     mean, covariance = tour_data.moments(reference)
+    c2 = tour_data.cut_offs[0]
 
     def standardised(u: Floats) -> tuple[Floats, Floats]:
         """Return the rows and the ellipsoid's two ends along `u`, in MADs from the median."""
         places = tour_data.points @ u
-        ends = mean @ u + np.array([-1, 1]) * np.sqrt(reference.c2 * u @ covariance @ u)
+        ends = mean @ u + np.array([-1, 1]) * np.sqrt(c2 * u @ covariance @ u)
         middle, spread = middle_and_spread(places[sample])
         return (places - middle) / (spread or 1), (ends - middle) / (spread or 1)
 
@@ -65,7 +66,7 @@ def strip_panels(
         sample=sample,
         mean=mean,
         covariance=covariance,
-        c2=reference.c2,
+        c2=c2,
         tallest=tallest,
     )
     weights = Plot(

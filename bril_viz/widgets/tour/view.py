@@ -6,7 +6,7 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from bril_viz.core.arrays import Floats
+from bril_viz.core.arrays import Floats, Mask
 from bril_viz.core.options import count, generator, one_of
 from bril_viz.core.table import as_table
 from bril_viz.gaze.channels import CHANNELS, EYES
@@ -16,12 +16,13 @@ from bril_viz.projections.paths import KINDS, TourKind, tour_path
 from bril_viz.projections.reference import Reference
 from bril_viz.projections.tour_data import Destination, TourData
 from bril_viz.projections.variables import row_mask
-from bril_viz.scenes.scene import Projection, Scene
+from bril_viz.scenes.scene import Panel, Projection, Range, Scene
 from bril_viz.views.controls import Choice, Control, Toggle
 from bril_viz.views.view import View
 from bril_viz.widgets.tour.inputs import Inputs, estimated
+from bril_viz.widgets.tour.maps import cell_map
 from bril_viz.widgets.tour.parts import Playback, RowAnnotations
-from bril_viz.widgets.tour.scene import resting_frame, tour_scene
+from bril_viz.widgets.tour.scene import plane_panels, resting_frame, tour_scene
 
 _CUT_OFFS: dict[str, dict[str, Any]] = {
     "as given": {},
@@ -50,7 +51,11 @@ _MIN_OBSERVED_SHARE = 0.5
 
 
 class TourView(View):
-    """The view behind `bv.tour`, whose docstring describes the arguments."""
+    """The view behind `bv.tour`, whose docstring describes the arguments.
+
+    `outside` marks the outlying rows, for a view that has judged them itself and shows the tour
+    among its own panels. The tour then follows the selection.
+    """
 
     def __init__(
         self,
@@ -70,8 +75,10 @@ class TourView(View):
         scale: Any = True,
         play: bool = True,
         random_state: Any = 0,
+        outside: Mask | None = None,
     ) -> None:
         one_of("path", path, KINDS)
+        self._outside = outside
         self._seed = int(generator(random_state).integers(2**31))
         roles = {"groups": groups, "labels": labels, "subjects": subjects, "time": time}
         self._inputs = inputs = Inputs(X, reference, roles, self._seed)
@@ -97,8 +104,19 @@ class TourView(View):
             self._route = self._route if path == "guided" else path
 
     def build(self) -> Scene:
+        return tour_scene(self._data, self._annotations(), self._playback, self._inputs.notes)
+
+    def plane_panels(self) -> list[Panel]:
+        """Return the player, the plot and the circle of variables, for another view to show."""
+        return plane_panels(self._data, self._annotations(), self._playback(2))
+
+    def residual_map(self, residuals: Floats, limits: Range, title: str) -> Panel:
+        """Return a map of cells in standard deviations, which follows the selection."""
+        return cell_map(self._data, residuals, limits, "cells", title, "SDs from expected")
+
+    def _annotations(self) -> RowAnnotations:
         inputs, tour_data = self._inputs, self._data
-        annotations = RowAnnotations(
+        return RowAnnotations(
             inputs.hover(tour_data),
             inputs.groups()[1],
             self.by_cluster,
@@ -106,7 +124,6 @@ class TourView(View):
             inputs.visits(),
             self._surface,
         )
-        return tour_scene(tour_data, annotations, self._playback, inputs.notes)
 
     def controls(self) -> list[Control]:
         return [
@@ -191,7 +208,9 @@ class TourView(View):
 
     def _tour_data(self, references: list[Reference], k: int | None) -> TourData:
         groups = self._inputs.groups()[0]
-        return TourData(self._inputs.table, references, self._scale, groups, k, self._seed)
+        return TourData(
+            self._inputs.table, references, self._scale, groups, k, self._seed, self._outside
+        )
 
     def _first_frame(self, d: int) -> Floats:
         p = len(self._scale)
@@ -201,7 +220,10 @@ class TourView(View):
         goals = self._data.goals(d)
         if first := self._requested_goals.get(d):
             goals = [first, *(goal for goal in goals if goal.title != first.title)]
-        return Playback(self._starts[d], goals, self._route, self._autoplay, self._request_count)
+        follow = self._outside is not None
+        return Playback(
+            self._starts[d], goals, self._route, self._autoplay, self._request_count, follow
+        )
 
     def _frame(self, d: int) -> Floats:
         held = self.shared.get(_FRAMES[d])

@@ -14,6 +14,8 @@ const MIN_ROUTE_ANGLE = 1e-3;
 /** Numbers that change faster cannot be read, and each change lays the page out again. */
 const READOUT_MS = 100;
 
+const calm = () => matchMedia("(prefers-reduced-motion: reduce)").matches;
+
 export default class Player {
   #request = 0;
 
@@ -73,6 +75,7 @@ export default class Player {
     this.start = columnsOf(data.start, p);
     this.fixed = p === this.start.length;
     for (const control of this.movers) control.hidden = this.fixed;
+    this.guide.hidden ||= data.follow;
     this.round.hidden = this.start.length === 1;
     this.#refreshButtons();
 
@@ -80,11 +83,11 @@ export default class Player {
     const known = held?.length === data.start.length;
     this.frame = known ? columnsOf(held, p) : this.start;
     this.#take(this.routes.get(this.fixed ? "grand" : kept || data.route));
-    const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
     const wanted = known ? ordered || resume : (this.store.get("playing") ?? data.autoplay);
-    if (wanted && !calm && this.angle < this.path.length) this.play();
+    if (wanted && !calm() && this.angle < this.path.length) this.play();
     else if (this.route.guided && (ordered || !known)) this.#seek(1, true);
     else this.#rest();
+    if (data.follow && this.store.get("selection")?.length) this.#follow();
   }
 
   play() {
@@ -141,6 +144,19 @@ export default class Player {
     Object.assign(this.custom, { hidden: false, textContent: route.title });
     this.#take(route);
     this.play();
+  }
+
+  /** Turn to the selected rows, or back to the first goal if none of them has a position. */
+  #follow() {
+    const { xy, mean } = this.data;
+    const selection = this.store.get("selection") ?? [];
+    if (this.fixed) return;
+    if (selection.some((row) => !Number.isNaN(xy[row * mean.length]))) this.#guide();
+    else if (this.route.id === "selection") {
+      this.#take(this.routes.get("guided 0"));
+      this.play();
+    }
+    if (this.playing && calm()) this.#seek(1, true);
   }
 
   #toggle() {
@@ -226,6 +242,7 @@ export default class Player {
       this.frame = columnsOf(value, this.data.mean.length);
       this.#take(this.route);
     }
+    if (name === "selection" && this.data.follow) this.#follow();
   }
 
   #key(event) {

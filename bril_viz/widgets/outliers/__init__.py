@@ -1,0 +1,1 @@
+"""The outliers of a table in linked plots."""
