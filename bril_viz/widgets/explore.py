@@ -17,6 +17,7 @@ from bril_viz.gaze.recording import AmbiguousColumnsError, Recording
 from bril_viz.hosts.notebook import Widget
 from bril_viz.io.read import read
 from bril_viz.io.tables import names
+from bril_viz.outlying.result import Outliers
 from bril_viz.robust.mvch import MVCH
 from bril_viz.simulate.mixture import Mixture
 from bril_viz.simulate.study.case import Case
@@ -32,6 +33,8 @@ from bril_viz.widgets.explorer.view import ExplorerView
 from bril_viz.widgets.explorer.widget import ExplorerWidget
 from bril_viz.widgets.mixsim.view import MixSimView
 from bril_viz.widgets.mixsim.widget import MixSimWidget
+from bril_viz.widgets.outliers.view import OutliersView
+from bril_viz.widgets.outliers.widget import OutliersWidget
 from bril_viz.widgets.study.view import StudyView, case_view
 from bril_viz.widgets.study.widget import StudyWidget
 
@@ -43,6 +46,7 @@ _WIDGETS: dict[type, tuple[Callable[[Any], View], type[Widget]]] = {
     Drift: (DriftView, DriftWidget),
     Mixture: (MixSimView, MixSimWidget),
     MVCH: (mvch_view, Widget),
+    Outliers: (OutliersView, OutliersWidget),
     Study: (StudyView, StudyWidget),
 }
 """For each type of result: the function that makes its view, and the widget that shows the view."""
@@ -61,6 +65,8 @@ def explore(anything: Drift) -> DriftWidget: ...
 @overload
 def explore(anything: Mixture) -> MixSimWidget: ...
 @overload
+def explore(anything: Outliers) -> OutliersWidget: ...
+@overload
 def explore(anything: Study) -> StudyWidget: ...
 @overload
 def explore(anything: MVCH) -> Widget: ...
@@ -75,8 +81,8 @@ def explore(anything: Any, **options: Any) -> Widget:
     anything
         Points (an array or a DataFrame, in any dimension) or a fitted `BRIL` open the step-through
         explorer. A path, a recording, a calibration, or a DataFrame of gaze with a target, trial or
-        time column open the calibration view. Results of `calibrate_many`, `estimate_drift`, `mvch`
-        and `mixsim`, a study and a run of one open their own views.
+        time column open the calibration view. Results of `calibrate_many`, `estimate_drift`,
+        `outliers`, `mvch` and `mixsim`, a study and a run of one open their own views.
     **options
         For points, the parameters of `BRIL`. For a file or a recording, those of `read` and
         `calibrate` too.
