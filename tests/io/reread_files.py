@@ -47,3 +47,39 @@ FILES = {
         {"x": "rawx", "y": "rawy", "time": False},
     ),
 }
+
+
+def pygaze(early=0, tear=None, ends=False):
+    """A log whose messages come `early` rows too soon, or with a line torn at character `tear`."""
+    eyes = "GazePointXLeft\tGazePointYLeft\tValidityLeft\tGazePointX\tGazePointY"
+    lines = ["display resolution: 1024x768", "display size in cm: 40.0x30.0"]
+    lines.append(f"TimeStamp\tEvent\t{eyes}")
+    for row in ROWS:
+        if row == 0 or ((row + early) % 40 == 0 and row + early < len(ROWS)):
+            onset = row and row + early
+            lines.append(f"{10 * onset - 0.5:.3f}\tdot at {TARGET_X[onset]},{TARGET_Y[onset]}")
+        if row == 190 and ends:
+            lines.append("1899.500\tValidation_end")
+        line = f"{10 * row:.3f}\t\t{X[row]:.2f}\t{Y[row]:.2f}\t1\t{X[row]:.2f}\t{Y[row]:.2f}"
+        if tear and row == 55:
+            line = f"{line[:tear]}551.000\tkey pressed\n{line[tear:]}"
+        lines.append(line)
+    return "\n".join([*lines, ""]).encode()
+
+
+def labvanced(**columns):
+    """A time series in which every tenth sample of gaze is followed by one of the mouse."""
+    gaze = {"Trial_Id": ROWS // 40 + 1, "variable_name": "XYTC", "x": X, "y": Y, "t": 30 * ROWS}
+    table = pd.DataFrame(gaze | {"c": 0.9} | columns)
+    mouse = table[::10].assign(variable_name="mouse", x=400.0 + ROWS[::10], y=300.0, c=np.nan)
+    rows = pd.concat([table, mouse]).sort_index(kind="stable")
+    return rows.to_csv(index=False, lineterminator="\n").encode()
+
+
+# Version 0.2.0 read these otherwise.
+LATER_FILES = {
+    "late messages": pygaze(early=4),
+    "torn line": pygaze(early=4, tear=22),
+    "end of block": pygaze(ends=True),
+    "long table": labvanced(target_x=TARGET_X, target_y=TARGET_Y),
+}

@@ -9,7 +9,7 @@ from bril_viz.gaze.clock import restarts
 # It takes this many presentations to tell how long one usually lasts.
 _MIN_PRESENTATIONS = 4
 # The last target has overrun if it lasts this many times as long as the longest of the others.
-_MAX_LAST_RATIO = 3
+_MAX_LAST_RATIO = 2
 # An earlier one has if it lasts this many times as long as usual, as it does when a part of the
 # experiment lies between two blocks of targets. Waiting for an infant's look takes less.
 _MAX_USUAL_RATIO = 15

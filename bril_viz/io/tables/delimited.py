@@ -150,8 +150,11 @@ def _name_columns(
         # Surplus cells are harmless after free text, which may contain the separator. Among
         # numbers, they mean that the values may have shifted into the wrong columns.
         row = frame[beyond & cells.texts(frame[0]).map(cells.is_number).astype(bool)].head(1)
-        if len(row) and all(
-            cells.is_number(str(c)) for c in row.iloc[0, len(header) - 1 :].dropna()
+        # A header that itself ends in unnamed columns is that of a ragged table.
+        if (
+            len(row)
+            and any(layout.header[-2:])
+            and all(cells.is_number(str(c)) for c in row.iloc[0, len(header) - 1 :].dropna())
         ):
             lines = enumerate(io.BytesIO(body), start=layout.first_line + 1)
             filled = (number for number, line in lines if line.strip(b" \n"))

@@ -52,7 +52,8 @@ def _mended(lines: list[str], width: int) -> tuple[list[str], int, int]:
     head: str | None = None
     last_sample, torn, left_out = "", 0, 0
     for line, following in zip(lines, [*lines[1:], ""], strict=True):
-        if head is None and line.count("\t") == width - 1 and not line.endswith("\t"):
+        is_full = line.count("\t") == width - 1 and not line.endswith("\t")
+        if head is None and is_full and not _is_text(line.rpartition("\t")[2]):
             mended.append(last_sample := line)
             continue
         row = line.rstrip().split("\t")

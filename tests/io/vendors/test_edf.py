@@ -52,3 +52,10 @@ def test_without_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "eyelinkio", None)
     with pytest.raises(ValueError, match=r"pip install.*edf2asc"):
         bv.read(b"SR_RESEARCH_1000FILE")
+
+
+def test_the_raw_pupil_is_offered():
+    pupil = bv.read(example("test_raw_binocular.edf"), x="right raw x")
+    assert pupil.samples.x[5000] == -1465
+    assert pupil.coordinates.unit == "raw" and pupil.origin is None
+    assert pupil.eye == "right"
