@@ -144,7 +144,7 @@ def _find_role(raw: RawTable, role: str, taken: set[str]) -> None:
     if role == "time":
         found.sort(key=lambda c: _rank_as_time(frame[c]))
     else:
-        found.sort(key=lambda c: (len(names.parse(c).words), c))
+        found.sort(key=names.plainest_first)
     if role == "target" and len(found) > 1 and "target_x" not in raw.roles:
         groups = {len(frame[c].drop_duplicates()) for c in found}
         if groups != {len(frame[found].astype(str).drop_duplicates())}:

@@ -81,7 +81,9 @@ def read_schedule(raw: RawTable) -> ScheduleContent:
         if column and (role == "onset" or "onset" in table) and "duration" not in table:
             table[role], unit = _times(raw, column)
             units |= {role: unit} if unit else {}
-    if trial := next((c for c in raw.frame if names.role(c) == "trial"), None):
+    # Of "Trial_Nr" and "Trial_Id", the same one must be taken as in the recording.
+    trials = (column for column in raw.frame if names.role(column) == "trial")
+    if trial := min(trials, key=names.plainest_first, default=None):
         table["trial"] = cells.labels(raw.frame[trial], raw.decimal, [])
     position, end = _pairs(raw)
     if label := _label_column(raw, has_positions=position is not None, is_timed=table.shape[1] > 0):

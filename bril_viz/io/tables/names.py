@@ -159,6 +159,11 @@ def role(name: str) -> str | None:
     return None
 
 
+def plainest_first(name: str) -> tuple[int, str]:
+    """Return a sort key for columns of one role, which does not depend on their order in a file."""
+    return len(parse(name).words), name
+
+
 def is_eye_position(name: str) -> bool:
     """Return whether the name is like "eye position", which may mean gaze or the eyeball."""
     words = parse(name).words

@@ -37,6 +37,11 @@ def describe_labvanced(raw: RawTable) -> None:
     # "t" is when the camera took the picture, and "timestamp" when the result was stored.
     raw.assign("time", "t")
     raw.assign("trial", "trialid")
+    if (task := raw.find("taskname")) and (count := raw.frame[task].nunique()) > 1:
+        raw.notes.append(
+            f"Column {task!r} has {count} values, and each task numbers its trials anew. To take "
+            "targets from the table of trials, keep only the calibration's task in both files."
+        )
 
 
 def _gaze_variable(raw: RawTable, column: str, x: str) -> str:

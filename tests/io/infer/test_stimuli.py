@@ -59,3 +59,16 @@ def test_stimuli_survive_calibration_and_saving(tmp_path, ending):
     assert len(recording.stimuli) == 3
     pd.testing.assert_frame_equal(calibrated.stimuli, recording.stimuli)
     pd.testing.assert_frame_equal(again.stimuli, recording.stimuli)
+
+
+def test_gazepoint_names_the_stimuli_in_either_of_two_columns():
+    table = gaze().set_axis(["TIME", "BPOGX", "BPOGY"], axis=1)
+    table["USER"] = ["0"] * 10 + ["left"] * 10 + ["right"] * 10
+    assert rows_of(bv.read(table)) == [["left", 10, 20], ["right", 20, 30]]
+    assert rows_of(bv.read(table.assign(MEDIA_NAME="movie"))) == [["movie", 0, 30]]
+
+
+def test_an_end_is_that_of_the_stimulus_which_it_names():
+    texts = {0: "show a.png", 5: "End of day.png", 9: "offset a.png", 20: "offset End of day.png"}
+    recording = bv.read(gaze().assign(message=pd.Series(texts)))
+    assert rows_of(recording) == [["a.png", 0, 5], ["End of day.png", 5, 20]]
