@@ -24,6 +24,7 @@ from bril_viz.gaze.recording import Recording
 from bril_viz.hosts.html import to_html
 from bril_viz.io.read import read
 from bril_viz.simulate.gaze import simulate_gaze
+from bril_viz.widgets.calibration.picking_view import PickingView, with_earlier_targets
 from bril_viz.widgets.calibration.view import CalibrationView
 
 
@@ -87,7 +88,8 @@ class CalibrationPage(FilePage):
         return self.calibration.mapping if self.calibration else None
 
     def corrections(self, view: Any) -> tuple[Any, ...]:
-        return view.calibration.choices
+        targets = view.unsaved_targets if isinstance(view, PickingView) else ()
+        return (*view.calibration.choices, *targets)
 
     def receive(self, files: Sequence[InputFile]) -> None:
         recordings, calibrations = sort_out(files)
@@ -118,9 +120,21 @@ class CalibrationPage(FilePage):
             values.get(name) != before.values.get(name) for name in settings.READ_OPTIONS
         )
         recording = _read(source, values) if reread or not earlier else earlier.recording
+        recording, draft = with_earlier_targets(recording, before.view if before else None)
         cal = _calibrate(recording, values)
         corrected = earlier and _with_corrections_of(earlier, cal)
-        return _result(source, values, corrected or cal, continues=bool(corrected))
+        result = _result(source, values, corrected or cal, continues=bool(corrected))
+        if draft is None:
+            return result
+        view = PickingView(corrected or cal, (), draft)
+        view.listeners.append(lambda *_: self.worker.post(self._describe_anew))
+        return replace(result, view=view)
+
+    def _describe_anew(self) -> None:
+        """Keep the lines above the view true while the user sets the targets."""
+        if self.result and (cal := self.calibration):
+            about, notes = settings.about(cal.recording), reading_notes(cal)
+            self.describe(replace(self.result, about=about, notes=notes))
 
     def _restore(self, source: InputFile, values: Values) -> PageResult:
         """Calibrate with the settings and corrections of a saved calibration."""

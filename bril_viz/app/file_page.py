@@ -153,15 +153,19 @@ class FilePage(AppPage):
             self._saved = self.corrections(result.view)
         result.view.listeners.append(lambda *_: self.worker.post(self._guard_tab))
         self._guard_tab()
+        with pn.io.hold():
+            self.describe(result)
+            self._welcome.visible = self.form.layout.visible = False
+            self._toolbar.visible = True
+            self.show(result.view, Path(result.source.name.removesuffix(".gz")).stem)
+
+    def describe(self, result: PageResult) -> None:
+        """Show what the file holds, and the notes on reading it."""
         given = self.form.summary(result.values)
         notes = [f"Settings in use: {given}."] if given else []
         lines = [tag("li", note) for note in [*notes, *map(self.wording, result.notes)] if note]
         about = tag("p", f"{result.source.name} · {result.about}")
-        with pn.io.hold():
-            fill(self._about, tag("div.about", about, tag("ul", *lines)))
-            self._welcome.visible = self.form.layout.visible = False
-            self._toolbar.visible = True
-            self.show(result.view, Path(result.source.name.removesuffix(".gz")).stem)
+        fill(self._about, tag("div.about", about, tag("ul", *lines)))
 
     def _failed(self, source: InputFile, values: Values, error: ValueError) -> None:
         """Show the error, and open the form if a change of settings could resolve it."""

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 from bril_viz.calibration.result import Calibration
 from bril_viz.calibration.summary import reading_notes
+from bril_viz.gaze.recording import Recording
 from bril_viz.scenes.scene import Scene
 from bril_viz.solver.problem import pose_problem
 from bril_viz.solver.solve import solve
 from bril_viz.views.controls import Control
-from bril_viz.views.view import Event
+from bril_viz.views.view import Event, View
 from bril_viz.widgets.calibration import picker
-from bril_viz.widgets.calibration.draft import Draft
+from bril_viz.widgets.calibration.draft import Draft, DraftRow, draft_for
 from bril_viz.widgets.calibration.view import CalibrationView
 
 
@@ -26,6 +27,10 @@ class PickingView(CalibrationView):
     def has_targets(self) -> bool:
         """Whether the calibration on show was made with targets that the user has set."""
         return self.calibration.as_read is not self.draft.recording
+
+    @property
+    def unsaved_targets(self) -> tuple[DraftRow, ...]:
+        return () if self.draft.targets == self.draft.saved else self.draft.targets
 
     def build(self) -> Scene:
         scene = super().build()
@@ -69,3 +74,19 @@ class PickingView(CalibrationView):
         if self._notes:
             self._notes = reading_notes(calibration)
         super()._show(calibration)
+
+
+def with_earlier_targets(
+    recording: Recording, earlier: View | None
+) -> tuple[Recording, Draft | None]:
+    """Return a recording and its draft, with what was set in an earlier view of the same file."""
+    if not isinstance(earlier, PickingView):
+        return recording, draft_for(recording)
+    if any(
+        recording is each for each in (earlier.calibration.as_read, earlier.calibration.recording)
+    ):
+        return recording, earlier.draft
+    if draft_for(recording) is None:
+        return recording, None
+    draft = earlier.draft.for_recording(recording)
+    return recording.with_targets(earlier.schedule) if earlier.has_targets else recording, draft
