@@ -187,7 +187,7 @@ MISTAKES: dict[str, tuple[Plant, str | None]] = {
         lambda s: gaze_at(s, lambda g: g + (-s.centre if s.centre.any() else [960, 540])),
         "px",
     ),
-    "Display scaled to 150%": (lambda s: gaze_at(s, lambda g: 1.5 * g + s.centre / 2), "px"),
+    "Display scaled to 150%": (lambda s: targets_at(s, lambda p: (p - s.centre / 2) / 1.5), "px"),
     "Needs a stretch of 25%": (lambda s: gaze_at(s, lambda g: g / 1.25), "px"),
     "Needs a stretch, no unit": (lambda s: gaze_at(s, lambda g: g / 1.25), None),
     "Slip of 3° between passes": (slip_between_passes, "px"),

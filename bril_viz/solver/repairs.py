@@ -46,7 +46,7 @@ def repaired(recording: Recording, repairs: Iterable[tuple[str, Any]]) -> Record
 
 def running_seconds(recording: Recording) -> Floats | None:
     """Return the time of each row, or None unless one clock runs through the whole recording."""
-    seconds = recording.seconds
+    seconds = _schedule(recording).seconds
     if seconds is None or not np.isfinite(seconds).all() or restarts(seconds).any():
         return None
     return np.maximum.accumulate(seconds) if seconds[-1] > seconds[0] else None

@@ -21,11 +21,15 @@ from bril_viz.solver.solution import Solution
 
 MIRRORED, SWAPPED, ORIGIN, UNIT = "mirrored_axis", "swapped_axes", "other_origin", "other_unit"
 LARGE = "large_correction"
-NOTABLE_GAIN, LARGE_GAIN, LARGE_GAIN_OF_ONE = 1.15, 1.2, 1.5
-"""A gain beyond the first factor is worth knowing. One beyond the second on both axes, or beyond
-the third on one, is a doubt. A child's own calibration is often that far off on one axis."""
-LARGE_OFFSET, LARGE_OFFSET_DEGREES = 0.4, 5.0
-"""An offset is large beyond this many degrees or, if they are unknown, radii of the targets."""
+NOTABLE_GAIN, HUGE_GAIN = 1.15, 2.0
+"""A gain beyond the first factor is worth knowing, and one beyond the second is a doubt. Between
+them lie the trackers' own calibrations of one child in five."""
+NOTABLE_COMMON_GAIN, LARGE_GAIN, ALIKE = 1.1, 1.18, 1.15
+"""The first two say the same of a gain that both axes share, within the third factor. A wrong
+resolution or distance changes both alike, which a poor calibration seldom does."""
+LARGE_OFFSET, LARGE_OFFSET_DEGREES = 0.8, 8.0
+"""An offset is a doubt beyond this many radii of the targets or, if they are known, degrees. Half
+of that is worth knowing."""
 LARGE_TURN = 15.0
 """The degrees by which a head may tilt."""
 SAME_GAIN, SIMILAR_GAIN = 1.2, 1.6
@@ -129,7 +133,7 @@ def _anchors(solution: Solution, mapping: ScreenMapping) -> Floats:
 def _has_targets_numbers(found: _Correction, frame: TargetFrame) -> bool:
     """Tell whether gaze without a stated unit is evidently in that of the targets."""
     if (found.axes == np.eye(2)).all() and found.has_gains_within(SIMILAR_GAIN):
-        among = found.is_near(found.gaze_centre - found.centre, 2 * LARGE_OFFSET)
+        among = found.is_near(found.gaze_centre - found.centre, LARGE_OFFSET)
         if among or found.is_near(found.offset_after(np.diag(found.gains))):
             return True
     return found.has_gains_within(SAME_GAIN) and _known_offset(found, found.axes, frame) is not None
@@ -225,7 +229,7 @@ def _turned_over(found: _Correction, frame: TargetFrame, convertible: bool) -> F
 def _converted(found: _Correction, frame: TargetFrame, stated: bool) -> Finding | None:
     """Return a finding if the targets have another origin or unit than the gaze."""
     offset = found.gaze_centre - found.centre
-    if found.has_gains_within(SAME_GAIN) and not found.is_near(offset, 2 * LARGE_OFFSET):
+    if found.has_gains_within(SAME_GAIN) and not found.is_near(offset, LARGE_OFFSET):
         known = _known_offset(found, np.eye(2), frame)
         if known is None:
             return None
@@ -271,22 +275,21 @@ def _large(found: _Correction, frame: TargetFrame) -> Finding | None:
     offset = float(np.linalg.norm((found.gaze_centre - found.centre) * frame.stretch))
     square = found.matrix * frame.stretch / frame.stretch[:, None]
     turn = abs(float(np.degrees(np.arctan2(square[0, 1] - square[1, 0], np.trace(square)))))
-    far = offset > (
-        LARGE_OFFSET_DEGREES * frame.per_degree if frame.per_degree else LARGE_OFFSET * found.radius
-    )
+    far = LARGE_OFFSET_DEGREES * frame.per_degree if frame.per_degree else LARGE_OFFSET * found.radius
+    common = np.sqrt(factors.prod()) if found.gains.max() < ALIKE * found.gains.min() else 1.0
     parts = [
         f"{'stretches' if gain < 1 else 'shrinks'} {name} by {abs(1 / gain - 1):.0%}"
         for name, gain, factor in zip("xy", found.gains, factors, strict=True)
-        if factor > NOTABLE_GAIN
+        if factor > NOTABLE_GAIN or common > NOTABLE_COMMON_GAIN
     ]
-    parts += [f"moves it by {on_screen(offset, frame)}"] if far else []
+    parts += [f"moves it by {on_screen(offset, frame)}"] if offset > far / 2 else []
     parts += [f"turns it by {turn:.0f}°"] if turn > LARGE_TURN else []
     if not parts:
         return None
-    stretched = factors.min() > LARGE_GAIN or factors.max() > LARGE_GAIN_OF_ONE
+    stretched = common > LARGE_GAIN or factors.max() > HUGE_GAIN
     return suspicion(
         LARGE,
-        "check" if stretched or far or turn > LARGE_TURN else "info",
+        "check" if stretched or offset > far or turn > LARGE_TURN else "info",
         factors.max(),
         "The correction is large",
         f"The gaze is on the screen already, yet the mapping {listed(parts)}.",

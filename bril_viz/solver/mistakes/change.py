@@ -40,6 +40,9 @@ is calibrated has less of them, and so shows a step more clearly."""
 STRAY, MAX_STRAY_SHARE = 4.0, 0.25
 """A look is left out if it misses by this many times the median, up to this share of the looks."""
 
+MAX_MISS = 0.1
+"""If the looks miss by more than this many radii even with the step, they are not at the targets."""
+
 
 @dataclass(frozen=True, eq=False)
 class _Step(Record):
@@ -86,6 +89,8 @@ def suspect(solution: Solution, shown: Shown) -> Iterator[Finding]:
     diagonal = np.linalg.norm(np.ptp(positions, axis=0))
     least = MIN_DEGREES * frame.per_degree if frame.per_degree else MIN_SHARE * diagonal
     if size < least or step.odds < DOUBTFUL_ODDS or abs(np.linalg.det(matrix)) == 0:
+        return
+    if np.median(step.misses) > MAX_MISS:
         return
     first = int(visits[kept[step.first]])
     row, n_rows = int(shown.starts[first]), len(shown.gaze)

@@ -34,8 +34,8 @@ MIN_MARGIN, MIN_MARGIN_SHARE = 1.75, 0.15
 that happens to go to the next target instead of its own raises it by less."""
 MIN_SHARE = 0.7
 """Under the shift, the gaze must be on the target for this share of the time."""
-MIN_LOOKS = 3.3
-"""It must also be there for this many presentations, since any three fit some mapping."""
+MIN_LOOKS, MIN_FREE_LOOKS = 2.5, 3.3
+"""It must also be there for this many presentations. A free mapping fits any three."""
 COST_OF_FREEDOM = 2.0
 """Gaze that is on the screen already needs no free mapping, which therefore scores this much less.
 That is what a free mapping gains by turning one miss into a hit."""
@@ -43,6 +43,9 @@ COST_OF_STEP = 0.05
 """Of shifts that score alike, as when the targets repeat, the smallest is taken."""
 NEAR_TIE = 0.5
 """Scores that differ by less than this are as good as each other."""
+MAX_SLOWNESS = 0.9
+"""A slow eye may arrive after this share of a presentation. It cannot always arrive as the target
+leaves, nor long before it appears."""
 LATENCY = 0.2
 """The seconds that an eye takes to reach a new target, which a repair leaves in place."""
 LATENCY_SHARE = 0.15
@@ -79,7 +82,7 @@ class _Shift:
 def suspect(solution: Solution, shown: Shown) -> Iterator[Finding]:
     """Yield a finding if another schedule explains the gaze far better."""
     found: list[_Shift] = []
-    clocks = _clocks(solution, shown) if shown.used.sum() > MIN_LOOKS else []
+    clocks = _clocks(solution, shown) if shown.used.sum() > MIN_FREE_LOOKS else []
     for clock in clocks:
         found += _better_schedules(solution, shown, clock, whole=clock is clocks[0])
     if not found:
@@ -94,8 +97,7 @@ def suspect(solution: Solution, shown: Shown) -> Iterator[Finding]:
     if not best.harmless:
         severity, effect = "unreliable", "The mapping rests on the wrong targets."
     else:
-        # An eye may be slow, but it cannot know a target long before it appears.
-        severity = "info" if late else "check"
+        severity = "info" if 0 < best.steps < MAX_SLOWNESS else "check"
         effect = "The mapping is right even so, but figures that use all samples are not."
     yield suspicion(
         LAG if late else LEAD,
@@ -168,11 +170,11 @@ def _better_schedules(solution: Solution, shown: Shown, clock: _Clock, whole: bo
     plain = np.array([probes.scores(each) for each in mappings])
     scores = (plain - [[0], [0], [COST_OF_FREEDOM * on_screen]]).max(axis=0)
     is_natural = (labels == 0) & np.isin(delays, NATURAL)
-    # The stated schedule may use a free mapping at no cost: its axes may be what is wrong.
-    to_beat = plain[:, is_natural].max() + margin
-    counts = probes.weights.sum(axis=1)
-    looks = (scores + counts) / 2
-    is_better = (scores >= to_beat) & (looks >= np.maximum(MIN_SHARE * counts, MIN_LOOKS))
+    to_beat = scores[is_natural].max() + margin
+    counts, is_free = probes.weights.sum(axis=1), scores > plain[:2].max(axis=0)
+    looks = (np.where(is_free, plain[2], scores) + counts) / 2
+    needed = np.maximum(MIN_SHARE * counts, np.where(is_free, MIN_FREE_LOOKS, MIN_LOOKS))
+    is_better = (scores >= to_beat) & (looks >= needed)
     ranks = np.where(is_better, scores - COST_OF_STEP * np.abs(labels + delays), -np.inf)
 
     found = []
