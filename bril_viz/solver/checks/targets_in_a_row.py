@@ -4,27 +4,35 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bril_viz.core.arrays import Floats
 from bril_viz.diagnosis.findings import Finding, about_mapping
+from bril_viz.gaze.recording import motion_of
 from bril_viz.solver.mapping.kinds import determines
 from bril_viz.solver.solution import Solution
 
-CODE = "targets_in_a_row"
-
 
 def check(solution: Solution) -> Iterator[Finding]:
-    positions = np.array([t.samples.position for t in solution.targets if not t.dropped])
-    positions = positions.reshape(-1, 2)[np.isfinite(positions).all(axis=-1).reshape(-1)]
-    if len(positions) < 3 or determines(positions, "affine") or not np.ptp(positions, axis=0).any():
+    if not lie_in_a_row(solution):
         return
-    is_left = (
-        solution.mapping is not None and solution.mapping is solution.problem.frame.as_recorded
-    )
+    count, is_left = len(_positions(solution)), solution.mapping is not None and solution.on_screen
     yield about_mapping(
-        CODE,
+        "targets_in_a_row",
         "check" if is_left else "unreliable",
-        len(positions),
+        count,
         "The targets lie on a line",
-        f"The {len(positions)} targets lie on a line, so they say nothing about gaze to either "
-        "side of it." + (" The gaze is left as it was recorded." if is_left else ""),
+        f"The {count} targets lie on a line, so they say nothing about gaze to either side of it.",
         "Show targets that span the screen, such as its corners and its centre.",
     )
+
+
+def lie_in_a_row(solution: Solution) -> bool:
+    """Tell whether there are three targets or more, which stand still on one line."""
+    positions = _positions(solution)
+    if len(positions) < 3 or determines(positions, "affine"):
+        return False
+    return bool(np.ptp(positions, axis=0).any()) and not motion_of(solution.problem.recording)
+
+
+def _positions(solution: Solution) -> Floats:
+    positions = np.reshape([t.samples.position for t in solution.targets if not t.dropped], (-1, 2))
+    return positions[np.isfinite(positions).all(axis=1)]

@@ -275,7 +275,9 @@ def _large(found: _Correction, frame: TargetFrame) -> Finding | None:
     offset = float(np.linalg.norm((found.gaze_centre - found.centre) * frame.stretch))
     square = found.matrix * frame.stretch / frame.stretch[:, None]
     turn = abs(float(np.degrees(np.arctan2(square[0, 1] - square[1, 0], np.trace(square)))))
-    far = LARGE_OFFSET_DEGREES * frame.per_degree if frame.per_degree else LARGE_OFFSET * found.radius
+    far = (
+        LARGE_OFFSET_DEGREES * frame.per_degree if frame.per_degree else LARGE_OFFSET * found.radius
+    )
     common = np.sqrt(factors.prod()) if found.gains.max() < ALIKE * found.gains.min() else 1.0
     parts = [
         f"{'stretches' if gain < 1 else 'shrinks'} {name} by {abs(1 / gain - 1):.0%}"

@@ -72,9 +72,9 @@ def probe(
 ) -> Floats:
     """Return the raw gaze at evenly spread moments between these times of the clock."""
     times = begins[..., None] + (ends - begins)[..., None] * (np.arange(moments) + 0.5) / moments
-    rows = np.minimum(np.searchsorted(clock, times - step / 2), len(clock) - 1)
+    rows = np.maximum(np.searchsorted(clock, times, side="right") - 1, 0)
     gaze = shown.gaze[rows]
-    gaze[~(np.abs(clock[rows] - times) <= 2 * step)] = np.nan
+    gaze[~((times >= clock[0]) & (times - clock[rows] <= 2 * step))] = np.nan
     return gaze
 
 

@@ -43,7 +43,7 @@ COST_OF_STEP = 0.05
 """Of shifts that score alike, as when the targets repeat, the smallest is taken."""
 NEAR_TIE = 0.5
 """Scores that differ by less than this are as good as each other."""
-MAX_SLOWNESS = 0.9
+MAX_SLOWNESS = 0.93
 """A slow eye may arrive after this share of a presentation. It cannot always arrive as the target
 leaves, nor long before it appears."""
 LATENCY = 0.2
