@@ -6,13 +6,14 @@ from importlib import import_module
 
 from bril_viz.diagnosis.findings import Diagnosis
 from bril_viz.gaze.recording import motion_of
+from bril_viz.solver.checks.targets_in_a_row import lie_in_a_row
 from bril_viz.solver.corrections import Correction
 from bril_viz.solver.grid.solve import solve_grid
 from bril_viz.solver.problem import Problem
 from bril_viz.solver.pursuit.solve import solve_pursuit
 from bril_viz.solver.solution import Solution
 
-CHECKS = ("no_mapping", "pooled", "too_few_targets", "fits_no_grid", "lag")
+CHECKS = ("no_mapping", "pooled", "too_few_targets", "fits_no_grid", "targets_in_a_row", "mistakes")
 """The modules of `checks` that look at every solution."""
 GRID_CHECKS = (
     *("chance_grid", "rival_grid", "looks_in_a_row", "few_looks"),
@@ -38,7 +39,7 @@ def solve(
     else:
         solution = solve_grid(problem, tuple(corrections), earlier)
     runs: list[tuple[str, tuple]] = [(name, (solution,)) for name in CHECKS]
-    if solution.mapping and solution.grid and solution.grid.found:
+    if solution.mapping and solution.grid and solution.grid.found and not lie_in_a_row(solution):
         runs += [(name, (solution, solution.grid)) for name in GRID_CHECKS]
     if solution.pursuit:
         runs += [(name, (solution, solution.pursuit)) for name in PURSUIT_CHECKS]

@@ -80,7 +80,7 @@ def test_a_subject_who_never_looks_gets_no_usable_mapping(grid, seed):
 def test_gaze_that_is_one_target_behind_is_not_taken_for_a_shifted_grid():
     rows = np.array([(x, y) for y in (-300, 0, 300) for x in range(-600, 601, 300)], float)
     cal = calibrate(rests(rows, lambda k, _: [(rows[k - 1], 1)]))
-    assert cal.verdict == "unreliable" and "the target before it" in repr(cal)
+    assert cal.verdict == "unreliable" and cal.findings[0].code == "lag"
     late = calibrate(rests(rows, lambda k, _: [(rows[k - 1], 0.9), (rows[k], 0.1)]))
     assert error(late) < 3 and late.verdict == "ok"
 
