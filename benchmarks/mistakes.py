@@ -18,11 +18,13 @@ import pandas as pd
 import bril_viz as bv
 from benchmarks.common import SHARED, report
 from benchmarks.real_gaze import POSITION, in_raw_units, medians, sessions
+from bril_viz.calibration.result import Calibration
+from bril_viz.diagnosis.findings import Finding
 from bril_viz.solver.checks import mistakes
 
 GAZE = ["x", "y"]
-ADULT_SCREEN = dict(width_px=1920, height_px=1080, width_mm=528, height_mm=297, distance_mm=650)
-CHILD_SCREEN = dict(width_px=1600, height_px=1200, width_mm=474, height_mm=297, distance_mm=700)
+ADULT_SCREEN = bv.Screen(1920, 1080, 528, 297, 650)
+CHILD_SCREEN = bv.Screen(1600, 1200, 474, 297, 700)
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Subject:
     """A real calibration in pixels, and another showing of the same targets if there is one."""
 
     table: pd.DataFrame
-    screen: dict[str, float]
+    screen: bv.Screen
     centre: np.ndarray
     other: pd.DataFrame | None = None
 
@@ -38,10 +40,10 @@ class Subject:
     def degree(self) -> np.ndarray:
         """The pixels in a degree, on each axis."""
         s = self.screen
-        per_mm = np.array([s["width_px"] / s["width_mm"], s["height_px"] / s["height_mm"]])
-        return np.radians(s["distance_mm"]) * per_mm
+        per_mm = np.array([s.width_px / s.width_mm, s.height_px / s.height_mm])
+        return np.radians(s.distance_mm) * per_mm
 
-    def calibrate(self, table: pd.DataFrame, units: str | None = "px"):
+    def calibrate(self, table: pd.DataFrame, units: str | None = "px") -> Calibration:
         stated = {"units": units} if units else {}
         return bv.calibrate(
             table, screen=self.screen, target_units="px", progress=False, n_jobs=1, **stated
@@ -200,7 +202,7 @@ MISTAKES: dict[str, tuple[Plant, str | None]] = {
 }
 
 
-def suspected(cal) -> list:
+def suspected(cal: Calibration) -> list[Finding]:
     """Return the findings that suspect a mistake."""
     return [finding for finding in cal.findings if finding.repairs]
 
@@ -227,7 +229,7 @@ def capuchins(shared: Path = SHARED) -> Iterator[pd.DataFrame]:
         yield pd.read_csv(shared / "capuchin" / f"{session}.csv.gz")
 
 
-def report_alarms(group: str, cals: list) -> None:
+def report_alarms(group: str, cals: list[Calibration]) -> None:
     """Print how many of these sound calibrations are doubted, and what the checks cost."""
     doubted = [cal for cal in cals if any(f.severity != "info" for f in suspected(cal))]
     only = sum(all(f.repairs or f.severity == "info" for f in cal.findings) for cal in doubted)
@@ -243,7 +245,7 @@ def report_alarms(group: str, cals: list) -> None:
     )
 
 
-def sound_toddlers(subjects: list[Subject]) -> list[tuple[Subject, object]]:
+def sound_toddlers(subjects: list[Subject]) -> list[tuple[Subject, Calibration]]:
     """Return the showings whose mapping is within 1° on the other showing, with that mapping."""
     sound = []
     for subject in subjects:

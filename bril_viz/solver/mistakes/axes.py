@@ -10,12 +10,13 @@ from functools import cached_property
 
 import numpy as np
 
-from bril_viz.core.arrays import Floats, Record
-from bril_viz.core.markup import listed
+from bril_viz.core.arrays import Floats
+from bril_viz.core.markup import length, listed
 from bril_viz.diagnosis.findings import Finding
 from bril_viz.solver.corrections import Correction
 from bril_viz.solver.mapping.frame import TargetFrame
 from bril_viz.solver.mapping.kinds import ScreenMapping, determines, terms
+from bril_viz.solver.mistakes.conversions import NEAR, Layout, as_move, half_screen
 from bril_viz.solver.mistakes.suspicion import keeping, on_screen, suspicion
 from bril_viz.solver.solution import Solution
 
@@ -35,28 +36,19 @@ LARGE_TURN = 15.0
 SAME_GAIN, SIMILAR_GAIN = 1.2, 1.6
 """Numbers without a unit are the targets' own if they lie among them with a gain within the second
 factor. Mirrored or beside them, they need the first, since a raw signal can come that near."""
-SAME_FACTOR = 1.06
+SAME_FACTOR = 1.12
 """A gain is put down to a known factor if both axes are this near to it."""
 DISPLAY_SCALES = (1.25, 1.5, 1.75, 2.0, 2.5, 3.0)
 """The factors by which operating systems enlarge a display, and so redefine the pixel."""
-NEAR = 0.25
-"""A conversion explains the gaze if it leaves an offset of under this many radii of the targets."""
 MAX_ANCHORS = 200
 """Without looks at targets, the mapping is measured at this many samples."""
 
 
 @dataclass(frozen=True, eq=False)
-class _Correction(Record):
+class _Correction(Layout):
     """The affine part of what a mapping does to gaze, turned round: from targets to gaze."""
 
     matrix: Floats
-    centre: Floats
-    """The middle of the targets."""
-    gaze_centre: Floats
-    """Where the tracker has that point."""
-    extent: Floats
-    radius: float
-    """The sides of the targets' box, and their root mean square distance from their mean."""
 
     @cached_property
     def axes(self) -> Floats:
@@ -72,13 +64,6 @@ class _Correction(Record):
     def has_gains_within(self, factor: float, of: Floats | float = 1.0) -> bool:
         return bool((np.abs(np.log(self.gains / of)) < np.log(factor)).all())
 
-    def offset_after(self, matrix: Floats) -> Floats:
-        """Return what must be added to the targets after this matrix, to reach the gaze."""
-        return self.gaze_centre - self.centre @ matrix
-
-    def is_near(self, offset: Floats, radii: float = NEAR) -> bool:
-        return bool(np.linalg.norm(offset) < radii * self.radius)
-
 
 def suspect(solution: Solution) -> Iterator[Finding]:
     """Yield a finding if the mapping mirrors, exchanges, moves or stretches gaze on the screen."""
@@ -87,13 +72,13 @@ def suspect(solution: Solution) -> Iterator[Finding]:
         return
     stated = frame.from_gaze is not None
     upright = (found.axes == np.eye(2)).all()
-    if not (stated or _has_targets_numbers(found, frame)):
+    if not (stated or _has_targets_numbers(found)):
         # In another unit of the screen, y may well grow the other way, but x cannot.
         if unit and found.axes[0, 0] != 1:
-            yield _turned_over(found, frame, convertible=False)
+            yield _turned_over(found)
     elif not upright:
-        yield _turned_over(found, frame, found.has_gains_within(SIMILAR_GAIN))
-    elif finding := _converted(found, frame, stated) or _large(found, frame):
+        yield _turned_over(found)
+    elif finding := _other_origin(found, stated) or _other_unit(found) or _large(found, frame):
         yield finding
 
 
@@ -113,7 +98,8 @@ def _correction_of(solution: Solution) -> _Correction | None:
     centre = (positions.min(axis=0) + positions.max(axis=0)) / 2
     affine = np.linalg.lstsq(terms(screen - centre, "affine"), recorded)[0]
     radius = float(np.sqrt(positions.var(axis=0).sum()))
-    found = _Correction(affine[1:], centre, affine[0], np.ptp(positions, axis=0), radius)
+    half = half_screen(frame.screen, frame.unit)
+    found = _Correction(centre, np.ptp(positions, axis=0), radius, affine[0], half, affine[1:])
     return found if found.gains.all() else None
 
 
@@ -130,71 +116,25 @@ def _anchors(solution: Solution, mapping: ScreenMapping) -> Floats:
     return raw[((raw >= low) & (raw <= high)).all(axis=1)]
 
 
-def _has_targets_numbers(found: _Correction, frame: TargetFrame) -> bool:
+def _has_targets_numbers(found: _Correction) -> bool:
     """Tell whether gaze without a stated unit is evidently in that of the targets."""
     if (found.axes == np.eye(2)).all() and found.has_gains_within(SIMILAR_GAIN):
         among = found.is_near(found.gaze_centre - found.centre, LARGE_OFFSET)
         if among or found.is_near(found.offset_after(np.diag(found.gains))):
             return True
-    return found.has_gains_within(SAME_GAIN) and _known_offset(found, found.axes, frame) is not None
+    return found.has_gains_within(SAME_GAIN) and found.usual_offset(found.axes) is not None
 
 
-def _known_offset(found: _Correction, matrix: Floats, frame: TargetFrame) -> Floats | None:
-    """Return the offset of a usual change of coordinates with this matrix, if one fits the gaze.
-
-    Each system has its origin in a corner or in the centre of the screen. Where the screen's size
-    is unknown, the middle of the targets stands in for its centre.
-    """
-    needed, screen = found.offset_after(matrix), frame.screen
-    halves = []
-    if frame.unit in ("px", None) and screen.width_px and screen.height_px:
-        halves.append(np.array([screen.width_px, screen.height_px]) / 2)
-    elif frame.unit == "screen fraction":
-        halves.append(np.full(2, 0.5))
-    moved = found.centre @ matrix
-    exact = [np.zeros(2), *(n * half for half in halves for n in (1, -1, 2))]
-    offset = np.full(2, np.nan)
-    for axis in (0, 1):
-        # These centre the targets on themselves, and on an origin in the middle of the gaze.
-        guessed = [found.centre[axis] - moved[axis], -moved[axis], -2 * moved[axis]]
-        for options in ([each[axis] for each in exact], guessed):
-            nearest = min(options, key=lambda option: abs(option - needed[axis]))
-            if np.isnan(offset[axis]) and abs(nearest - needed[axis]) < NEAR * found.radius:
-                offset[axis] = nearest
-    if np.isfinite(offset).all():
-        return offset
-    # Targets around zero do not show the screen's size, but gaze from a corner still does.
-    from_corner = found.is_near(found.centre) and (found.gaze_centre > found.extent / 2).all()
-    fits_a_screen = (
-        1 <= found.gaze_centre[0] / found.gaze_centre[1] <= 2.5 if from_corner else False
-    )
-    on_it = (found.gaze_centre < 2 * found.extent).all()
-    return _usual_half_screen(needed, found) if fits_a_screen and on_it else None
+def _moving(found: _Correction, move: tuple[float, ...]) -> dict[str, Correction]:
+    """Return the repair that moves the targets, unless they would then not fit on the screen."""
+    extent = found.extent @ np.abs(np.reshape(move, (3, 2))[1:])
+    fits = found.half_screen is None or (extent <= 2 * found.half_screen).all()
+    return {"targets": Correction("move", move)} if fits else {}
 
 
-def _usual_half_screen(needed: Floats, found: _Correction) -> Floats:
-    """Return half of the common resolution that is nearest, or else the measured offset."""
-    halves = np.array(RESOLUTIONS) / 2
-    nearest = halves[np.linalg.norm(halves - needed, axis=1).argmin()]
-    return nearest if found.is_near(nearest - needed, NEAR / 2) else np.round(needed, 2)
-
-
-RESOLUTIONS = ((1024, 768), (1280, 1024), (1680, 1050), (1920, 1080), (2560, 1440), (3840, 2160))
-
-
-def _moving(offset: Floats, matrix: Floats) -> dict[str, Correction]:
-    return {
-        "targets": Correction("move", tuple((np.vstack([offset, matrix]).ravel() + 0.0).tolist()))
-    }
-
-
-def _turned_over(found: _Correction, frame: TargetFrame, convertible: bool) -> Finding:
-    axes, repairs = found.axes, {}
-    offset = _known_offset(found, axes, frame) if convertible else None
-    if offset is None:
-        # Turn the targets over where they are, and leave the rest to the mapping.
-        offset = found.centre - found.centre @ axes
-    repairs = _moving(offset, axes)
+def _turned_over(found: _Correction) -> Finding:
+    axes = found.axes
+    repairs = _moving(found, found.turning_over(axes))
     if axes[0, 0] == 0:
         # Screens are wider than tall, so targets that are too are probably stated rightly.
         if found.extent[0] > 1.2 * found.extent[1]:
@@ -226,47 +166,52 @@ def _turned_over(found: _Correction, frame: TargetFrame, convertible: bool) -> F
     )
 
 
-def _converted(found: _Correction, frame: TargetFrame, stated: bool) -> Finding | None:
-    """Return a finding if the targets have another origin or unit than the gaze."""
+def _other_origin(found: _Correction, stated: bool) -> Finding | None:
     offset = found.gaze_centre - found.centre
-    if found.has_gains_within(SAME_GAIN) and not found.is_near(offset, LARGE_OFFSET):
-        known = _known_offset(found, np.eye(2), frame)
-        if known is None:
-            return None
-        return suspicion(
-            ORIGIN,
-            "check" if stated else "info",
-            np.linalg.norm(offset),
-            "The targets have another origin",
-            f"The gaze lies ({offset[0]:,.4g}, {offset[1]:,.4g}) from the targets, as when one "
-            "counts from a corner of the screen and the other from its centre. The mapping moves "
-            "all gaze into the targets' system.",
-            "Move the targets into the gaze's system, or keep the mapping if you want theirs.",
-            _moving(known, np.eye(2)),
-        )
+    if found.is_near(offset, LARGE_OFFSET) or not found.has_gains_within(SIMILAR_GAIN):
+        return None
+    if (usual := found.usual_offset(np.eye(2))) is None:
+        return None
+    return suspicion(
+        ORIGIN,
+        "check" if stated else "info",
+        np.linalg.norm(offset),
+        "The targets have another origin",
+        f"The gaze lies {length(offset[0], '')} and {length(offset[1], '')} from the targets in x "
+        "and y, as when one counts from a corner of the screen and the other from its centre. The "
+        "mapping moves all gaze into the targets' system.",
+        "Move the targets into the gaze's system, or keep the mapping if you want theirs.",
+        _moving(found, as_move(usual, np.eye(2))),
+    )
+
+
+def _other_unit(found: _Correction) -> Finding | None:
     if found.has_gains_within(LARGE_GAIN):
         return None
-    factors = [np.full(2, scale) for scale in DISPLAY_SCALES]
-    if frame.screen.width_px and frame.screen.height_px:
-        factors.append(np.array([frame.screen.width_px, frame.screen.height_px], float))
-    for factor in (*factors, *(1 / each for each in factors)):
-        matrix = np.diag(factor)
-        scaled_about_zero = found.is_near(found.offset_after(matrix) / factor, NEAR / 2)
-        # About the middle of the targets, a poor calibration would stretch the gaze just so.
-        if found.has_gains_within(SAME_FACTOR, factor) and scaled_about_zero:
-            if found.is_near(found.centre) and factor[0] < 2 and factor[0] > 0.5:
-                return None
-            return suspicion(
-                UNIT,
-                "check",
-                found.gains.mean(),
-                "The targets have another unit",
-                f"The gaze's numbers are {found.gains[0]:.3g} and {found.gains[1]:.3g} times the "
-                "targets', as when the system scales the display, or one is in fractions of it.",
-                "Scale the targets to the gaze's unit, or keep the mapping if you want theirs.",
-                _moving(np.zeros(2), matrix),
-            )
-    return None
+    # Targets around zero are stretched by a poor calibration just as by a modest factor.
+    scales = [
+        each for each in DISPLAY_SCALES if each >= HUGE_GAIN or not found.is_near(found.centre)
+    ]
+    factors = np.outer(scales, [1, 1])
+    if found.half_screen is not None:
+        factors = np.vstack([factors, 2 * found.half_screen])
+    factors = np.vstack([factors, 1 / factors])
+    # The place of the targets' middle shows the factor more exactly than the gains do.
+    misses = np.linalg.norm(found.gaze_centre / factors - found.centre, axis=1) / found.radius
+    factor = factors[np.argmin(misses + np.abs(np.log(found.gains / factors)).sum(axis=1))]
+    offset = found.gaze_centre / factor - found.centre
+    if not (found.has_gains_within(SAME_FACTOR, factor) and found.is_near(offset, NEAR)):
+        return None
+    return suspicion(
+        UNIT,
+        "check",
+        found.gains.mean(),
+        "The targets have another unit",
+        f"The gaze's numbers are {found.gains[0]:.3g} and {found.gains[1]:.3g} times the "
+        "targets', as when the system scales the display, or one is in fractions of it.",
+        "Scale the targets to the gaze's unit, or keep the mapping if you want theirs.",
+        _moving(found, as_move(np.zeros(2), np.diag(factor))),
+    )
 
 
 def _large(found: _Correction, frame: TargetFrame) -> Finding | None:

@@ -41,7 +41,7 @@ STRAY, MAX_STRAY_SHARE = 4.0, 0.25
 """A look is left out if it misses by this many times the median, up to this share of the looks."""
 
 MAX_MISS = 0.1
-"""If the looks miss by more than this many radii even with the step, they are not at the targets."""
+"""Looks that miss by more than this many radii even with the step are not at the targets."""
 
 
 @dataclass(frozen=True, eq=False)
