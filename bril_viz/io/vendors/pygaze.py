@@ -63,6 +63,8 @@ def _mended(lines: list[str], width: int) -> tuple[list[str], int, int]:
                 mended.append(last_sample := whole)
                 left_out -= 1
             head = None
+        elif head is None and len(row) == width and not _is_tail(following, width):
+            mended.append(line)  # The table has a last column of text.
         elif head is None and (parts := _torn_parts(row, last_sample, following)):
             head, message = parts
             mended.append(message)
@@ -74,6 +76,12 @@ def _mended(lines: list[str], width: int) -> tuple[list[str], int, int]:
 
 def _is_text(cell: str) -> bool:
     return not cells.is_number(cell.strip()) and cell.strip().lower() not in cells.NO_VALUE
+
+
+def _is_tail(line: str, width: int) -> bool:
+    """Return whether a line is less than a sample, and no message."""
+    row = line.rstrip().split("\t")
+    return any(row) and len(row) < width and not any(map(_is_text, row))
 
 
 def _torn_parts(row: list[str], last_sample: str, following: str) -> tuple[str, str] | None:

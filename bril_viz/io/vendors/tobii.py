@@ -21,6 +21,8 @@ _SYSTEMS = {
 _TIMES = ("recording", "microsecond", "eyetracker", "computer", "")
 _EVENTS = ("event", "studioevent", "externalevent", "mouseevent", "keypressevent")
 _DETAILS = ("eventvalue", "studioeventdata", "externaleventvalue", "descriptor")
+# If more rows than this lack a time, the column is simply not filled for each sample.
+_MAX_SHARE_TORN = 0.1
 
 
 def describe_tobii(raw: RawTable) -> None:
@@ -40,6 +42,7 @@ def describe_tobii(raw: RawTable) -> None:
     raw.screen = _screen(raw) if raw.screen == Screen() else raw.screen
     raw.assign("time", *(f"{clock}timestamp(ms|us)?" for clock in _TIMES))
     _keep_samples(raw, channels)
+    _disown_fragments(raw, channels[0])
     flags = {}
     for eye in ("left", "right"):
         if column := raw.find(f"validity{eye}"):
@@ -97,6 +100,17 @@ def _keep_samples(raw: RawTable, channels: list[Channel]) -> None:
         raw.keep(gaze | raw.frame[marks].notna().any(axis=1).to_numpy())
     else:
         raw.keep(gaze | ~has_event)
+
+
+def _disown_fragments(raw: RawTable, channel: Channel) -> None:
+    """Count gaze without a time as lost. It is the rest of a torn line, in the wrong columns."""
+    if not (clock := raw.roles.get("time")):
+        return
+    is_untimed = raw.frame[clock].isna().to_numpy()
+    is_fragment = is_untimed & raw.frame[channel.x].notna().to_numpy()
+    if is_fragment.any() and is_untimed.mean() <= _MAX_SHARE_TORN:
+        raw.disowned["torn line"] = is_fragment
+        raw.notes.append(f"Rows without a time are torn, and count as lost: {is_fragment.sum():,}.")
 
 
 def _screen(raw: RawTable) -> Screen:

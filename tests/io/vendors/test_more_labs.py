@@ -1,6 +1,7 @@
 """ViewPoint, Varjo, PyGaze, Data Viewer and Labvanced, on small files in their layouts."""
 
 import gzip
+import io
 import json
 
 import numpy as np
@@ -87,6 +88,18 @@ def test_pygaze_lines_are_mended_wherever_a_message_tears_them():
         pd.testing.assert_frame_equal(torn.samples, clean.samples, obj=f"Torn at {at}")
         assert len(torn.messages) == len(clean.messages) + 1
         assert len(torn.notes) > len(clean.notes)
+
+
+def test_a_last_column_of_text_tears_no_line():
+    *above, table = pygaze().split(b"\n", 2)
+    table = pd.read_csv(io.BytesIO(table), sep="\t").assign(Remark="checked")
+    recording = bv.read(b"\n".join([*above, table.to_csv(sep="\t", index=False).encode()]))
+    pd.testing.assert_frame_equal(recording.samples, bv.read(pygaze()).samples)
+
+
+def test_the_tail_of_a_torn_line_is_never_gaze():
+    table = pd.read_csv(io.BytesIO(pygaze(tear=22)), sep="\t", skiprows=2)
+    assert bv.read(table).samples.x.min() >= 50
 
 
 def test_labvanced_keeps_the_gaze_and_takes_its_targets_from_the_trials():
