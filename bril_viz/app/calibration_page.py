@@ -10,6 +10,7 @@ from bril_viz.app.form import Values
 from bril_viz.app.inputs import InputFile, PageResult, sort_out
 from bril_viz.app.parts import button
 from bril_viz.app.saved import fitting_values, only_one, reading_values
+from bril_viz.app.schedules import schedule_in, schedule_options
 from bril_viz.calibration.applying.calibrated import CalibratedMapping
 from bril_viz.calibration.calibrate import calibrate
 from bril_viz.calibration.restore import with_saved_choices
@@ -48,8 +49,8 @@ class CalibrationPage(FilePage):
     )
     formats = (
         "Exports of EyeLink, Tobii, Pupil Labs, Gazepoint, SMI, PsychoPy, MonkeyLogic, jsPsych and "
-        "others, or any table. Several files make a cohort. A saved mapping brings back its "
-        "corrections."
+        "others, or any table. Several files make a cohort. A schedule of targets goes with "
+        "its recording. A saved mapping brings back its corrections."
     )
     examples: ClassVar = {
         "One misleading target": _bundled_example,
@@ -94,7 +95,8 @@ class CalibrationPage(FilePage):
     def receive(self, files: Sequence[InputFile]) -> None:
         recordings, calibrations = sort_out(files)
         if len(recordings) > 1:
-            return self._open_cohort(files)
+            schedules, self._schedules = self._schedules, ()
+            return self._open_cohort([*files, *schedules])
         saved = only_one(calibrations)
         if recordings:
             if not saved and self._waiting and self._waiting.source == recordings[0].name:
@@ -117,7 +119,8 @@ class CalibrationPage(FilePage):
             return self._restore(source, values)
         earlier = self.calibration if before else None
         reread = not before or any(
-            values.get(name) != before.values.get(name) for name in settings.READ_OPTIONS
+            values.get(name) != before.values.get(name)
+            for name in (*settings.READ_OPTIONS, "after")
         )
         recording = _read(source, values) if reread or not earlier else earlier.recording
         recording, draft = with_earlier_targets(recording, before.view if before else None)
@@ -140,6 +143,7 @@ class CalibrationPage(FilePage):
         """Calibrate with the settings and corrections of a saved calibration."""
         (saved,) = source.saved
         values = reading_values(saved, values)
+        source = replace(source, schedules=schedule_in(saved) or source.schedules)
         recording = _read(source, values)
         values |= fitting_values(saved, recording)
         cal = with_saved_choices(_calibrate(recording, values), saved)
@@ -148,7 +152,8 @@ class CalibrationPage(FilePage):
 
 
 def _read(source: InputFile, values: Values) -> Recording:
-    recording = read(source.content, name=source.name, **settings.reading_options(values))
+    options = settings.reading_options(values) | schedule_options(source, values)
+    recording = read(source.content, name=source.name, **options)
     return replace(recording, **source.metadata)
 
 

@@ -12,6 +12,7 @@ from bril_viz.app.file_page import FilePage
 from bril_viz.app.form import FormField, Values
 from bril_viz.app.inputs import InputFile, PageResult, sort_out
 from bril_viz.app.page import written_by
+from bril_viz.app.schedules import schedule_options
 from bril_viz.calibration.restore import with_saved_choices
 from bril_viz.calibration.saved import SavedCalibration
 from bril_viz.cohort.exclusions import Exclusions
@@ -48,7 +49,10 @@ class CohortPage(FilePage):
         "See every recording at a glance, worst first. Set rules of exclusion, and get the table "
         "and the paragraph for your paper."
     )
-    formats = "A recording of each participant, or one table with a column that names them."
+    formats = (
+        "A recording of each participant, or one table with a column that names them. Add one "
+        "schedule of targets for all, or one for each that is named after the recording."
+    )
     sections = (settings.with_column(_BY), *settings.CALIBRATION_SECTIONS[1:])
     other_names = settings.OTHER_NAMES
     takes_several = True
@@ -82,7 +86,7 @@ class CohortPage(FilePage):
             progress=lambda done, total: self.post_progress(
                 f"{done:,} of {total:,} recordings done…"
             ),
-            **settings.reading_options(values),
+            **settings.reading_options(values) | schedule_options(source, values),
             **settings.fitting_options(values),
         )
         if len(cohort.failures) == len(cohort):

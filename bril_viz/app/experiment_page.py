@@ -13,6 +13,7 @@ from bril_viz.app.inputs import InputFile, PageResult, sort_out
 from bril_viz.app.page import written_by
 from bril_viz.app.parts import fill, tag
 from bril_viz.app.saved import only_one
+from bril_viz.app.schedules import schedule_options
 from bril_viz.calibration.applying.calibrated import CalibratedMapping
 from bril_viz.drift.estimate import estimate_drift
 
@@ -95,6 +96,7 @@ class ExperimentPage(FilePage):
         in_degrees = values.get("degrees", False)
         assert mapping is not None
         options: dict[str, Any] = settings.reading_options(values) | {"name": source.name}
+        options |= schedule_options(source, values)
         mapped = mapping.apply(source.content, "deg" if in_degrees else "screen", **options)
         drift = estimate_drift(mapped) if values.get("drift") else None
         view = ExperimentView(mapped, mapping, in_degrees, drift)

@@ -1,6 +1,7 @@
 """A page on which the user drops a file or picks an example, and sets how it is read."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
@@ -13,6 +14,7 @@ from bril_viz.app.inputs import InputFile, PageResult, drop_zone
 from bril_viz.app.page import AppPage
 from bril_viz.app.parts import MAX_PREVIEW_ROWS, button, column, fill, html, row, tag
 from bril_viz.app.question import Question
+from bril_viz.app.schedules import only_schedule, split_schedules, without_targets
 from bril_viz.app.worker import CancellableJob
 from bril_viz.core.advice import advice_of, options_in
 from bril_viz.gaze.recording import AmbiguousColumnsError
@@ -47,6 +49,8 @@ class FilePage(AppPage):
         """The file that the form is about."""
         self._saved: tuple[Any, ...] = ()
         """The corrections that the user has in a file."""
+        self._schedules: Sequence[InputFile] = ()
+        """Schedules that were dropped before any recording."""
         self.form = Form(self.sections, self._apply, self._cancel)
         labels = {name: field.label for name, field in self.form.fields.items()}
         columns = [name for name, field in self.form.fields.items() if field.kind == "column"]
@@ -84,9 +88,23 @@ class FilePage(AppPage):
     def open(self, files: Sequence[InputFile]) -> None:
         """Show the files of one drop, or say why they cannot be shown."""
         try:
-            self.receive(files)
+            files, schedules = split_schedules(files) if self.takes_several else (files, [])
+            self._schedules = schedules or self._schedules
+            if files:
+                self.receive(files)
+            else:
+                self._add_schedules()
         except ValueError as error:
             self.notify(error)
+
+    def _add_schedules(self) -> None:
+        """Lay schedules that were dropped alone on the file at hand, or let them wait for one."""
+        if (source := self._source or (self.result and self.result.source)) is None:
+            self.notify(f"{self._schedules[0].name} is a schedule. Now drop the recording.", "info")
+            return
+        is_on_show = self.result is not None and self.result.source is source
+        values = without_targets(self.result.values) if self.result and is_on_show else None
+        self.load(replace(source, saved=()), values)
 
     def receive(self, files: Sequence[InputFile]) -> None:
         """Decide what to do with the files of one drop."""
@@ -96,6 +114,12 @@ class FilePage(AppPage):
         """Show `source`. A new file keeps only the settings that describe the set-up."""
         if values is None:
             values = self.form.persistent_values(self.result.values) if self.result else {}
+        if self._schedules:
+            schedules, self._schedules = self._schedules, ()
+            source = replace(
+                source, schedules=schedules if source.members else only_schedule(schedules)
+            )
+            values = without_targets(values)
         self._question.close()
         self.run_in_background(
             f"Working on {source.name}…",
@@ -110,6 +134,7 @@ class FilePage(AppPage):
             self._guard_tab()
 
     def _example(self, name: str) -> None:
+        self._schedules = ()
         self.run_in_background(
             "Making the example…", self.examples[name], lambda made: self.load(*made)
         )

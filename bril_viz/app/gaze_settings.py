@@ -49,6 +49,8 @@ _WINDOW = (
 _PATTERN = FormField(
     "targets", "Message pattern", placeholder="such as DOT {x} {y}", persistent=True, width=224
 )
+_AFTER = FormField("after", "Onsets count from", placeholder="such as movie*", width=168)
+_SCHEDULE_HINT = "For a schedule that you dropped with the recording."
 _POINTS = FormField("target_points", "Points", "choice", options=get_args(Points))
 _FIT = (
     FormField("method", "Method", "choice", "joint", get_args(Method)[1:], persistent=True),
@@ -74,6 +76,7 @@ RARE_SECTIONS = (
 )
 READING_SECTIONS = (
     FormSection("Samples", (_EYE, _PATTERN, _POINTS), _PATTERN_HINT),
+    FormSection("Schedule", (_AFTER,), _SCHEDULE_HINT),
     *RARE_SECTIONS,
 )
 CALIBRATION_SECTIONS = (
@@ -81,6 +84,7 @@ CALIBRATION_SECTIONS = (
     FormSection("Screen", _SCREEN, "For results in degrees. With square pixels, skip the heights."),
     FormSection("Samples", (_EYE, *_WINDOW), "Times count from each target's onset."),
     FormSection("Targets", (_PATTERN, _POINTS), _PATTERN_HINT),
+    FormSection("Schedule", (_AFTER,), _SCHEDULE_HINT),
     FormSection("Fit", _FIT, "“independent” takes each target's largest group."),
     *RARE_SECTIONS,
 )

@@ -28,6 +28,8 @@ class InputFile:
     """For a cohort, all of its files. `content` is then that of the first."""
     saved: Sequence[SavedCalibration] = ()
     """Calibrations that were dropped with it, whose corrections it starts from."""
+    schedules: Sequence["InputFile"] = ()
+    """The schedule that was dropped with it, or for a cohort perhaps one for each recording."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,8 @@ from bril_viz.calibration.record import CalibrationRecord
 from bril_viz.core.advice import PYTHON, Advice, ByHost, Option, Spelling, joined, outside_app
 from bril_viz.core.markup import badge, counted, escape_text, length
 from bril_viz.diagnosis.findings import Diagnosis, Finding, as_paragraph
+from bril_viz.gaze.recording import Recording
+from bril_viz.gaze.target_columns import NoTargetsNote
 from bril_viz.solver.samples import WHOLE
 from bril_viz.solver.target import Target
 
@@ -47,10 +49,10 @@ NO_TARGETS = Advice(
     "No targets were found. If there were any, name their column with ",
     Option("target"),
     ", or give the pattern of their messages",
-    outside_app(" or a table of onsets"),
+    outside_app(" or a schedule"),
     " with ",
     Option("targets"),
-    ".",
+    outside_app(".", app=", or drop a schedule with the recording."),
 )
 
 
@@ -217,7 +219,13 @@ def source_of(cal: CalibrationRecord) -> str:
 
 def reading_notes(cal: CalibrationRecord) -> list[str]:
     """Return what was guessed about the file, or not found in it."""
-    return [*cal.recording.notes, *cal.frame.notes, *([NO_TARGETS] if is_one_cloud(cal) else [])]
+    needs_advice = is_one_cloud(cal) and not help_note(cal.recording)
+    return [*cal.recording.notes, *cal.frame.notes, *([NO_TARGETS] if needs_advice else [])]
+
+
+def help_note(recording: Recording) -> str | None:
+    """Return the note that shows what repeats in a recording without targets, if it has one."""
+    return next((note for note in recording.notes if isinstance(note, NoTargetsNote)), None)
 
 
 def _tables(cal: CalibrationRecord) -> list[pd.DataFrame]:

@@ -11,7 +11,7 @@ from bril_viz.calibration.calibrate import READING, calibrate
 from bril_viz.calibration.restore import with_saved_choices
 from bril_viz.calibration.result import Calibration
 from bril_viz.calibration.saved import SavedCalibration, StaleCorrectionsError
-from bril_viz.calibration.summary import NO_TARGETS, is_one_cloud
+from bril_viz.calibration.summary import NO_TARGETS, help_note, is_one_cloud
 from bril_viz.cohort.digest import digest
 from bril_viz.cohort.entry import ROW_VERSION, Entry
 from bril_viz.cohort.rows import entry_of
@@ -54,7 +54,7 @@ class RecordingTask:
     def __call__(self) -> Entry:
         cal = self.calibration()
         if is_one_cloud(cal) and not self.alone and self.options.get("target") is not False:
-            raise NoTargetsError(NO_TARGETS)
+            raise NoTargetsError(help_note(cal.recording) or NO_TARGETS)
         entry = entry_of(self.member.name, cal, self.key)
         return replace(entry, extra=self.then(cal)) if self.then else entry
 

@@ -126,7 +126,7 @@ def help_with_targets(recording: Recorded) -> Advice | None:
     by_name = Advice(
         "If each target has a name of its own, list the names in a table with the columns target, "
         "target_x and target_y (* is any text), and ",
-        ByHost(*[Advice(Option("targets", "positions.csv", "pass"))] * 2, "add it as the schedule"),
+        ByHost(*[Advice(Option("targets", "positions.csv", "pass"))] * 2, "drop it here"),
         ".",
     )
     movie = Advice(
@@ -135,7 +135,7 @@ def help_with_targets(recording: Recorded) -> Advice | None:
         ByHost(
             Advice(f"pass targets=bv.Schedule('movie.csv', after={best['family']!r})"),
             Advice(Option("targets", "movie.csv", "pass"), " ", Option("after", best["family"])),
-            Advice("add it as the schedule, with ", Option("after", best["family"])),
+            Advice("drop it here, with ", Option("after", best["family"])),
         ),
         ".",
     )

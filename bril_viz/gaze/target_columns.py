@@ -41,6 +41,10 @@ class TargetNote(Advice):
     """A note on a recording's targets, or their absence. It goes when other targets are given."""
 
 
+class NoTargetsNote(TargetNote):
+    """Says that no targets were found, and what in the file they could be."""
+
+
 def label_codes(table: pd.DataFrame) -> Ints:
     """Number the rows' targets in order of appearance, with -1 for none. Without any, all are 0."""
     return pd.factorize(table["target"])[0] if "target" in table else np.zeros(len(table), np.intp)

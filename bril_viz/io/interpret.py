@@ -10,7 +10,7 @@ from bril_viz.gaze.coordinates import Coordinates, unit_named
 from bril_viz.gaze.recording import Eye, Recording
 from bril_viz.gaze.repeats import help_with_targets
 from bril_viz.gaze.schedule import Schedule, as_schedule, is_pattern
-from bril_viz.gaze.target_columns import TargetNote, TargetSource, label_codes
+from bril_viz.gaze.target_columns import NoTargetsNote, TargetNote, TargetSource, label_codes
 from bril_viz.gaze.target_system import complete_from_gaze, overrule, stated_in
 from bril_viz.io.formats import describe_vendor
 from bril_viz.io.infer import assemble, remarks, review
@@ -108,7 +108,7 @@ def _interpret(table: RawTable, name: str, options: dict[str, Any]) -> Recording
     if not {"target", "target_x"} & table.roles.keys():
         recording = with_events_file(recording, table)
     if "target" not in recording.samples and (advice := help_with_targets(recording)):
-        note = TargetNote("No targets were found. ", advice)
+        note = NoTargetsNote("No targets were found. ", advice)
         return replace(recording, notes=(*recording.notes, note))
     return recording
 

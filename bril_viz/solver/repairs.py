@@ -95,7 +95,7 @@ def _showing(recording: Recording, sources: Ints, *others: str) -> Recording:
         # Presentations stand in for trials. They keep their numbers, which the user may have used.
         numbers = _schedule(recording).number_rows(len(recording)) + 1
         samples["trial"] = pd.arrays.IntegerArray(numbers, numbers == 0)
-    for name in samples.columns.intersection(["target", *POSITION, *others]):
+    for name in samples.columns.intersection(["target", *POSITION, "showing", *others]):
         column = samples[name]
         if column.dtype.kind in "iu":
             column = column.astype("Int64")  # Otherwise a missing value makes label 3 into 3.0.

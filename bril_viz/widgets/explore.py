@@ -15,7 +15,7 @@ from bril_viz.drift.result import Drift
 from bril_viz.engine.estimator import BRIL
 from bril_viz.gaze.recording import AmbiguousColumnsError, Recording
 from bril_viz.hosts.notebook import Widget
-from bril_viz.io.read import read
+from bril_viz.io.read import read, with_given_targets
 from bril_viz.io.tables import names
 from bril_viz.outlying.result import Outliers
 from bril_viz.robust.mvch import MVCH
@@ -142,6 +142,8 @@ def _result_of(anything: Any, options: dict[str, Any]) -> Any:
             raise ValueError("This BRIL is not fitted. Call its fit(points), or pass the points.")
         return anything
     reading = {name: options.pop(name) for name in READING & options.keys()}
+    if isinstance(anything, Recording):
+        anything, reading = with_given_targets(anything, reading)
     if reading or isinstance(anything, str | bytes | os.PathLike) or hasattr(anything, "read"):
         anything = _read(anything, eye=options.pop("eye", None), **reading)
     elif isinstance(anything, pd.DataFrame):
