@@ -10,7 +10,7 @@ from bril_viz.depth.bagplot import Bag
 from bril_viz.scenes import shapes
 from bril_viz.scenes.aspect import on_one_scale
 from bril_viz.scenes.layers import Layer, Line, Link, Markers, Points
-from bril_viz.scenes.numbers import number, place
+from bril_viz.scenes.numbers import place
 from bril_viz.scenes.scene import Axis, Listing, Panel, Plot, Rows, Scene, Step
 
 _MAX_LABELS = 12
@@ -49,7 +49,7 @@ def bagplot_scene(table: Table, parts: Bag, factor: float) -> Scene:
     width = 8 if len(outliers) else 12
     panels: list[Panel] = [Plot(layers, *axes, 460, equal=equal, key="bagplot", width=width)]
     if len(outliers):
-        panels.append(_outlier_list(table, outliers, np.ptp(parts.bag, axis=0)))
+        panels.append(_outlier_list(table, outliers))
     return Scene([Step(caption, panels)], "Bagplot", _left_out(xy), rows=Rows(table.index))
 
 
@@ -59,9 +59,12 @@ def _farthest_first(xy: Floats, rows: Ints, parts: Bag) -> Ints:
     return rows[np.argsort(-distances, kind="stable")]
 
 
-def _outlier_list(table: Table, outliers: Ints, spreads: Floats) -> Listing:
+def _outlier_list(table: Table, outliers: Ints) -> Listing:
     """Return a table of all the outliers, in which a click selects one."""
-    cells = [[str(table.index[row]), *map(number, table.values[row], spreads)] for row in outliers]
+    cells = [
+        [str(table.index[row]), *(f"{value:.6g}" for value in table.values[row])]
+        for row in outliers
+    ]
     links = [Link(rows=row) for row in outliers[:, None]]
     return Listing(["Outlier", *table.columns], cells, links, height=460, key="outliers", width=4)
 

@@ -255,6 +255,8 @@ class Backdrop:
             reach = 1.1 * float(radii[near].max()) or least
             return ((-reach, reach),) * 2, centre
         low, high = points[near].min(axis=0), points[near].max(axis=0)
+        if self.p == 2 and not self.equal:  # A circle can reach far beyond the narrower column.
+            low, high = np.clip([low, high], *np.transpose(self.whole))
         pads = _CLOSEUP_MARGIN * (high - low)
         if self.equal:
             pads[:] = pads.max() or least

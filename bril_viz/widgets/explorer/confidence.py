@@ -44,7 +44,9 @@ def step(backdrop: Backdrop, region: LazyRegion) -> Step:
         "around it holds the true mode, provided that the right group won."
     )
     panels = partial(_panels, backdrop, region)
-    return Step(caption, panels, "Confidence", stage="Result", key="confidence", part="Confidence")
+    return Step(
+        caption, panels, "Confidence", "Confidence region", "Result", key="confidence", part="95%"
+    )
 
 
 def _panels(backdrop: Backdrop, compute: LazyRegion) -> list[Panel]:
