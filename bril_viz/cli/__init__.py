@@ -12,6 +12,7 @@ from bril_viz import __version__
 
 COMMANDS = {
     "lab": "open JupyterLab on a copy of the example notebooks",
+    "handout": "write the course's lessons without their solutions",
     "app": "serve the point-and-click app on this computer",
     "calibrate": "calibrate recordings and print what was found",
     "quality": "print the accuracy, precision and loss of recordings",

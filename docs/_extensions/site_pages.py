@@ -35,7 +35,6 @@ PAGES = {
 
 _RELATIVE_LINK = re.compile(r"(?<=\]\()(?!\w+:)[^)#\s]+(?=(#[^)\s]*)?\))")
 _SOLUTION = re.compile(r"(.*)```python\n(.*?)\n```(.*)", re.DOTALL)
-_EMPTY_ANSWER = "# Your answer"
 _IN_NO_TOCTREE = "---\norphan: true\n---\n"
 
 _NOTE = """```{{container}} site-note
@@ -70,7 +69,7 @@ def page_cells(cell: NotebookNode) -> Iterator[NotebookNode]:
         choices = {each.name: each["values"] for each in cell.metadata.site_choices}
         yield hidden_cell(f"site_kernel.choices.update({choices!r})")
         yield cell
-    elif cell.source != _EMPTY_ANSWER:
+    elif "answer" not in cell.metadata.get("tags", ()):  # Readers cannot fill it in here.
         yield cell
 
 
