@@ -41,7 +41,7 @@ class Region(Record):
 
     See Also
     --------
-    bril_viz.BRIL.confidence_region : The region of a fit's main mode.
+    bril_viz.BRIL : Its method confidence_region gives the region of a fit's main mode.
     """
 
     centre: Floats
