@@ -65,7 +65,7 @@ def last_value(code, names):
 
 @cache
 def lesson(number):
-    """Run a lesson without its pictures. Return its variables, its empty cells and its solutions."""
+    """Run a lesson without its pictures. Return its variables, empty cells and solutions."""
     (path,) = (ROOT / "notebooks").glob(f"course_{number}_*.ipynb")
     names, empty, solutions = {"display": id}, [], []
     with mock.patch.multiple(bv, explore=mock.DEFAULT, depth_lab=mock.DEFAULT, tour=mock.DEFAULT):
