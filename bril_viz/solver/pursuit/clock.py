@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bril_viz.core.arrays import Floats, Mask
+from bril_viz.solver.mapping.kinds import terms
 from bril_viz.solver.pursuit.model import FollowingModel
 from bril_viz.solver.pursuit.search import Following, find_following
 
@@ -16,9 +17,11 @@ MAX_KNOTS = 300
 """The comparison is made on at most this many knots, so it takes no longer in a long recording."""
 MIN_OVERLAP = 0.5
 """A shift counts if a target was shown for this share of the knots."""
-SAME_FIT, SLACK = 1.5, 0.003
-"""A shifted path fits as well if it leaves at most this many times as much unexplained, plus this
+SAME_FIT, SLACK = 1.1, 0.003
+"""Two shifts fit equally well if one leaves at most this many times as much unexplained, plus this
 share of the variance, which the steps between the shifts can cost."""
+MAX_DIFFERENCE = 0.05
+"""A path resembles itself at a shift if an affine map explains all but this share of it."""
 MIN_LOG_ODDS = 10.0
 """A shifted path must fit by this much better, since it is the best of many that were tried."""
 MIN_OTHER_MAPPING = 0.25
@@ -41,7 +44,9 @@ def doubt_clock(model: FollowingModel, following: Following) -> ClockDoubts:
 
 
 def _better_shift(model: FollowingModel, following: Following) -> float | None:
-    unexplained, _ = _compare(model, following.lag, np.ones(len(model.pieces), bool))
+    # Gaze far off the screen would otherwise decide the fit.
+    gaze = ((model.pieces.gaze - model.gaze_centre) / model.gaze_scale).clip(-3, 3)
+    unexplained, _ = _compare(model, model.pieces.times - following.lag, gaze)
     # Of the equally good shifts of a path that repeats itself, the smallest is the likeliest.
     shift = _smallest(SHIFTS[unexplained <= 1.1 * unexplained.min() + SLACK])
     if shift is None or abs(shift) < MIN_SHIFT:
@@ -55,28 +60,28 @@ def _better_shift(model: FollowingModel, following: Following) -> float | None:
 def _twin(model: FollowingModel, lag: float, followed: Mask) -> float | None:
     if not followed.any():
         return None
-    unexplained, moved = _compare(model, lag, followed)
-    as_good = unexplained <= SAME_FIT * unexplained[np.abs(SHIFTS).argmin()] + SLACK
-    return _smallest(SHIFTS[as_good & (moved > MIN_OTHER_MAPPING) & (np.abs(SHIFTS) > MIN_SHIFT)])
+    times = model.pieces.times[followed] - lag
+    path = np.nan_to_num((model.motion.at(times) - model.centre) / model.scale)
+    unexplained, moved = _compare(model, times, path)
+    is_twin = (unexplained < MAX_DIFFERENCE) & (moved > MIN_OTHER_MAPPING)
+    return _smallest(SHIFTS[is_twin & (np.abs(SHIFTS) > MIN_SHIFT)])
 
 
 def _smallest(shifts: Floats) -> float | None:
     return float(shifts[np.abs(shifts).argmin()]) if len(shifts) else None
 
 
-def _compare(model: FollowingModel, lag: float, wanted: Mask) -> tuple[Floats, Floats]:
-    """Fit an affine map from the gaze of these pieces to the path at each shift.
+def _compare(model: FollowingModel, times: Floats, points: Floats) -> tuple[Floats, Floats]:
+    """Fit an affine map from these points to the path at their times, less each shift.
 
     Return the share of the path's variance that each fit leaves unexplained, and the root mean
     square distance by which each shift moves the target, in radii of the path.
     """
-    times, gaze = model.pieces.times[wanted].ravel(), model.pieces.gaze[wanted].reshape(-1, 2)
-    thinned = slice(None, None, len(times) // MAX_KNOTS + 1)
-    # Gaze far off the screen would otherwise decide the fit.
-    gaze = ((gaze[thinned] - model.gaze_centre) / model.gaze_scale).clip(-3, 3)
-    target = (model.motion.at(times[thinned] - lag - SHIFTS[:, None]) - model.centre) / model.scale
+    thinned = slice(None, None, times.size // MAX_KNOTS + 1)
+    times, points = times.ravel()[thinned], points.reshape(-1, 2)[thinned]
+    target = (model.motion.at(times - SHIFTS[:, None]) - model.centre) / model.scale
     shown = np.isfinite(target[..., 0])
-    counts, design = shown.sum(axis=1).clip(1), np.column_stack([np.ones(len(gaze)), gaze])
+    counts, design = shown.sum(axis=1).clip(1), terms(points, "affine")
     moved = np.nansum(np.square(target - target[np.abs(SHIFTS).argmin()]), axis=(1, 2)) / counts
     target = np.nan_to_num(target)
     products = np.tensordot(shown, design[:, :, None] * design[:, None], 1) + 1e-9 * np.eye(3)
