@@ -122,7 +122,7 @@ def _of_stretch(stretch: Stretch, unit: ReportingUnit) -> dict[str, Any]:
         "accuracy": unit.between(stretch.landed, samples.position),
         "offset": unit.between(convert(stretch.location), samples.position),
     }
-    rows = np.flatnonzero(stretch.followed & np.isfinite(samples.points[:, 0]))
+    rows = stretch.look_rows
     if unit.mapping is None or not len(rows):
         return row
     held_still = unit.mapping.transform(samples.points[rows]) - stretch.offsets[rows]

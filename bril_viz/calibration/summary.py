@@ -11,7 +11,7 @@ from bril_viz.calibration.record import CalibrationRecord
 from bril_viz.core.advice import PYTHON, Advice, ByHost, Option, Spelling, joined, outside_app
 from bril_viz.core.markup import badge, counted, escape_text, length
 from bril_viz.diagnosis.findings import Diagnosis, Finding, as_paragraph
-from bril_viz.gaze.recording import Recording
+from bril_viz.gaze.recording import Recording, motion_of
 from bril_viz.gaze.target_columns import NoTargetsNote
 from bril_viz.solver.samples import WHOLE
 from bril_viz.solver.target import Target
@@ -33,6 +33,7 @@ _LENGTHS = {
 _MEANINGS = {
     "chosen by": "what decided which samples are the look: their number, the grid, or you",
     "share": "the part of the valid samples on which the estimate rests",
+    "followed": "the part of the valid samples in which the gaze went with the moving target",
     "runner-up": "that of the largest group in another place",
     "left-out error": "the look's distance from the target, under a mapping fitted to the others",
     "offset": "the look's distance from the target as recorded",
@@ -66,6 +67,8 @@ def headline(cal: CalibrationRecord) -> str:
         for word in ("ok", "check", "unreliable", "dropped")
         if word in verdicts
     )
+    if motion_of(cal.recording):
+        return f"a moving target in {len(verdicts):,} stretch{'es' * (len(verdicts) > 1)}: {tally}"
     return f"{counted(len(verdicts), 'target')}: {tally}"
 
 
@@ -111,6 +114,8 @@ def shown_diagnosis(cal: CalibrationRecord) -> Diagnosis:
 def short_table(cal: CalibrationRecord) -> pd.DataFrame:
     """Return the table's main columns as text, without those that are empty."""
     table, degrees = cal.table, cal.reporting_unit.unit == "deg"
+    if motion_of(cal.recording):
+        return _stretches_table(table, degrees)
     short = {
         "target": table["target"].map(str),
         "verdict": table["verdict"],
@@ -124,10 +129,26 @@ def short_table(cal: CalibrationRecord) -> pd.DataFrame:
         table = table.drop(columns="accuracy")
     for name, title in _LENGTHS.items():
         if name in table and table[name].notna().any():
-            short[title] = (
-                _formatted(table[name], "{:.2f}°") if degrees else figures(table[name], 3)
-            )
+            short[title] = _lengths(table[name], degrees)
     return pd.DataFrame(short)
+
+
+def _stretches_table(table: pd.DataFrame, degrees: bool) -> pd.DataFrame:
+    short = {"target": table["target"].map(str), "verdict": table["verdict"], "kind": table["kind"]}
+    if table["onset"].notna().any():
+        short["onset"] = _formatted(table["onset"], "{:.1f} s")
+    short["samples"] = table["samples"].map("{:,}".format)
+    short["lost"] = _formatted(table["loss"], "{:.0%}")
+    short["followed"] = _formatted(table["share"], "{:.0%}")
+    short["used"] = table["used"].map({True: "yes", False: "no"})
+    for name in ("accuracy", "offset"):
+        if name in table and table[name].notna().any():
+            short[_LENGTHS[name]] = _lengths(table[name], degrees)
+    return pd.DataFrame(short)
+
+
+def _lengths(values: pd.Series, degrees: bool) -> pd.Series:
+    return _formatted(values, "{:.2f}°") if degrees else figures(values, 3)
 
 
 def table_key(cal: CalibrationRecord) -> str:

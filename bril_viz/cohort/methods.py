@@ -33,6 +33,7 @@ _ACTIONS = {
     "choose": "chose the cluster for",
     "select": "selected the samples for",
     "drop": "discarded the data for",
+    "keep": "kept, whether or not it seemed to follow, the gaze for",
     "drop_trial": "excluded",
 }
 _COUNTS = ("targets", "samples", "valid_samples", "fitted_targets", "doubted_targets")
@@ -54,8 +55,11 @@ def methods_paragraph(cohort: CohortRecord | CalibrationRecord) -> str:
     done = table[table["verdict"] != FAILED]
     parts = [_recordings(table, done)]
     if len(done):
-        done = done.astype(dict.fromkeys(_COUNTS, int))
-        parts += [_samples(done, len(table)), _tracker(done), _estimator(done), _grid(cohort, done)]
+        # Rows that an earlier release stored are all of targets that stand still.
+        moving = done.reindex(columns=["moving"])["moving"].eq(True)
+        done = done.astype(dict.fromkeys(_COUNTS, int)).assign(moving=moving)
+        parts += [_samples(done, len(table)), _tracker(done), _estimator(done[~moving])]
+        parts += [_grid(cohort, done), _pursuit(done[moving], len(done))]
         parts += [_corrections(done), _mapping(done), _verdicts(cohort, done)]
         parts += [_exclusions(cohort, done), _quality(done[~done["excluded"]], len(table))]
     return " ".join(filter(None, parts))
@@ -79,12 +83,19 @@ def _samples(done: pd.DataFrame, n_recordings: int) -> str:
     text += _EYES.get(eyes.pop(), "") if len(eyes) == 1 else ""
     if done["targets"].max() > 1:
         each = " each" if len(done) > 1 else ""
-        text += f" on {_span(done['targets'])} calibration targets{each}"
+        text += f" on {_span(done['targets'])} {_targets_word(done, 'calibration targets')}{each}"
     if window := done["settings"].iloc[0]["window"]:
         stop = "onwards" if window[1] is None else f"to {window[1]:g} ms"
         text += f", from {window[0]:g} ms {stop} after each target's onset"
     lost = 1 - done["valid_samples"].sum() / max(done["samples"].sum(), 1)
     return f"{text}; {lost:.1%} of them were lost or invalid and were excluded."
+
+
+def _targets_word(done: pd.DataFrame, standing: str) -> str:
+    """Return the word for what the recordings' rows are: targets, or stretches of a path."""
+    if done["moving"].all():
+        return "stretches of a moving target's path"
+    return f"{standing} or stretches of a path" if done["moving"].any() else standing
 
 
 def _span(counts: pd.Series) -> str:
@@ -116,6 +127,8 @@ def _tracker(done: pd.DataFrame) -> str:
 
 
 def _estimator(done: pd.DataFrame) -> str:
+    if not len(done):
+        return ""
     settings = done["settings"].iloc[0]
     vote = "a vote among subsamples, " if done["voted"].all() else ""
     consensus = (
@@ -144,6 +157,23 @@ def _grid(cohort: CohortRecord, done: pd.DataFrame) -> str:
         among = counted(done["targets"].sum(), "target") if len(done) > 1 else "them"
         text += f"; on {by_grid:,} of {among} this chose a cluster other than the largest"
     return f"{text}."
+
+
+def _pursuit(moving: pd.DataFrame, n_recordings: int) -> str:
+    if not len(moving):
+        return ""
+    where = "" if len(moving) == n_recordings else f" in {counted(len(moving), 'recording')}"
+    text = (
+        f"The target's path{where} was divided into glides and stops. The lag of the gaze and the "
+        "stretches on which it followed the target were estimated jointly, with a mixture model "
+        f"of following and looking elsewhere, as implemented in bril_viz {__version__}; "
+        f"{moving['followed_stretches'].sum():,.0f} of {moving['targets'].sum():,} stretches were "
+        "followed at least in part."
+    )
+    if len(lags := moving["lag_ms"].dropna()):
+        spread = f" on average (range {lags.min():.0f} to {lags.max():.0f})" * (len(lags) > 1)
+        text += f" The lag was {lags.mean():.0f} ms{spread}."
+    return f"{text} Data quality is that of the gaze relative to the target, one lag earlier."
 
 
 def _corrections(done: pd.DataFrame) -> str:
@@ -187,7 +217,7 @@ def _mapping(done: pd.DataFrame) -> str:
         return ""
     text = f"The mapping from tracker to screen coordinates was {_tally(kinds, len(done))}"
     if len(fitted):
-        text += f", fitted to {_span(fitted['fitted_targets'])} targets"
+        text += f", fitted to {_span(fitted['fitted_targets'])} {_targets_word(fitted, 'targets')}"
     if doubted := fitted["doubted_targets"].sum():
         text += f", leaving out {doubted:,} that did not pass the checks"
         text += " in all" if len(done) > 1 else ""
@@ -261,8 +291,9 @@ def _quality(kept: pd.DataFrame, n_recordings: int) -> str:
         if figures := _figures(rows, FIGURE_WORDS):
             sentences.append(f"For the samples{whose} {GAZE_WORDS[gaze]}, {figures}.")
         if figures := _figures(rows, _ROBUST_WORDS):
+            looks = "stretches followed" if rows["moving"].all() else "estimated fixations"
             sentences.append(
-                "Within the estimated fixations alone, which held "
+                f"Within the {looks} alone, which held "
                 f"{rows['robust_share'].mean():.0%} of the valid samples, {figures}."
             )
         sentences += _errors(rows, rows["unit"].iloc[0])
@@ -288,6 +319,12 @@ def _errors(rows: pd.DataFrame, unit: str) -> list[str]:
         "and its estimated fixation under a mapping fitted to the other targets,",
         "expected_error": "The error that the package expects of later gaze after mapping",
     }
+    if rows["moving"].all():
+        starts["offset"] = "As recorded, the mean offset on the stretches that were followed"
+        starts["left_out_error"] = (
+            "The mean leave-one-out error, which is the offset of the gaze on a stretch under a "
+            "mapping fitted to other stretches,"
+        )
     endings = {"left_out_error": _at_most(rows, "max_left_out_error", unit)}
     return [
         f"{start} was {_spread(rows, name, unit)}{endings.get(name, '')}."

@@ -15,8 +15,10 @@ from bril_viz.cohort.entry import Entry
 from bril_viz.cohort.excerpt import excerpt_of
 from bril_viz.core.advice import Advice, joined
 from bril_viz.core.arrays import Floats
+from bril_viz.gaze.recording import motion_of
 from bril_viz.quality.figures import ROBUST, STANDARD, quality_table
 from bril_viz.solver.corrections import OF_TARGETS
+from bril_viz.solver.pursuit.record import Stretch
 from bril_viz.solver.target import Target
 
 FIGURES: tuple[str, ...] = (*STANDARD, *ROBUST)
@@ -76,6 +78,9 @@ def _method(cal: CalibrationRecord, table: list[dict[str, Any]]) -> dict[str, An
         "samples": sum(len(own) + cal.recording.count_absent(own) for own in rows),
         "valid_samples": sum(target.samples.n_valid for target in cal.targets),
         "joint": cal.options.method == "joint" and bool(cal.grid and cal.grid.found),
+        "moving": bool(motion_of(cal.recording)),
+        "followed_stretches": sum(isinstance(t, Stretch) and t.share > 0 for t in cal.targets),
+        "lag_ms": cal.lag_ms,
         "voted": any(t.clusters.trace.vote for t in cal.targets if t.clusters),
         "fitted_targets": len(used) if fitted else 0,
         "doubted_targets": sum(fitted and t.has_point_pair and not t.used for t in cal.targets),

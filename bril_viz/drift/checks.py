@@ -9,7 +9,8 @@ from bril_viz.core.arrays import Floats, Ints, Mask, Record
 from bril_viz.core.jit import jit
 from bril_viz.drift.clock import Clock
 from bril_viz.drift.inputs import require_screen_units, targets_as_gaze
-from bril_viz.gaze.recording import Recording
+from bril_viz.gaze.motion import USUAL_LAG
+from bril_viz.gaze.recording import Recording, motion_of
 from bril_viz.gaze.schedule import Presentations
 
 MAX_PLACES = 6
@@ -66,7 +67,10 @@ def find_checks(recording: Recording, clock: Clock) -> Checks:
                 *(Option("targets", verb="pass"), "."),
             )
         )
-    starts, stops, targets = _presentations(schedule, clock)
+    motion = motion_of(recording)
+    starts, stops, targets = (
+        (motion.starts, motion.stops, motion.middles) if motion else _presentations(schedule, clock)
+    )
     targets = targets_as_gaze(recording, targets)
     times = (clock.elapsed[starts] + clock.elapsed[stops - 1]) / 2
     valid = np.flatnonzero(np.isfinite(eye.x))
@@ -80,6 +84,10 @@ def find_checks(recording: Recording, clock: Clock) -> Checks:
     picked = first[:, None] + slots * available[:, None] // np.maximum(counts, 1)[:, None]
     rows = valid.take(picked, mode="clip")
     gaze = np.stack([eye.x[rows], eye.y[rows]], axis=-1)
+    if motion:
+        # Each stretch of a path is a check, once the target's motion is taken out of the gaze.
+        path = motion.at(motion.elapsed[rows] - USUAL_LAG) - motion.middles[:, None]
+        gaze -= _steps_as_gaze(recording, motion.middles.mean(axis=0), np.nan_to_num(path))
     steps = np.linalg.norm(np.diff(gaze, axis=1), axis=-1)[slots[1:] < counts[:, None]]
 
     extent = _extent(recording, valid, targets)
@@ -88,6 +96,13 @@ def find_checks(recording: Recording, clock: Clock) -> Checks:
     places, shares = _resting_places(gaze, counts, radius)
     require_screen_units(recording, places[:, 0], targets)
     return Checks(starts, stops, times, targets, places, shares, radius, extent)
+
+
+def _steps_as_gaze(recording: Recording, centre: Floats, steps: Floats) -> Floats:
+    """Convert steps that the target takes around `centre` to the coordinate system of the gaze."""
+    size = float(np.abs(steps).max()) or 1.0
+    ends = targets_as_gaze(recording, centre + size * np.array([[0, 0], [1, 0], [0, 1]]))
+    return steps @ (ends[1:] - ends[0]) / size
 
 
 def _extent(recording: Recording, valid: Ints, targets: Floats) -> float:

@@ -14,6 +14,7 @@ from bril_viz.calibration.record import CalibrationRecord
 from bril_viz.core.arrays import Floats, Ints, Mask
 from bril_viz.gaze.quality import BCEA_LEVEL
 from bril_viz.quality.validation import latest_validation
+from bril_viz.solver.pursuit.record import Stretch
 from bril_viz.solver.target import Target
 
 SPATIAL = ("accuracy", "rms_s2s", "sd", "bcea")
@@ -47,16 +48,18 @@ def quality_table(cal: CalibrationRecord) -> pd.DataFrame:
             n_valid = int(np.isfinite(points[:, 0]).sum())
             expected = len(own) + recording.count_absent(own)
             duration = _duration(seconds, own, continues, interval)
-            position = target.samples.position
+            position, seen = target.samples.position, convert(points)
             if gaze == RAW:
                 position = np.full(2, np.nan)
             elif cal.frame.geometry:
                 position = cal.frame.geometry.to_degrees(position)
+            if isinstance(target, Stretch):
+                seen = seen - (_path_of(target, cal) - position)
             rows.append(
                 {
                     "eye": eye,
                     "target": target.name,
-                    **_standard_and_robust(target, convert(points), position, continues, unit),
+                    **_standard_and_robust(target, seen, position, continues, unit),
                     "loss": 1 - n_valid / expected if expected else np.nan,
                     "invalid": 1 - n_valid / len(own) if len(own) else np.nan,
                     "effective_hz": n_valid / duration if duration > 0 else np.nan,
@@ -118,6 +121,15 @@ def _conversion(cal: CalibrationRecord, gaze: str) -> tuple[Callable[[Floats], F
     return to_targets, frame.unit or cal.recording.units or "screen units"
 
 
+def _path_of(stretch: Stretch, cal: CalibrationRecord) -> Floats:
+    """Return where the moving target was one lag before each sample, in degrees if possible.
+
+    Its motion is taken out of the gaze, where it would count as imprecision.
+    """
+    path = stretch.samples.position + stretch.offsets
+    return cal.frame.geometry.to_degrees(path) if cal.frame.geometry else path
+
+
 def _continues(target: Target) -> Mask:
     """Tell for each sample whether it is the next row of the same presentation."""
     samples = target.samples
@@ -140,9 +152,11 @@ def _standard_and_robust(
 ) -> dict[str, Any]:
     """Return the spatial figures of all samples, and those of the look at the target alone."""
     figures = _spatial(points, position, follows, unit)
-    if target.evidence and figures:
+    if isinstance(target, Stretch) and figures:
+        figures["robust_share"] = 0.0  # A stretch that was not followed has no look.
+    if len(rows := target.look_rows) and figures:
         look = np.full_like(points, np.nan)
-        look[target.evidence.main.rows] = points[target.evidence.main.rows]
+        look[rows] = points[rows]
         robust = _spatial(look, position, follows, unit)
         figures |= {f"robust_{name}": value for name, value in robust.items()}
         figures["robust_share"] = np.isfinite(look).sum() / np.isfinite(points).sum()

@@ -101,6 +101,11 @@ class Target:
         return self.evidence.main.location if self.evidence else np.full(2, np.nan)
 
     @property
+    def look_rows(self) -> Ints:
+        """The positions among its samples of those that the estimate rests on."""
+        return self.evidence.main.rows if self.evidence else np.empty(0, np.intp)
+
+    @property
     def labels(self) -> Ints:
         """The number of each sample's group, or -1."""
         labels = np.full(len(self.samples.rows), -1)

@@ -50,7 +50,7 @@ def _doubts(solution: Solution, pursuit: Pursuit) -> Iterator[Finding]:
             "are the screen's. If they are not, the mapping is turned.",
             "Next time, let the target stop or change its direction.",
         )
-    if clock.twin is not None and following.turn > MAX_TURN and not fit.on_screen:
+    if fit.mapping and not fit.on_screen and clock.twin is not None and following.turn > MAX_TURN:
         yield suspicion(
             "path_repeats",
             "check",

@@ -9,7 +9,7 @@ from bril_viz.core.advice import Advice, ByHost, advice_of
 from bril_viz.core.arrays import Floats
 from bril_viz.core.options import positive
 from bril_viz.gaze.quality import pixels_per_degree as scale_of_screen
-from bril_viz.gaze.recording import Recording, Screen
+from bril_viz.gaze.recording import Recording, Screen, motion_of
 from bril_viz.gaze.units import Geometry, find_geometry, gaze_to_targets
 from bril_viz.solver.mapping.kinds import IDENTITY, ScreenMapping, fit_mapping
 from bril_viz.solver.samples import Samples
@@ -66,6 +66,8 @@ def frame_of(
     """Work out the frame. If degrees are asked for and the unit is in doubt, raise a ValueError."""
     known = described_screen(screen, recording)
     positions = np.array([each.position for each in samples])
+    if motion := motion_of(recording):
+        positions = motion.positions[np.isfinite(motion.positions[:, 0])]
     has_positions = np.isfinite(positions).any()
     coordinates, option = recording.target_coordinates, "target_units"
     if not has_positions:

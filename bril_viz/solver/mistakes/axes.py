@@ -87,13 +87,15 @@ def _correction_of(solution: Solution) -> _Correction | None:
     mapping, frame, grid = solution.mapping, solution.problem.frame, solution.grid
     if mapping is None or mapping is frame.as_recorded or (grid and not grid.plausible):
         return None
+    if solution.pursuit and not solution.pursuit.following.beats_chance:
+        return None
     raw = _anchors(solution, mapping)
     screen, recorded = mapping.transform(raw), frame.as_recorded.transform(raw)
     if not (np.isfinite(screen).all() and determines(screen, "affine")):
         return None
     positions = np.array([target.samples.position for target in solution.targets]).reshape(-1, 2)
     positions = positions[np.isfinite(positions).all(axis=1)]
-    if len(positions) < 3:
+    if len(positions) < 3 or solution.pursuit:
         positions = screen
     centre = (positions.min(axis=0) + positions.max(axis=0)) / 2
     affine = np.linalg.lstsq(terms(screen - centre, "affine"), recorded)[0]
@@ -106,6 +108,8 @@ def _correction_of(solution: Solution) -> _Correction | None:
 def _anchors(solution: Solution, mapping: ScreenMapping) -> Floats:
     """Return raw gaze at which the mapping holds: the looks, or else the inner samples."""
     looks = np.array([target.location for target in solution.targets if target.used])
+    if solution.pursuit:
+        looks = solution.pursuit.anchors[0]
     if len(looks) >= 3:
         return looks
     recording = solution.problem.recording

@@ -12,9 +12,13 @@ from bril_viz.solver.mapping.kinds import ScreenMapping, fit_mapping, terms
 from bril_viz.solver.mapping.shrinkage import shrunk_mapping
 from bril_viz.solver.pursuit.pieces import KNOTS, Pieces
 
+MIN_PIECES = 3
+"""Fewer pieces span no area, as fewer targets do not."""
 MIN_WIDTH = 0.1
 """A path that is narrower than this share of its length lies along one line, as far as noisy gaze
 can tell."""
+MIN_STRENGTH = 0.05
+"""Curvature is fitted only if its least known part is known this well, relative to the best."""
 MAX_RECORDED_MISS = 0.25
 """Gaze is on the screen already if it lies this near the target unmapped, in radii of the path."""
 MAX_DEVIATIONS = 4.0
@@ -45,10 +49,17 @@ class PathFit(Record):
     """How far the mapping would move with each second by which the lag were wrong."""
 
 
-def is_line(points: Floats) -> bool:
+def _is_line(points: Floats) -> bool:
     """Tell whether these points of a path lie along one line."""
     narrow, wide = np.linalg.eigvalsh(np.cov(points.T))
     return bool(narrow <= MIN_WIDTH**2 * wide)
+
+
+def _shows_curvature(points: Floats) -> bool:
+    """Tell whether a path determines a polynomial. A circle says nothing about its inside."""
+    design = terms((points - points.mean(axis=0)) / points.std(axis=0), "polynomial")
+    strengths = np.linalg.svd(design, compute_uv=False)
+    return bool(strengths[-1] > MIN_STRENGTH * strengths[0])
 
 
 def fit_to_path(
@@ -73,14 +84,18 @@ def fit_to_path(
     as_recorded = frame.as_recorded.transform(raw) - screen
     recorded_error = error_of(as_recorded)
     on_screen = recorded_error < MAX_RECORDED_MISS * radius
-    on_a_line = used.any() and is_line(screen[used] * frame.stretch)
-    affine = None if on_a_line else fit_mapping(raw[used], screen[used], "affine")
+    on_a_line = used.any() and _is_line(screen[used] * frame.stretch)
+    is_enough = np.count_nonzero(weights) >= MIN_PIECES and not on_a_line
+    affine = fit_mapping(raw[used], screen[used], "affine") if is_enough else None
     if affine is None:
         if on_screen or kind == "identity":
             return PathFit(frame.as_recorded, on_screen, on_a_line, as_recorded, recorded_error)
         return PathFit(None, False, on_a_line, np.full(raw.shape, np.nan))
     lengths = np.linalg.norm((affine.transform(raw) - screen) * frame.stretch, axis=1)
     used &= np.repeat(kept, KNOTS) | (lengths <= MAX_DEVIATIONS * np.median(lengths[used]))
+
+    if kind == "auto" and not _shows_curvature(screen[used] * frame.stretch):
+        kind = "affine"
 
     def fit(rows: Mask, kind: str) -> ScreenMapping | None:
         if kind == "identity":

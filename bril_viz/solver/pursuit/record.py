@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bril_viz.core.arrays import Floats, Mask, Record
+from bril_viz.core.arrays import Floats, Ints, Mask, Record
 from bril_viz.gaze.motion import Motion
 from bril_viz.solver.pursuit.clock import ClockDoubts
 from bril_viz.solver.pursuit.mapping import PathFit
@@ -31,6 +31,11 @@ class Stretch(Target):
     @property
     def location(self) -> Floats:
         return self.middle
+
+    @property
+    def look_rows(self) -> Ints:
+        is_kept = self.choice is not None and not self.dropped
+        return np.flatnonzero((self.followed | is_kept) & np.isfinite(self.samples.points[:, 0]))
 
     @property
     def chosen_by(self) -> Any:

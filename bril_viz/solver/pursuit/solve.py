@@ -92,7 +92,7 @@ def _remark(pursuit: Pursuit, used: int, total: int) -> str:
     if mapping is None and pursuit.fit.on_a_line:
         return "none, since the path that was followed lies along one line"
     if mapping is None:
-        return "none, since the gaze does not follow the target"
+        return "none, since the gaze follows too little of the path"
     if not used:
         return f"{mapping.kind}, since the samples are in screen units already"
     return f"{mapping.kind}, from {used} of {total} stretches of a moving target"
