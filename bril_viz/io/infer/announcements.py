@@ -93,7 +93,11 @@ def showings(messages: Sequence[Message], pattern: re.Pattern[str], n_rows: int)
     block, is_on = None, False
     for _, text, row in sorted(messages, key=lambda message: message.row):
         is_target = pattern.search(text) is not None
-        if is_on and (is_target or ends_target(text)):
+        # An end on a target's first sample is that of the one before, unless it is the block's.
+        is_end = is_on and (
+            ends_target(text) if row > found[-1].announced else _BLOCK_END.match(text)
+        )
+        if is_on and (is_target or is_end):
             found[-1], is_on = found[-1]._replace(stop=row), False
         if is_target:
             found.append(Showing(text, row, row, n_rows, phase_named(text) or block))

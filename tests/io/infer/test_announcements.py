@@ -142,3 +142,8 @@ def test_a_trial_variable_or_a_picture_names_the_stimulus():
 def test_pictures_that_share_a_screen_are_no_targets():
     pairs = series(10, (0, "!V IMGLOAD CENTER a.png {x} {y}"), (0, "!V IMGLOAD CENTER b.png 5 5"))
     assert bv.read(asc(pairs)).schedule is None
+
+
+def test_an_end_that_is_logged_after_the_next_onset_does_not_end_that():
+    messages = [*series(10, (0, "dot at {x},{y}"), (0, "dot_off")), (90, "dot_off")]
+    assert shown(bv.read(asc(messages))) == expected(10)
