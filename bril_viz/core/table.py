@@ -36,7 +36,8 @@ def as_table(data: Any, what: str = "The data") -> Table:
     if isinstance(data, Table):
         return data
     # Whoever holds a sparse matrix has imported its module, which is slow to load.
-    if (sparse := sys.modules.get("scipy.sparse")) and sparse.issparse(data):
+    # Another thread may be importing that module, which then lacks its functions.
+    if (issparse := getattr(sys.modules.get("scipy.sparse"), "issparse", None)) and issparse(data):
         raise ValueError(f"{what} are a sparse matrix. Pass matrix.toarray() instead.")
     if isinstance(data, pd.Series):
         data = data.to_frame()
