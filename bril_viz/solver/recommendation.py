@@ -17,8 +17,8 @@ Action = Literal["apply", "leave", "exclude"]
 ACTIONS: tuple[Action, ...] = get_args(Action)
 MIN_GAIN = 0.1
 """A mapping must promise to remove this share of the error. A smaller gain is as often a loss."""
-MAX_ERROR_DEGREES = 4.0
-"""Gaze that is farther off than this cannot tell even the two pictures of a looking task apart."""
+MAX_ERROR_DEGREES = 3.0
+"""Gaze that is farther off than this often misses even the large pictures of a looking task."""
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from bril_viz.diagnosis.findings import Diagnosis, Finding, Verdict
 from bril_viz.solver.corrections import Correction
 from bril_viz.solver.grid.target_grid import TargetGrid
 from bril_viz.solver.mapping.kinds import ScreenMapping
+from bril_viz.solver.mapping.tracker_errors import ErrorPosterior
 from bril_viz.solver.problem import Problem
 from bril_viz.solver.pursuit.record import Pursuit
 from bril_viz.solver.recommendation import Recommendation, recommend
@@ -44,6 +45,11 @@ class Solution:
     """The error to expect of later gaze as the tracker recorded it. NaN for a raw signal."""
     pursuit: Pursuit | None = None
     """None unless the target moves. Each of `targets` is then a stretch of its path."""
+    mapping_error: float = nan
+    look_error: float = nan
+    """If the grid is right: the mapping's own error, and that of one more look straight away."""
+    posterior: ErrorPosterior | None = None
+    """What the looks say of a calibrated tracker's errors, if the mapping corrects those."""
 
     @property
     def recommendation(self) -> Recommendation:

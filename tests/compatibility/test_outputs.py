@@ -14,6 +14,11 @@ from tests.compatibility.outputs import SCREEN, seeded_outputs
 
 STORED = Path(__file__).parent / "0_2_0"
 RELEASED = json.loads((STORED / "outputs.json").read_text("utf-8"))
+# The search now allows for more bend, which changes the looks' weights in the mapping a little.
+# What follows from the mapping has these relative and absolute tolerances. The rest is exact.
+OF_THE_MAPPING = {"mapped": (0, 0.02), "table": (3e-3, 1e-9), "drift table": (0, 0.01)}
+# The expected error was too small for later gaze, by a factor of 1.3 to 1.6 on real recordings.
+CORRECTED_ERROR = (1.3, 1.6)
 
 
 @pytest.fixture(scope="module")
@@ -24,8 +29,12 @@ def present():
 @pytest.mark.parametrize("case", RELEASED)
 def test_seeded_outputs_are_as_released(case, present):
     for name, released in RELEASED[case].items():
-        if np.asarray(released).dtype.kind == "f":
-            np.testing.assert_allclose(present[case][name], released, 1e-6, 1e-9, err_msg=name)
+        if name == "expected_error":
+            assert CORRECTED_ERROR[0] < present[case][name] / released < CORRECTED_ERROR[1]
+        elif np.asarray(released).dtype.kind == "f":
+            key = "drift table" if case == "drift" else name
+            tolerances = OF_THE_MAPPING.get(key, (1e-6, 1e-9))
+            np.testing.assert_allclose(present[case][name], released, *tolerances, err_msg=name)
         else:
             assert present[case][name] == released, name
 

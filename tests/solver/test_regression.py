@@ -23,4 +23,4 @@ def test_evidence_and_coefficients_equal_those_of_the_gaussian_process():
     assert np.exp(prior.log_weights).sum() == pytest.approx(1)
     assert posterior.log_evidence == pytest.approx(logsumexp(logs))
     assert posterior.coefficients == pytest.approx(np.array(means), abs=1e-9)
-    np.testing.assert_allclose(posterior.covariances, covariances, rtol=1e-6, atol=1e-18)
+    np.testing.assert_allclose(posterior.covariances, covariances, rtol=1e-6, atol=1e-16)

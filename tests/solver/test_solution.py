@@ -129,6 +129,12 @@ def test_opposite_corners_of_five_cannot_be_told_apart():
     assert set(cal.repeat) == {1, 5} and cal.verdict != "ok"
 
 
+@pytest.mark.parametrize("slip", [(-160, 0), (-80, 60), (0, 120)])
+def test_one_wrong_corner_of_five_does_not_pass_for_a_bend(slip):
+    seen = FIVE + np.r_[[slip], np.zeros((4, 2))]
+    assert calibrate(rests(FIVE, lambda k, _: [(seen[k], 1)])).verdict != "ok"
+
+
 def test_a_curved_tracker_is_not_off_the_grid():
     x, y = (NINE / [400, 300]).T
     seen = NINE + 40 * np.column_stack([x * y, x * x])
@@ -158,7 +164,7 @@ def test_an_error_far_beyond_the_others_is_not_ok():
 
 
 @pytest.mark.parametrize("scatter", [5, 20])
-def test_the_expected_error_is_that_of_later_looks(scatter):
+def test_the_expected_error_allows_for_more_than_the_scatter_of_later_looks(scatter):
     expected, actual = [], []
     for seed in range(6):
         cal = calibrate(
@@ -166,7 +172,9 @@ def test_the_expected_error_is_that_of_later_looks(scatter):
         )
         later = np.random.default_rng(seed + 100).normal(np.tile(NINE, (20, 1)), scatter)
         actual.append(np.linalg.norm(cal.transform(to_raw(later)) - np.tile(NINE, (20, 1)), axis=1))
-        expected.append(cal.expected_error)
+        expected.append(cal.solution.look_error)
+        low, high = cal.error_range
+        assert low < cal.solution.look_error < cal.expected_error < high
     assert np.mean(expected) == pytest.approx(np.mean(actual), rel=0.25)
 
 

@@ -11,8 +11,11 @@ from bril_viz.solver.solution import Solution
 
 def check(solution: Solution, grid: TargetGrid) -> Iterator[Finding]:
     assert solution.mapping is not None
-    share = misses_of(grid, solution.mapping, solution.problem.frame).mean() / grid.diagonal
-    if severity := severity_of_error(share):
+    misses = misses_of(grid, solution.mapping, solution.problem.frame)
+    if solution.posterior:  # Away from the looks, its prior knows more than the grid does.
+        misses = misses[grid.solution.best.looked]
+    share = misses.mean() / grid.diagonal
+    if severity := severity_of_error(share, grid, solution.problem.frame):
         yield about_mapping(
             "poor_fit",
             severity,

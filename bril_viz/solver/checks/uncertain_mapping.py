@@ -2,17 +2,15 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from bril_viz.diagnosis.findings import Finding, about_mapping
-from bril_viz.solver.grid.expected_error import MEAN_DISTANCE, severity_of_error
+from bril_viz.solver.grid.expected_error import severity_of_error
 from bril_viz.solver.grid.target_grid import TargetGrid
 from bril_viz.solver.solution import Solution
 
 
 def check(solution: Solution, grid: TargetGrid) -> Iterator[Finding]:
-    share = np.mean(MEAN_DISTANCE * np.sqrt(grid.solution.best.grid_variance)) / grid.diagonal
-    if severity := severity_of_error(share):
+    share = solution.mapping_error / grid.candidates.radius / grid.diagonal
+    if severity := severity_of_error(share, grid, solution.problem.frame):
         yield about_mapping(
             "uncertain_mapping",
             severity,

@@ -16,9 +16,16 @@ from bril_viz.core.linalg import mean_row
 from bril_viz.solver.grid.candidates import USER_MISTAKE_CHANCE, Candidates
 from bril_viz.solver.grid.geometry import log_prior
 from bril_viz.solver.mapping.kinds import determines
-from bril_viz.solver.mapping.regression import FREE, NEAR_IDENTITY, Posterior, make_prior, regress
+from bril_viz.solver.mapping.regression import (
+    FREE,
+    NEAR_IDENTITY,
+    RAW_CURVATURES,
+    Posterior,
+    make_prior,
+    regress,
+)
 
-LOOKED, IGNORED = 3.0, 1.0
+LOOKED, IGNORED = 3.0, 0.5
 """The share of targets that were looked at has a beta prior with these parameters."""
 POOR_LOOK_CHANCE, POOR_LOOK_WIDTH = 0.08, 3.0
 """Real errors have heavy tails. So now and then a look scatters this many times as widely."""
@@ -26,7 +33,8 @@ MIN_DIAGONAL_SPAN = 0.5
 """Looks in a row must span this many grid radii on each axis to give that axis's gain."""
 CROSS_SLOPE = 0.1
 """How far a tracker's axes usually are from the screen's, as a slope."""
-_FREE_PRIOR, _IDENTITY_PRIOR = make_prior(FREE), make_prior(NEAR_IDENTITY)
+_FREE_PRIOR = make_prior(FREE, curvatures=RAW_CURVATURES)
+_IDENTITY_PRIOR = make_prior(NEAR_IDENTITY)
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,11 +16,19 @@ from bril_viz.solver.samples import Samples
 ATTENTION_POWERS = np.array([1.0, 0.25])
 """A place is the look with a probability that grows with its share of the samples to this power.
 The first suits a subject who attends, and the second one who does not. Both are tried."""
-LINGERING_WEIGHT = 0.02
+ON_SCREEN_POWERS = np.array([1.0, 0.6])
+"""The same for gaze that is known to be on the screen. Any speck near a target then looks like a
+look, and must bring more samples to overrule a large group."""
+LINGERING_WEIGHT = 0.05
 """How much samples count if the eye had not moved since the previous target."""
 USER_MISTAKE_CHANCE = 0.01
 """A place that the user chose is taken for the look, unless the other targets clearly object. The
 estimate is the user's even then, but the objection stays in view."""
+SATELLITE_CHANCE, SATELLITE_RATIO = 0.5, 3.0
+"""This share of a target's small places are strays of one with this many times their samples."""
+SATELLITE_REACH = np.array([0.2, 0.35])
+"""How far they stray in x and y, as a share of the spread of all the gaze. An eyelid that covers
+part of the pupil smears the gaze vertically."""
 END_SHARE = 0.03
 """This share of a presentation's samples says where the eye was at its start, or at its end."""
 
@@ -44,7 +52,7 @@ class Candidates(Record):
     uncertainty: Floats
     """The covariance of each place's centre."""
     log_odds: Floats
-    """For each of `ATTENTION_POWERS`: the log of the probability that this place is the look,
+    """For each attention power: the log of the probability that this place is the look,
     divided by the density of finding a place there by chance."""
     fixation_spread: Floats
     """The usual standard deviation within a place, on each raw axis."""
@@ -84,6 +92,7 @@ def candidates_of(
     radii: Floats,
     positions: Floats,
     calibrated: Floats,
+    powers: Floats = ATTENTION_POWERS,
 ) -> Candidates:
     """Lay out the places. `chosen` holds the user's choices, and `radii` the size of a place."""
     shape = (len(samples), max(map(len, places)))
@@ -97,10 +106,13 @@ def candidates_of(
             uncertainty[target, k] = group.covariance / _independent(each.points[group.rows])
             moved_to[target, k] = group.size - _lingering(each, group, ends, radii)
     present = sizes > 0
-    weights = (moved_to + LINGERING_WEIGHT * (sizes - moved_to)) ** ATTENTION_POWERS[:, None, None]
+    moved_share = moved_to / np.maximum(sizes, 1)
+    weights = sizes ** powers[:, None, None]
+    weights = weights * (moved_share + LINGERING_WEIGHT * (1 - moved_share))
     chances = weights / weights.sum(axis=2, keepdims=True)
     spread = np.maximum(_robust_spread(locations[present]), radii / 100)
     density = _chance_density(locations, present, moved_to > sizes / 2, spread, radii)
+    density = density + _satellite_density(locations, sizes, spread)
     for target, pick in enumerate(chosen):
         if pick is not None:
             chances[:, target, np.arange(shape[1]) != pick] *= USER_MISTAKE_CHANCE
@@ -180,3 +192,17 @@ def _chance_density(
     own = np.linalg.norm(scaled[:, :, None] - scaled[:, None], axis=3) <= 1
     others = everyone - np.sum(own & sought[:, None], axis=2)
     return np.maximum(even, others / present.sum() / (np.pi * np.prod(radii)))
+
+
+def _satellite_density(locations: Floats, sizes: Floats, spread: Floats) -> Floats:
+    """Return the density of the specks that a much larger place of the same target sheds.
+
+    A smeared look has specks all along it, so it is no coincidence if one lies on the grid.
+    """
+    reach = SATELLITE_REACH * spread
+    squares = (((locations[:, :, None] - locations[:, None]) / reach) ** 2).sum(axis=3)
+    sheds = sizes[:, None] >= SATELLITE_RATIO * sizes[:, :, None]
+    shares = sizes / sizes.sum(axis=1, keepdims=True)
+    # This is the density of Student's t with four degrees of freedom.
+    around = (1 + squares / 4) ** -3 / (2 * np.pi * np.prod(reach))
+    return SATELLITE_CHANCE * (sheds * shares[:, None] * around).sum(axis=2)

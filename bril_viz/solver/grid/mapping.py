@@ -18,12 +18,24 @@ from bril_viz.solver.mapping.kinds import (
     fit_mapping,
     left_out,
 )
-from bril_viz.solver.mapping.shrinkage import shrunk_mapping
+from bril_viz.solver.mapping.shrinkage import correcting_mapping, shrunk_mapping
+from bril_viz.solver.mapping.tracker_errors import (
+    ErrorPosterior,
+    RecordedLooks,
+    TrackerErrors,
+    posterior_of,
+    robust_posterior,
+    usual_errors,
+)
 from bril_viz.solver.target import Target
 
 HOMOGRAPHY_GAIN = 0.5
 """The "auto" mapping is a homography only if that brings the leave-one-out error down to this
 share. A polynomial follows a mild perspective well, and a smaller gain is usually luck."""
+
+MIN_CORRECTED_LOOKS = 2
+"""A calibrated tracker is corrected from this many looks. The prior fills in what they leave open,
+but one look alone could be anywhere."""
 
 Fitter = Callable[[Mask], ScreenMapping | None]
 """A function that fits a mapping to some of the targets in use."""
@@ -35,18 +47,36 @@ class FittedMapping:
     mapping: ScreenMapping | None
     remark: str
     """What the mapping rests on, or why there is none."""
+    posterior: ErrorPosterior | None = None
+    """What the looks say of the errors of a tracker that is calibrated already."""
 
 
 def fit_to_looks(
-    targets: Sequence[Target], looks: Looks, kind: str, frame: TargetFrame
+    targets: Sequence[Target],
+    looks: Looks,
+    kind: str,
+    frame: TargetFrame,
+    prior: TrackerErrors | None,
 ) -> FittedMapping:
     """Fit a mapping of this kind to the usable targets, and note where each estimate lands."""
     raw = np.array([target.location for target in targets])
     screen = np.array([target.samples.position for target in targets])
     paired = np.array([target.has_point_pair for target in targets])
-    used = _usable(targets, looks, screen, paired, "affine" if kind == "auto" else kind)
-    mapping, predicted = None, raw[used]
-    if kind == "auto" and (grid := _grid_through_a_row(targets, looks)):
+    used = _usable(targets, looks, screen, paired, "identity")
+    corrects = kind == "auto" and _is_calibrated_tracker(looks, screen)
+    if not corrects:
+        used = _usable(targets, looks, screen, paired, "affine" if kind == "auto" else kind)
+    mapping, predicted, posterior = None, raw[used], None
+    if corrects and used.sum() < MIN_CORRECTED_LOOKS:
+        pass  # The gaze stays as it was recorded.
+    elif corrects:
+        recorded = recorded_looks(list(compress(targets, used)), frame)
+        errors = prior or usual_errors(screen[np.isfinite(screen).all(axis=1)], frame.stretch)
+        posterior, weights = robust_posterior(recorded, errors)
+        correcting = _correcting_fitter(posterior, weights, frame)
+        mapping, predicted = _better_of(correcting, raw[used], screen[used])
+        posterior = None if mapping and mapping.kind == "homography" else posterior
+    elif kind == "auto" and (grid := _grid_through_a_row(targets, looks)):
         used = np.array([t.has_point_pair and grid.pick(t.name) is not None for t in targets])
         mapping = fit_mapping(grid.solution.best.grid, screen[paired], "affine")
         predicted = np.full((used.sum(), 2), np.nan)
@@ -80,7 +110,37 @@ def fit_to_looks(
         replace(target, used=bool(use), landed=place)
         for target, use, place in zip(targets, used, landed, strict=True)
     )
-    return FittedMapping(solved, mapping, remark)
+    return FittedMapping(solved, mapping, remark, posterior)
+
+
+def _is_calibrated_tracker(looks: Looks, screen: Floats) -> bool:
+    """Tell whether the gaze is on the screen already, and the targets can show its errors."""
+    if looks.grid is None or not looks.grid.fits_as_recorded:
+        return False
+    return determines(screen[np.isfinite(screen).all(axis=1)], "affine")
+
+
+def recorded_looks(targets: Sequence[Target], frame: TargetFrame) -> RecordedLooks:
+    """Return the estimates of these targets as the tracker recorded them."""
+    groups = [target.evidence.main for target in targets if target.evidence]
+    recorded = frame.recorded_affine / frame.stretch
+    covariances = recorded[1:].T @ np.array([group.covariance for group in groups]) @ recorded[1:]
+    return RecordedLooks(
+        recorded[0] + np.array([group.location for group in groups]) @ recorded[1:],
+        np.array([target.samples.position for target in targets]),
+        np.sqrt(np.diagonal(covariances, axis1=1, axis2=2)),
+        np.array([group.size for group in groups], float),
+    )
+
+
+def _correcting_fitter(whole: ErrorPosterior, weights: Floats, frame: TargetFrame) -> Fitter:
+    looks, recorded = whole.looks, frame.recorded_affine / frame.stretch
+
+    def fit(rows: Mask) -> ScreenMapping:
+        found = whole if rows.all() else posterior_of(looks.only(rows), whole.errors, weights[rows])
+        return correcting_mapping(found, recorded)
+
+    return fit
 
 
 def _usable(
@@ -128,16 +188,15 @@ def _plain_fitter(raw: Floats, screen: Floats, kind: str) -> Fitter:
 def _shrinking_fitter(
     raw: Floats, screen: Floats, names: Sequence, looks: Looks, frame: TargetFrame
 ) -> Fitter:
-    grid, variances, recorded = looks.grid, np.ones(len(raw)), None
+    grid, variances = looks.grid, np.ones(len(raw))
     if grid and grid.found and len(raw):
         best = grid.solution.best
         variances = best.look_variance[[grid.names.index(name) for name in names]]
         variances = variances / np.median(variances)
-        recorded = frame.recorded_affine if best.on_screen else None
 
     def fit(rows: Mask) -> ScreenMapping | None:
         # Both axes must count in one unit for the shrinkage, and that is undone afterwards.
-        found = shrunk_mapping(raw[rows], screen[rows] * frame.stretch, variances[rows], recorded)
+        found = shrunk_mapping(raw[rows], screen[rows] * frame.stretch, variances[rows])
         return found and replace(found, coefficients=found.coefficients / frame.stretch)
 
     return fit

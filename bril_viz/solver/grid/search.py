@@ -17,6 +17,10 @@ LAG_ODDS = 0.05
 SAME_GRID = 0.07
 """Two grids are the same answer if they lie this close on average, in grid radii. That is about a
 fortieth of the diagonal."""
+SAME_DEGREES = 1.0
+"""For a calibrated tracker, so are two that lie this close. Its later gaze is about as far off."""
+NEARLY_AS_LIKELY = 1.5
+"""A rival counts beside the best rival if its log evidence is no farther behind than this."""
 MAX_ROUNDS = 8
 """Most assignments stop improving after two or three rounds."""
 HOPELESS = 25.0
@@ -30,6 +34,8 @@ class JointSolution:
     best: Assignment
     rival: Assignment | None
     """The best assignment that lays the grid somewhere else."""
+    contested: Mask
+    """The targets on which that rival differs, or any other that is nearly as likely."""
     odds_of_rivals: float
     """Of all other grids together."""
     odds_of_chance: float
@@ -43,16 +49,20 @@ class JointSolution:
         return 1 / (1 + self.odds_of_rivals + self.odds_of_chance + self.odds_of_lag)
 
 
-def solve_jointly(candidates: Candidates, screen_chance: float) -> JointSolution | None:
+def solve_jointly(
+    candidates: Candidates, screen_chance: float, per_degree: float | None = None
+) -> JointSolution | None:
     """Return the best assignment and its rival, or None if no assignment determines a mapping.
 
     `screen_chance` is the prior probability that the samples are in screen units already.
+    `per_degree` is the length of a degree in the unit of the positions, if that is known.
     """
     ranked = _search(candidates, screen_chance) if candidates.radius else []
     if not ranked:
         return None
     best = ranked[0][1]
-    same = _same_answers(best, [each for _, each in ranked])
+    reach = SAME_DEGREES * per_degree / candidates.radius if per_degree and best.on_screen else 0.0
+    same = _same_answers(best, [each for _, each in ranked], reach)
     alike = [score for score, _ in compress(ranked, same)]
     rivals = list(compress(ranked, ~same))
     support = np.logaddexp.reduce(alike)
@@ -60,9 +70,14 @@ def solve_jointly(candidates: Candidates, screen_chance: float) -> JointSolution
     def odds(score: float) -> float:
         return float(np.exp(min(score - support, 100)))  # The cap only prevents an overflow.
 
+    contested = np.zeros(len(best.picks), bool)
+    for score, rival in rivals:
+        if score > rivals[0][0] - NEARLY_AS_LIKELY:
+            contested |= rival.picks != best.picks
     return JointSolution(
         best,
         rivals[0][1] if rivals else None,
+        contested,
         sum(odds(score) for score, _ in rivals),
         NEVER_LOOKED_ODDS * odds(0.0),
         LAG_ODDS * odds(_log_evidence_of_lag(candidates, best)),
@@ -106,20 +121,20 @@ def _search(candidates: Candidates, screen_chance: float) -> list[tuple[float, A
     return sorted(met, key=lambda scored: -scored[0])
 
 
-def _same_answers(best: Assignment, others: list[Assignment]) -> Mask:
+def _same_answers(best: Assignment, others: list[Assignment], reach: float) -> Mask:
     """Return which assignments lay the grid where the best one does, or differ only by noise."""
     picks, grids = (
         np.array([each.picks for each in others]),
         np.array([each.grid for each in others]),
     )
     only_fewer_looks = ((picks == best.picks) | (picks < 0)).all(axis=1)
-    return only_fewer_looks | _near(best, grids - best.grid)
+    return only_fewer_looks | _near(best, grids - best.grid, reach)
 
 
-def _near(best: Assignment, raw_differences: Floats) -> Mask:
+def _near(best: Assignment, raw_differences: Floats, reach: float = 0.0) -> Mask:
     """Tell whether a grid, or each of a stack of grids, differs from the best one by little."""
     gaps = np.linalg.norm(best.to_grid_radii(raw_differences), axis=-1).mean(axis=-1)
-    return gaps < max(SAME_GRID, 2 * best.noise)
+    return gaps < max(SAME_GRID, 2 * best.noise, reach)
 
 
 def _log_evidence_of_lag(candidates: Candidates, best: Assignment) -> float:

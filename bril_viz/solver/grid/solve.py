@@ -6,7 +6,7 @@ import numpy as np
 
 from bril_viz.solver.corrections import Correction
 from bril_viz.solver.grid.clusters import find_clusters
-from bril_viz.solver.grid.expected_error import expected_error
+from bril_viz.solver.grid.expected_error import GridErrors, errors_of
 from bril_viz.solver.grid.looks import choose_looks
 from bril_viz.solver.grid.mapping import fit_to_looks
 from bril_viz.solver.grid.target_findings import diagnose_targets, mark_large_errors
@@ -26,13 +26,16 @@ def solve_grid(
     samples = [each.without(dropped) for each in problem.samples]
     clusters = find_clusters(samples, problem.options, earlier.targets if earlier else ())
     looks = choose_looks(problem, samples, clusters, corrections)
-    fitted = fit_to_looks(diagnose_targets(looks), looks, problem.options.mapping, frame)
+    prior = getattr(problem.options, "prior", None)
+    if prior and prior.mismatch(problem.recording, frame, problem.samples, looks.on_screen):
+        prior = None
+    kind = problem.options.mapping
+    fitted = fit_to_looks(diagnose_targets(looks), looks, kind, frame, prior and prior.errors)
     targets, grid = mark_large_errors(fitted.targets, looks, frame.stretch), looks.grid
-    error, uncorrected, support = np.nan, np.nan, ""
+    errors, support = GridErrors(), ""
     if fitted.mapping and grid and grid.found:
-        error, looked = expected_error(grid, fitted.mapping, frame), grid.solution.best.looked.sum()
-        if looks.on_screen or frame.from_gaze:
-            uncorrected = expected_error(grid, frame.as_recorded, frame)
+        errors = errors_of(grid, fitted, frame, prior.change if prior else None)
+        looked = grid.solution.best.looked.sum()
         whose = f"all {looked}" if looked == len(targets) else f"{looked} of {len(targets)}"
         support = f"The looks at {whose} targets fit one grid, and no other grid fits."
     return Solution(
@@ -44,11 +47,14 @@ def solve_grid(
         support,
         looks.on_screen,
         looks.tolerance,
-        error,
+        errors.expected,
         _worth_repeating(targets, grid),
         grid,
-        error_range=range_around(error),
-        uncorrected_error=uncorrected,
+        error_range=range_around(errors.expected),
+        uncorrected_error=errors.uncorrected,
+        mapping_error=errors.of_mapping,
+        look_error=errors.of_look,
+        posterior=fitted.posterior,
     )
 
 

@@ -11,13 +11,18 @@ from bril_viz.core.distances import distances_between
 from bril_viz.diagnosis.evidence import Placement, ScreenMetric
 from bril_viz.engine.trace import Group
 from bril_viz.solver.grid.assignment import Assignment
-from bril_viz.solver.grid.candidates import Candidates, candidates_of
+from bril_viz.solver.grid.candidates import (
+    ATTENTION_POWERS,
+    ON_SCREEN_POWERS,
+    Candidates,
+    candidates_of,
+)
 from bril_viz.solver.grid.search import JointSolution, solve_jointly
 from bril_viz.solver.mapping.frame import TargetFrame
 from bril_viz.solver.mapping.kinds import determines
 from bril_viz.solver.target import Target
 
-MIN_PROBABILITY = 0.02
+MIN_PROBABILITY = 0.005
 """A grid that is less likely than this is not even a guess, and each largest group stands."""
 MIN_TRUSTED_PROBABILITY = 0.5
 """A grid vouches for its looks only if it is more likely than not."""
@@ -99,7 +104,9 @@ class TargetGrid:
     @cached_property
     def disputed(self) -> list[Hashable]:
         """The targets that a rival grid, which is nearly as likely, judges differently."""
-        return list(self.rival_looks) if self.solution.odds_of_rivals > MAX_RIVAL_ODDS else []
+        if self.solution.odds_of_rivals <= MAX_RIVAL_ODDS:
+            return []
+        return [self.names[k] for k in np.flatnonzero(self.solution.contested)]
 
     @property
     def rival_looks(self) -> dict[Hashable, Group | None]:
@@ -153,8 +160,10 @@ def lay_grid(
         places.append(groups)
         picks.append(pick)
     samples = [target.samples for target in targets]
-    candidates = candidates_of(samples, places, picks, radii, positions, frame.calibrated_affine)
-    solution = solve_jointly(candidates, screen_chance)
+    powers = ON_SCREEN_POWERS if frame.from_gaze else ATTENTION_POWERS
+    calibrated = frame.calibrated_affine
+    candidates = candidates_of(samples, places, picks, radii, positions, calibrated, powers)
+    solution = solve_jointly(candidates, screen_chance, frame.per_degree)
     names = tuple(target.name for target in targets)
     return TargetGrid(names, tuple(places), candidates, solution) if solution else None
 

@@ -19,9 +19,12 @@ USUAL_NOISE, NOISE_RANGE = 0.025, 2.5
 what makers of eye trackers state, and one standard deviation is this factor."""
 CURVATURES = {1e-6: 0.4, 0.01: 0.25, 0.03: 0.2, 0.1: 0.15}
 """The prior probability of each size of the quadratic terms, from none to a raw video signal's."""
+RAW_CURVATURES = {1e-6: 0.35, 0.015: 0.25, 0.06: 0.2, 0.16: 0.2}
+"""The same while the looks of a raw signal are sought. A camera at the side of the eye bends the
+grid so much that five looks would otherwise pass for an accident."""
 FREE = {10.0: 1.0}
 """A prior for the affine terms that is so wide that it leaves them free."""
-NEAR_IDENTITY = {0.01: 0.3, 0.04: 0.5, 0.12: 0.2}
+NEAR_IDENTITY = {0.01: 0.2, 0.04: 0.4, 0.12: 0.3, 0.3: 0.1}
 """The prior of the errors in the offset and the gains of a tracker that is calibrated already."""
 
 
@@ -34,17 +37,21 @@ class Prior(Record):
     log_weights: Floats
 
 
-def make_prior(affine_sizes: dict[float, float], noise_levels: Floats = NOISE_LEVELS) -> Prior:
+def make_prior(
+    affine_sizes: dict[float, float],
+    noise_levels: Floats = NOISE_LEVELS,
+    curvatures: dict[float, float] = CURVATURES,
+) -> Prior:
     """Combine every noise level with every size of the affine and of the quadratic terms."""
     # Student's t with four degrees of freedom leaves room for far better and far worse trackers.
     scores = np.log(noise_levels / USUAL_NOISE) / np.log(NOISE_RANGE)
     chances = (1 + scores**2 / 4) ** -2.5
     noises = dict(zip(noise_levels, chances / chances.sum(), strict=True))
-    settings = list(product(noises, affine_sizes, CURVATURES))
+    settings = list(product(noises, affine_sizes, curvatures))
     return Prior(
         np.array([noise for noise, _, _ in settings]),
         np.array([[affine] * 3 + [curved] * 3 for _, affine, curved in settings]) ** 2,
-        np.log([noises[n] * affine_sizes[a] * CURVATURES[c] for n, a, c in settings]),
+        np.log([noises[n] * affine_sizes[a] * curvatures[c] for n, a, c in settings]),
     )
 
 
