@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from bril_viz.calibration.prior import PriorSource, as_prior
 from bril_viz.calibration.result import Calibration
 from bril_viz.calibration.saved import SavedCalibration, SavedSource
 from bril_viz.calibration.storage import load_choices, with_saved_schedule
@@ -40,6 +41,7 @@ def calibrate(
     keep_piles: bool = False,
     choices: SavedSource | None = None,
     pooled: bool = False,
+    prior: PriorSource | None = None,
     n_jobs: int | None = None,
     progress: bool = True,
     **settings: Any,
@@ -79,6 +81,9 @@ def calibrate(
     pooled : bool
         Say that a table of several participants is meant to give one calibration. Otherwise that
         brings a warning, and a finding that keeps the verdict from "ok".
+    prior : path or prior, optional
+        What this set-up's errors are like: ``cohort.prior``, or the file that it saved. A prior of
+        another screen, unit or tracker is not used, and a finding says so.
     n_jobs : int, optional
         How many targets to fit at a time.
     progress : bool
@@ -141,6 +146,7 @@ def calibrate(
         method,
         screen,
         bool(pooled),
+        as_prior(prior),
     )
     problem = pose_problem(recording, recording.schedule, options)
     corrections = () if choices is None else load_choices(choices, problem)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from bril_viz import __version__
+from bril_viz.calibration.prior import LabPrior
 from bril_viz.calibration.record import CalibrationRecord
 
 
@@ -29,5 +30,6 @@ def settings_of(cal: CalibrationRecord) -> dict[str, Any]:
         "pixels_per_degree": options.pixels_per_degree,
         "tolerance": cal.tolerance,
         "keep_piles": options.keep_piles,
+        **({"prior": prior.checksum} if isinstance(prior := options.prior, LabPrior) else {}),
         **{name: getattr(value, "__name__", value) for name, value in estimator.items()},
     }

@@ -3,13 +3,15 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from bril_viz.calibration.applying.calibrated import CalibratedMapping
 from bril_viz.calibration.measures import ReportingUnit, reporting_unit_for, tabulate
 from bril_viz.calibration.usable_mapping import usable_mapping
+from bril_viz.calibration.validation import COLUMNS as VALIDATION_COLUMNS
+from bril_viz.calibration.validation import left_out_showings, median_errors
 from bril_viz.diagnosis.findings import Diagnosis, Finding, Verdict
 from bril_viz.gaze.recording import Recording
 from bril_viz.solver.confidence import Region
@@ -122,6 +124,23 @@ class CalibrationRecord:
     def lag_ms(self) -> float:
         """The milliseconds by which the gaze trails a moving target, or NaN if that is unknown."""
         return self.solution.pursuit.lag_ms if self.solution.pursuit else float("nan")
+
+    @property
+    def showings(self) -> pd.DataFrame:
+        """The error at each target of each showing, under a mapping fitted to the other showings.
+
+        It has the columns of `validate`, and no rows unless the targets were shown again.
+        """
+        return pd.DataFrame(self._left_out_showings, columns=["showing", *VALIDATION_COLUMNS])
+
+    @cached_property
+    def showing_errors(self) -> tuple[float, float]:
+        """The medians of those errors before and after mapping, or NaN."""
+        return median_errors(self._left_out_showings)
+
+    @cached_property
+    def _left_out_showings(self) -> list[dict[str, Any]]:
+        return left_out_showings(self.solution, self.reporting_unit)
 
     @property
     def repeat(self) -> list[Hashable]:

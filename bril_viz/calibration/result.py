@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bril_viz.calibration import storage, summary
+from bril_viz.calibration import storage, summary, validation
 from bril_viz.calibration.applying.calibrated import CalibratedMapping, HasMapping, OutputUnit
 from bril_viz.calibration.record import CalibrationRecord
 from bril_viz.core.options import count
@@ -44,6 +44,10 @@ class Calibration(CalibrationRecord):
     advice : {"apply", "leave", "exclude"}
         What to do. "leave" means that the tracker's own calibration is as good.
     advice_reason : str
+    showings : DataFrame
+        If the targets were shown more than once, the error at each with its showing left out.
+    showing_errors : (float, float)
+        The medians of those errors, before and after mapping.
     lag_ms : float
         The milliseconds by which the gaze trails a moving target. NaN if the targets stand still.
     repeat : list
@@ -105,6 +109,37 @@ class Calibration(CalibrationRecord):
         Lost samples become NaN. For a file or a Recording, use `apply`.
         """
         return self._mapping().transform(points)
+
+    def validate(
+        self, source: Any, *, window: tuple[float, float | None] | None = None, **options: Any
+    ) -> pd.DataFrame:
+        """Measure the error on a separate validation, before and after mapping.
+
+        Parameters
+        ----------
+        source : path, DataFrame or Recording
+            Gaze of the same eye and tracker, on targets that stand still.
+        window : (start, stop), optional
+            The milliseconds after each onset that count. By default, the calibration's.
+        **options
+            Those of `bril_viz.read`. By default they are as for the calibration.
+
+        Returns
+        -------
+        DataFrame
+            A row per target: its valid ``samples``, the ``x`` and ``y`` at which the eye rested,
+            and the error ``before`` and ``after`` mapping, in ``unit``. A raw signal has none
+            before, and a target with hardly any valid samples has neither.
+
+        Examples
+        --------
+        >>> import bril_viz as bv
+        >>> first, later = (bv.simulate_gaze(trials=2, random_state=k).samples for k in (0, 1))
+        >>> list(bv.calibrate(first).validate(later))[-3:]
+        ['before', 'after', 'unit']
+        """
+        known = self._mapping(), self.solution, self.reporting_unit
+        return pd.DataFrame(validation.validation_rows(source, window, options, *known))
 
     def _mapping(self) -> CalibratedMapping:
         if self.mapping is None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from bril_viz.core.advice import Advice, ByHost, Option
 from bril_viz.core.options import one_of, positive
 from bril_viz.gaze.recording import Screen
 from bril_viz.solver.mapping.kinds import MIN_TARGETS
+
+if TYPE_CHECKING:
+    from bril_viz.solver.mapping.prior import LearntPrior
 
 Method = Literal["joint", "independent"]
 MappingKind = Literal["auto", "affine", "homography", "polynomial", "identity"]
@@ -31,10 +34,16 @@ class Options:
     method: Method = "joint"
     screen: Screen | Mapping[str, float] | None = None
     pooled: bool = False
+    prior: "LearntPrior | None" = None
 
     def __post_init__(self) -> None:
         one_of("method", self.method, get_args(Method))
         one_of("mapping", self.mapping, ["auto", *MIN_TARGETS])
+        if self.prior is not None and self.mapping != "auto":
+            named = Option("mapping", self.mapping)
+            raise ValueError(
+                Advice(named, " takes no ", Option("prior"), ". Leave one of them out.")
+            )
         for name in ("pixels_per_degree", "tolerance"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, positive(name, getattr(self, name)))

@@ -13,11 +13,14 @@ from bril_viz.solver.problem import Problem
 from bril_viz.solver.pursuit.solve import solve_pursuit
 from bril_viz.solver.solution import Solution
 
-CHECKS = ("no_mapping", "pooled", "too_few_targets", "fits_no_grid", "targets_in_a_row", "mistakes")
+CHECKS = (
+    *("no_mapping", "pooled", "too_few_targets", "fits_no_grid", "targets_in_a_row"),
+    *("mistakes", "other_prior"),
+)
 """The modules of `checks` that look at every solution."""
 GRID_CHECKS = (
     *("chance_grid", "rival_grid", "looks_in_a_row", "few_looks"),
-    *("unreliable_looks", "uncertain_mapping", "poor_fit"),
+    *("unchecked_bend", "unreliable_looks", "uncertain_mapping", "poor_fit"),
 )
 """Those that look only at a mapping which rests on a grid. They get that grid too."""
 PURSUIT_CHECKS = (

@@ -26,7 +26,7 @@ def solve_grid(
     samples = [each.without(dropped) for each in problem.samples]
     clusters = find_clusters(samples, problem.options, earlier.targets if earlier else ())
     looks = choose_looks(problem, samples, clusters, corrections)
-    prior = getattr(problem.options, "prior", None)
+    prior = problem.options.prior
     if prior and prior.mismatch(problem.recording, frame, problem.samples, looks.on_screen):
         prior = None
     kind = problem.options.mapping
