@@ -7,6 +7,8 @@ import sys
 import tempfile
 import time
 import warnings
+from collections import Counter
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -102,6 +104,44 @@ def accuracy() -> None:
     report_accuracy("No drift, 4 to 14 checks on other trackers", cases)
 
 
+def stays_central(session: pd.DataFrame, seed: int) -> pd.DataFrame:
+    """Move every real look to the centre, and say that the checks lay 5° to either side of it."""
+    table, rng = disturb(session, seed, False, 0), np.random.default_rng(seed)
+    table[GAZE] += SCREEN / 2 - session[TARGET].to_numpy()
+    sides = rng.choice([-200, 200], session.trial.max() + 1)[session.trial]
+    table[TARGET] = 0 * table[TARGET] + SCREEN / 2 + np.outer(sides, [1, 0])
+    return table
+
+
+def doubts() -> None:
+    """Print what is found when the targets are wrong, and when they are right."""
+
+    def planted(change: Callable[[pd.DataFrame], pd.DataFrame]) -> Callable[..., pd.DataFrame]:
+        return lambda session, seed: change(disturb(session, seed))
+
+    cases = {
+        "Nothing wrong": disturb,
+        "Nothing wrong, no check looked at": lambda each, seed: disturb(each, seed, False, 1),
+        "The subject stays central": stays_central,
+        "Targets' y flipped": planted(lambda t: t.assign(target_y=1080 - t.target_y)),
+        "Targets' x and y exchanged": planted(
+            lambda t: t.assign(target_x=t.target_y, target_y=t.target_x)
+        ),
+        "Targets from the centre": planted(
+            lambda t: t.assign(target_x=t.target_x - 960, target_y=t.target_y - 540)
+        ),
+        "Gains wrong by a quarter": planted(
+            lambda t: t.assign(x=1.25 * t.x - 240, y=1.25 * t.y - 135)
+        ),
+    }
+    real = sessions()
+    for name, make in cases.items():
+        drifts = [bv.estimate_drift(make(each, seed)) for each in real for seed in range(10)]
+        found = [{f.code for f in d.diagnosis.findings if f.severity != "info"} for d in drifts]
+        codes = Counter(code for own in found for code in own)
+        report(name, f"ok in {sum(not own for own in found)} of {len(drifts)}; {dict(codes)}")
+
+
 def write_hours(path: Path, hours: int) -> None:
     """Write a CSV at 1,000 Hz with 1,000 checks an hour, half of them looked at."""
     rng, rows, trial_rows, check_rows = np.random.default_rng(0), 3_600_000, 3600, 1200
@@ -136,6 +176,7 @@ def speed(large: bool) -> None:
 
 
 if __name__ == "__main__":
-    warnings.filterwarnings("ignore", "This drift is unreliable")
+    warnings.filterwarnings("ignore", "This drift")
     accuracy()
+    doubts()
     speed("--large" in sys.argv)

@@ -27,7 +27,7 @@ def estimate_drift(source: Any, **options: Any) -> Drift:
     -------
     Drift
         With ``table``, ``diagnosis``, ``verdict``, ``believe(check)``, ``ignore(check)``,
-        ``undo()`` and ``apply(source)``.
+        ``repair(code)``, ``undo()`` and ``apply(source)``.
 
     Raises
     ------

@@ -8,6 +8,7 @@ from bril_viz.diagnosis.findings import Diagnosis, Finding
 from bril_viz.drift.checks import Checks
 from bril_viz.drift.clock import Clock
 from bril_viz.drift.fit import MIN_SHARE_BELIEVED, Track
+from bril_viz.drift.mistakes import follows_position
 
 # A stretch is long if it has room for this many checks at their usual pace, or if it is this share
 # of the recording. One that is shorter than half a minute leaves little time to drift.
@@ -33,13 +34,21 @@ def unchecked_stretches(checks: Checks, track: Track, clock: Clock) -> Ints:
     return np.column_stack([starts, stops])[stops - starts > longest]
 
 
-def diagnose_drift(checks: Checks, track: Track, clock: Clock, unit: str) -> Diagnosis:
-    """Return the findings about a drift. `unit` is that of the gaze."""
+def diagnose_drift(
+    checks: Checks, track: Track, clock: Clock, unit: str, mistake: Finding | None
+) -> Diagnosis:
+    """Return the findings about a drift. `unit` is that of the gaze.
+
+    A `mistake` in the targets explains the rest, so it stands alone.
+    """
+    if mistake:
+        return Diagnosis((mistake,))
     findings = _few_believed(checks, track)
     if track.believed.any():
         stretches = unchecked_stretches(checks, track, clock)
         findings += [_unchecked(start, stop, clock) for start, stop in stretches]
         findings += _large_offset(checks, track, unit) + _jumps(checks, track, clock, unit)
+        findings += filter(None, [follows_position(checks, track)])
     return Diagnosis(tuple(findings))
 
 

@@ -1,6 +1,6 @@
 """Learn a recording's scales from its checks, and trace the offset through the believed ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Literal
 
@@ -69,6 +69,11 @@ class Track(Record):
     def at(self, times: Floats) -> Floats:
         """Return the offset at any times, as rows of x and y."""
         return np.column_stack([np.interp(times, self.times, axis) for axis in self.offsets.T])
+
+    def without_drift(self) -> "Track":
+        """Return the track that believes no check, and so leaves the gaze as it is."""
+        none, unknown = np.zeros_like(self.believed), np.full_like(self.sd, np.nan)
+        return replace(self, offsets=0 * self.offsets, sd=unknown, believed=none, jumped=none)
 
 
 def fit_track(checks: Checks, duration: float, overruled: dict[int, bool]) -> Track:

@@ -99,7 +99,8 @@ def require_screen_units(recording: Recording, looks: Floats, targets: Floats) -
         raise _not_on_screen(recording, f"it never comes nearer to a target than {distance:.3g}")
     for axis, name in enumerate("xy"):
         gain = _evident_gain(looks[:, axis], targets[:, axis])
-        if gain is not None and not 1 / _MAX_GAIN < gain < _MAX_GAIN:
+        # An axis that is only mirrored becomes a finding, which offers the repair.
+        if gain is not None and not 1 / _MAX_GAIN < abs(gain) < _MAX_GAIN:
             raise _not_on_screen(recording, f"its {name} moves {gain:.3g} times as far as theirs")
 
 

@@ -1,7 +1,7 @@
 """The drift of a recording: its table of checks, the user's corrections, and applying it."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
 from typing import Any
@@ -11,12 +11,13 @@ import pandas as pd
 
 from bril_viz.core.advice import joined
 from bril_viz.core.markup import badge, counted, escape_text, length
-from bril_viz.diagnosis.findings import Diagnosis, Verdict
+from bril_viz.diagnosis.findings import Diagnosis, Finding, Verdict, repair_among
 from bril_viz.drift.checks import Checks, find_checks
 from bril_viz.drift.clock import Clock, align
 from bril_viz.drift.findings import diagnose_drift
 from bril_viz.drift.fit import Track, fit_track
 from bril_viz.drift.inputs import require_same_gaze, screen_gaze
+from bril_viz.drift.mistakes import other_origin, wrong_targets
 from bril_viz.gaze.recording import Recording
 from bril_viz.io.export.corrected import CorrectedRecording, with_gaze
 from bril_viz.io.export.record import drifts_subtracted
@@ -29,7 +30,7 @@ _MAX_FINDINGS = 5
 class Drift:
     """The offset of the gaze in the course of one recording, as `estimate_drift` returns it.
 
-    It never changes: `believe`, `ignore` and `undo` return a new one.
+    It never changes: `believe`, `ignore`, `repair` and `undo` return a new one.
 
     Attributes
     ----------
@@ -53,6 +54,9 @@ class Drift:
     checks: Checks
     track: Track
     overruled: tuple[tuple[int, bool], ...] = ()
+    mistake: Finding | None = None
+    """What is suspected of the targets' positions."""
+    before_repair: "Drift | None" = None
 
     @property
     def table(self) -> pd.DataFrame:
@@ -88,7 +92,7 @@ class Drift:
     @cached_property
     def diagnosis(self) -> Diagnosis:
         """Where the estimate is unsure, and where the offset jumps."""
-        return diagnose_drift(self.checks, self.track, self.clock, self.unit)
+        return diagnose_drift(self.checks, self.track, self.clock, self.unit, self.mistake)
 
     @property
     def verdict(self) -> Verdict:
@@ -105,8 +109,17 @@ class Drift:
         """Return the drift without this check."""
         return self._refit((*self.overruled, (self._number(check), False)))
 
+    def repair(self, code: str) -> "Drift":
+        """Return the drift with the targets flipped or moved, as the finding `code` suspects."""
+        move = np.reshape(repair_among(self.diagnosis.findings, code, None), (3, 2))
+        checks = replace(self.checks, targets=move[0] + self.checks.targets @ move[1:])
+        drift = fit_drift(self.recording, self.clock, checks, self.overruled)
+        return replace(drift, before_repair=self)
+
     def undo(self) -> "Drift":
-        """Return the drift as it was before the last `believe` or `ignore`."""
+        """Return the drift as it was before the last `believe`, `ignore` or `repair`."""
+        if self.before_repair and self.before_repair.overruled == self.overruled:
+            return self.before_repair
         if not self.overruled:
             raise ValueError("No check was overruled, so there is nothing to undo.")
         return self._refit(self.overruled[:-1])
@@ -152,8 +165,8 @@ class Drift:
             drift = self._of_eye(name, recording)
             if name == recording.eye:
                 require_same_gaze(recording, drift.recording, rows, drift.checks.radius)
-                if drift.verdict == "unreliable":
-                    warnings.warn(f"This drift is unreliable. {drift.headline}", stacklevel=2)
+                if drift.verdict != "ok":
+                    warnings.warn(drift._warning(), stacklevel=2)
             gaze[name] = np.column_stack([eye.x, eye.y]) - drift.track.at(times)
             notes.append(drift._note(name if len(recording.eyes) > 1 else None))
         return with_gaze(recording, gaze, notes, source, drift=self.table)
@@ -169,7 +182,8 @@ class Drift:
         return int(check)
 
     def _refit(self, overruled: tuple[tuple[int, bool], ...]) -> "Drift":
-        return fit_drift(self.recording, self.clock, self.checks, overruled)
+        drift = fit_drift(self.recording, self.clock, self.checks, overruled)
+        return replace(drift, before_repair=self.before_repair)
 
     def _of_eye(self, name: Any, source: Recording) -> "Drift":
         """Return the drift of one of the eyes of `source`."""
@@ -183,7 +197,8 @@ class Drift:
                 f"with only {', '.join(map(repr, self.recording.eyes))}."
             )
         recording = self.recording.for_eye(name)
-        return fit_drift(recording, self.clock, find_checks(recording, self.clock), self.overruled)
+        checks = replace(find_checks(recording, self.clock), targets=self.checks.targets)
+        return fit_drift(recording, self.clock, checks, self.overruled)
 
     @property
     def unit(self) -> str:
@@ -197,10 +212,17 @@ class Drift:
         text = f"{believed:,} of {counted(len(self.checks), 'check')} believed"
         if self.overruled:
             text += f", {len(dict(self.overruled)):,} decided by the user"
+        if self.before_repair:
+            text += ", after a repair of the targets' positions"
         if not believed:
-            return f"{text}."
+            return f"{text}." + (" The gaze is left as it is." if self.mistake else "")
         largest = float(np.linalg.norm(self.track.offsets, axis=1).max())
         return f"{text}. The offset reaches {length(largest, self.unit)}."
+
+    def _warning(self) -> str:
+        doubts = dict.fromkeys(f.title for f in self.diagnosis.findings if f.severity != "info")
+        state = "is unreliable" if self.verdict == "unreliable" else "needs a check"
+        return f"This drift {state}. {'. '.join(doubts)}. {self.headline}"
 
     def _note(self, eye: str | None) -> str:
         """Return the note for a corrected recording. `eye` is None if it has only one."""
@@ -234,4 +256,8 @@ def fit_drift(
     """Return the drift that follows from the checks and from the user's decisions."""
     by_position = {number - 1: believed for number, believed in overruled}
     track = fit_track(checks, float(clock.elapsed[-1]), by_position)
-    return Drift(recording, clock, checks, track, overruled)
+    mistake = wrong_targets(checks, track, recording)
+    if mistake and not any(by_position.values()):
+        track = track.without_drift()  # Following such offsets would spoil gaze that is sound.
+    mistake = mistake or other_origin(checks, track, recording)
+    return Drift(recording, clock, checks, track, overruled, mistake)

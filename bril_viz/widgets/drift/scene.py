@@ -8,6 +8,7 @@ import pandas as pd
 
 from bril_viz.core.arrays import Floats
 from bril_viz.core.markup import length
+from bril_viz.diagnosis.findings import Finding
 from bril_viz.drift.findings import unchecked_stretches
 from bril_viz.drift.result import Drift
 from bril_viz.scenes import shapes
@@ -15,6 +16,7 @@ from bril_viz.scenes.layers import Bars, Layer, Link, Markers, Points, Rule, Sym
 from bril_viz.scenes.numbers import number
 from bril_viz.scenes.palette import TONES
 from bril_viz.scenes.scene import Axis, Card, Cards, Cell, Listing, Panel, Plot, Range, Scene, Step
+from bril_viz.solver.mistakes.axes import MIRRORED, ORIGIN, SWAPPED
 
 # This many standard deviations to either side hold 95% of a normal distribution.
 _BAND = 1.96
@@ -26,6 +28,11 @@ _MAX_LARGE_SYMBOLS = 200
 _STYLES: dict[bool, tuple[str, Symbol, str]] = {
     True: ("Believed", "circle", "blue"),
     False: ("Ignored", "cross", "muted"),
+}
+_REPAIR_BUTTONS = {
+    MIRRORED: "Flip the targets",
+    SWAPPED: "Exchange the targets' x and y",
+    ORIGIN: "Move the targets",
 }
 
 
@@ -59,12 +66,19 @@ def drift_scene(drift: Drift) -> Scene:
 
 
 def _offset_panels(drift: Drift) -> list[Panel]:
-    cards = [
-        Card(each.title, each.message, each.advice, TONES[each.severity], each.severity)
-        for each in drift.diagnosis.findings
-    ]
+    cards = [_card(finding) for finding in drift.diagnosis.findings]
     plots = [_offset_plot(drift, axis) for axis in range(2)]
+    if drift.mistake:  # It explains the plots, so it comes before them.
+        return [Cards(cards, key="findings"), *plots]
     return [*plots, Cards(cards, 260, key="findings")] if cards else [*plots]
+
+
+def _card(finding: Finding) -> Card:
+    links = {}
+    if finding.repairs:
+        links[_REPAIR_BUTTONS[finding.code]] = Link(action=f"repair {finding.code}")
+    tone = TONES[finding.severity]
+    return Card(finding.title, finding.message, finding.advice, tone, finding.severity, links)
 
 
 def _offset_plot(drift: Drift, axis: int) -> Plot:
@@ -77,13 +91,18 @@ def _offset_plot(drift: Drift, axis: int) -> Plot:
     rim = (high - low) / 20
     layers: list[Layer] = [Rule(y=0, colour="faint", dash="solid")]
     starts, stops = unchecked_stretches(drift.checks, track, drift.clock).T
-    if len(starts):
+    if len(starts) and not drift.mistake:
         spans = zip(drift.clock.elapsed[starts], drift.clock.elapsed[stops - 1], strict=True)
         boxes = np.array([(*span, low - rim, high + rim) for span in spans])
         layers.append(Bars(boxes, name="No believable check", colour="orange", opacity=0.18))
     if track.believed.any():
         band = shapes.band(track.times, offset - margin, offset + margin, colour="blue", fill=0.2)
         layers += [band, shapes.curve(track.times, offset, name="Drift, with its 95% band")]
+    if drift.mistake and drift.mistake.repairs:
+        move, targets = np.reshape(drift.mistake.repairs["targets"], (3, 2)), drift.checks.targets
+        expected = (move[0] + targets @ move[1:] - targets)[:, axis].clip(low, high)
+        points = np.column_stack([marks[:, 0], expected])
+        layers.append(Markers(points, "diamond", name="Offset, as suspected", colour="bad"))
     return Plot(
         [*layers, *_check_markers(table, marks, drift.unit)],
         Axis(f"Time since the start ({drift.clock.unit})" if axis else "", _time_range(drift)),

@@ -31,14 +31,16 @@ class DriftView(View):
         return drift_scene(self.drift)
 
     def controls(self) -> Sequence[Control]:
-        nothing = not self.drift.overruled
+        nothing = not (self.drift.overruled or self.drift.before_repair)
         return [Button("undo", "Undo", help="Take back your last decision", disabled=nothing)]
 
     def on_control(self, name: str, value: None) -> None:
         self.drift = self.drift.undo()
 
     def on_event(self, event: Event) -> None:
-        if event.kind == "action":
+        if event.kind == "action" and event.key.startswith("repair "):
+            self.drift = self.drift.repair(event.key.removeprefix("repair "))
+        elif event.kind == "action":
             check, drift = int(event.key), self.drift
             self.drift = (
                 drift.ignore(check) if drift.table.believed[check] else drift.believe(check)
