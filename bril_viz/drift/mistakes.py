@@ -56,9 +56,10 @@ def wrong_targets(checks: Checks, track: Track, recording: Recording) -> Finding
         count, needed = int(mistaken.sum()), max(_MIN_MOVES, _MIN_MOVE_SHARE * telling.sum())
         if count <= most or not (count >= needed or count == telling.sum() > 1):
             continue
-        # A subject who often stays at a distractor may still give sound checks.
-        telling, as_stated, _ = _moves(checks, targets[believed], gaze[believed], response[2])
-        if as_stated.sum() < max(2, telling.sum() / 2):
+        # A subject who often stays at a distractor may still give sound checks. Those
+        # then move as stated about as often as the target moves at all.
+        as_stated = _moves(checks, targets[believed], gaze[believed], response[2])[1]
+        if as_stated.sum() < max(2, len(as_stated) * telling.mean() / 2):
             best, most = response, count
     if best is None:
         return None

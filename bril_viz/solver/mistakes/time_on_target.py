@@ -5,6 +5,7 @@ which the gaze is probed.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -30,7 +31,7 @@ class Probes(Record):
     positions: Floats
     reach: float
 
-    @property
+    @cached_property
     def weights(self) -> Floats:
         """How much each presentation counts: fully, unless over half of it is missing."""
         return np.minimum(2 * np.isfinite(self.raw[..., 0]).mean(axis=-1), 1)
@@ -42,8 +43,8 @@ class Probes(Record):
         return on_target.sum(axis=-1) / np.maximum(np.isfinite(self.raw[..., 0]).sum(axis=-1), 1)
 
     def scores(self, mapped: Floats) -> Floats:
-        """Return for each schedule the time on target less the time off it, in presentations."""
-        return (self.weights * (2 * self.shares(mapped) - 1)).sum(axis=-1)
+        """Return the share of each presentation that is on the target, less the share off it."""
+        return self.weights * (2 * self.shares(mapped) - 1)
 
     def moved_onto_targets(self, mapped: Floats) -> Floats:
         """Return the mapped gaze without the offset that most presentations have."""

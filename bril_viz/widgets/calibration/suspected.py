@@ -5,7 +5,7 @@ import numpy as np
 from bril_viz.calibration.result import Calibration
 from bril_viz.gaze.schedule import POSITION
 from bril_viz.scenes.timeline import MarkedRows, TargetTrace
-from bril_viz.solver.mistakes import change, eyes
+from bril_viz.solver.mistakes import change, eyes, timing
 from bril_viz.solver.repairs import repaired
 
 _OF_SCHEDULE = ("shift", "shift_rows", "relabel", "move")
@@ -21,7 +21,7 @@ def suspected(cal: Calibration) -> tuple[list[TargetTrace], list[MarkedRows]]:
             samples = repaired(cal.recording, [(repair.action, repair.subject)]).samples
             name = "Target, as suspected" if repair.action == "move" else "Suspected schedule"
             traces.append(TargetTrace(name, samples[POSITION].to_numpy(float)))
-        elif finding.code == change.CODE:
+        elif finding.code in (change.CODE, timing.SLIPS):
             marks.append(MarkedRows("After the change", finding.rows, "warn"))
         elif finding.code == eyes.CODE and cal.mapping:
             # The timeline takes traces in the targets' units, and converts them back.
