@@ -19,6 +19,7 @@ from bril_viz.cohort.batch import TaskOutcome, run_batch
 from bril_viz.cohort.entry import FAILED, Entry
 from bril_viz.cohort.exclusions import Decision, Exclusions, Rules
 from bril_viz.cohort.methods import methods_paragraph
+from bril_viz.cohort.mistakes import recordings_offering
 from bril_viz.cohort.record import CohortRecord
 from bril_viz.cohort.rows import entry_of
 from bril_viz.cohort.sources import Member, find_members
@@ -134,6 +135,14 @@ class Cohort:
         task = self._task(entry.name, SavedCalibration(entry.name, text) if text else None)
         self._keep(entry_of(entry.name, corrected, task.key), text)
         self._latest = {entry.name: corrected}
+
+    def repair(self, code: str, how: str | None = None) -> None:
+        """Call `Calibration.repair` on every recording that has this finding, and keep the result.
+
+        With `how`, recordings whose finding does not offer that repair are left as they are.
+        """
+        for name in recordings_offering(self.record, code, how):
+            self[name] = self[name].repair(code, how)
 
     def reset(self, name: Hashable) -> None:
         """Discard the corrections of a recording, and calibrate it again."""

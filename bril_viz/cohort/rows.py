@@ -22,7 +22,7 @@ from bril_viz.solver.pursuit.record import Stretch
 from bril_viz.solver.target import Target
 
 FIGURES: tuple[str, ...] = (*STANDARD, *ROBUST)
-_FINDING_FIELDS = ("code", "severity", "title", "message", "advice")
+_FINDING_FIELDS = ("code", "severity", "value", "title", "message", "advice")
 
 
 def entry_of(name: str, cal: CalibrationRecord, key: str = "") -> Entry:
@@ -44,7 +44,10 @@ def _row(cal: CalibrationRecord, quality: pd.DataFrame) -> dict[str, Any]:
         "verdict": cal.verdict,
         "reason": cal.solution.reason if cal.mapping else no_mapping,
         "findings": " ".join(dict.fromkeys(f.code for f in cal.findings if f.severity != "info")),
-        "mapping_findings": [{k: getattr(f, k) for k in _FINDING_FIELDS} for f in cal.findings],
+        "mapping_findings": [
+            {k: getattr(f, k) for k in _FINDING_FIELDS} | {"repairs": list(f.repairs)}
+            for f in cal.findings
+        ],
         "expected_error": cal.expected_error,
         "tracker_error": quality["tracker_error"].mean() if validated else None,
         "tracker_max_error": quality["tracker_max_error"].max() if validated else None,

@@ -7,6 +7,7 @@ import pandas as pd
 from bril_viz.calibration.summary import html_table
 from bril_viz.cohort.entry import FAILED
 from bril_viz.cohort.faults import place_table, shared_faults
+from bril_viz.cohort.mistakes import own_reason, shared_mistakes
 from bril_viz.cohort.record import WORST_FIRST, CohortRecord
 from bril_viz.core.advice import Advice, ByHost
 from bril_viz.core.markup import counted, escape_text, length
@@ -71,7 +72,13 @@ def _remarks(cohort: CohortRecord, rows: pd.DataFrame) -> list[str]:
     if rest := len(cohort.table) - len(rows):
         where = ByHost("cohort.table has", "--table writes them with the", "The table has")
         lines.append(cohort.spelling(Advice("These are the worst. ", where, f" {rest:,} more.")))
-    for reason, names in rows[rows["verdict"] != "ok"].groupby("reason", sort=False)["name"]:
+    shared = shared_mistakes(cohort)
+    lines += [f"{each.title}. {each.message} {each.advice}".strip() for each in shared]
+    by_reason: dict[str, list[str]] = {}
+    for name in rows.loc[rows["verdict"] != "ok", "name"]:
+        if reason := own_reason(cohort.entries[name].row, shared):
+            by_reason.setdefault(reason, []).append(name)
+    for reason, names in by_reason.items():
         lines.append(f"{', '.join(names)}: {shorten(reason, MAX_REASON_LENGTH)}")
     for row in rows[rows["decided_by"].isin(["rule", "user"])].itertuples():
         lines.append(

@@ -12,6 +12,7 @@ from bril_viz.core.markup import length
 from bril_viz.scenes.layers import Layer, Link, Markers, Points, Rule
 from bril_viz.scenes.scene import Axis, Card, Cards, Listing, Panel, Plot, Scene, Step, Text
 from bril_viz.scenes.shapes import histogram
+from bril_viz.widgets.cohort.mistakes import mistake_cards
 from bril_viz.widgets.cohort.recording import figure_or_dash
 from bril_viz.widgets.cohort.roster import roster, shown_places
 from bril_viz.widgets.cohort.timeline import timeline_step
@@ -60,7 +61,8 @@ def _recordings(
     cohort: CohortRecord, places: pd.DataFrame, faults: list[SharedFault]
 ) -> list[Panel]:
     table, full = roster(cohort, places)
-    panels: list[Panel] = [Cards(_fault_cards(faults, linked=True))] if faults else []
+    cards = [*mistake_cards(cohort), *_fault_cards(faults, linked=True)]
+    panels: list[Panel] = [Cards(cards)] if cards else []
     panels.append(table)
     if np.isfinite(full):
         key = (
