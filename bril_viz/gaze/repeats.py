@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.core.advice import Advice, ByHost, Option
-from bril_viz.gaze.cues import Recorded, matching
+from bril_viz.gaze.cues import Recorded
 
 # These are the tracker's own settings and reports, and nothing that the experiment showed.
 _FROM_TRACKER = re.compile(
@@ -18,7 +18,9 @@ _FROM_TRACKER = re.compile(
 _MIN_FAMILY = 3
 _MAX_LISTED = 6
 _MAX_LENGTH = 70
-_SUGGESTS_TARGETS = re.compile(r"(?i)calib|valid|target|dot|point|fix|check|drift")
+_SUGGESTS_TARGETS = re.compile(
+    r"(?i)calib|valid|target|dot|point|fix|check|drift|cent(er|re)|top.?left"
+)
 
 
 def names_in(recording: Recorded) -> pd.DataFrame:
@@ -65,20 +67,25 @@ def repeats(recording: Recorded) -> pd.DataFrame:
     """Return a row for each family of names, with the likeliest targets first.
 
     The columns are ``family``, ``kind``, ``names`` (how many differ), ``count`` (of all their
-    presentations) and ``example``.
+    presentations), ``example``, and ``suggestive``: whether a name sounds like that of a target.
     """
+    names = names_in(recording)
+    names["suggestive"] = np.array([bool(_SUGGESTS_TARGETS.search(n)) for n in names["name"]], bool)
     table = (
-        names_in(recording)
+        names.sort_values("suggestive", ascending=False, kind="stable")
         .groupby(["family", "kind"], sort=False)
-        .agg(names=("name", "size"), count=("count", "sum"), example=("name", "first"))
+        .agg(
+            names=("name", "size"),
+            count=("count", "sum"),
+            example=("name", "first"),
+            suggestive=("suggestive", "any"),
+        )
         .reset_index()
     )
-    order = table.assign(
-        suggestive=[bool(_SUGGESTS_TARGETS.search(family)) for family in table["family"]],
-        repeated=table["count"] > 1,
-        is_family=table["names"] >= _MIN_FAMILY,
-    ).sort_values(["repeated", "suggestive", "is_family", "count"], ascending=False, kind="stable")
-    return table.loc[order.index].reset_index(drop=True)
+    order = table.assign(repeated=table["count"] > 1, is_family=table["names"] >= _MIN_FAMILY)
+    # "stimulus" sorts after "message", and so comes first in descending order.
+    keys = ["suggestive", "repeated", "is_family", "kind", "count"]
+    return table.loc[order.sort_values(keys, ascending=False).index].reset_index(drop=True)
 
 
 def held_names(recording: Recorded) -> tuple[str, ...]:
@@ -116,29 +123,31 @@ def _described(row: dict) -> str:
 
 def help_with_targets(recording: Recorded) -> Advice | None:
     """Return what repeats in a recording without targets, and the call that would use it."""
+    if recording.stimuli.empty and recording.messages.empty:
+        return None
     table = repeats(recording)
-    is_suggestive = np.array([bool(_SUGGESTS_TARGETS.search(f)) for f in table["family"]], bool)
-    table = table[(table["count"] > 1) | is_suggestive]
+    table = table[(table["count"] > 1) | table["suggestive"]]
     if table.empty:
         return None
-    best = table.iloc[0]
-    names = names_in(recording)["name"]
+    best, listing = table.iloc[0], f"The file has {_listing(table)}. "
+    give_positions = Advice(Option("targets", "positions.csv", "pass"))
     by_name = Advice(
         "If each target has a name of its own, list the names in a table with the columns target, "
         "target_x and target_y (* is any text), and ",
-        ByHost(*[Advice(Option("targets", "positions.csv", "pass"))] * 2, "drop it here"),
+        ByHost(give_positions, give_positions, "drop it here"),
         ".",
     )
+    if best["names"] >= _MIN_FAMILY:
+        return Advice(listing, by_name)
+    after = Option("after", best["family"])
     movie = Advice(
-        f"If {best['family']!r} is a movie of the targets, list them in a table with the columns "
-        "onset_s, duration_s, target_x and target_y, and ",
+        f"If {best['family']!r} starts a movie of the targets, list them in a table with the "
+        "columns onset_s, duration_s, target_x and target_y, and ",
         ByHost(
-            Advice(f"pass targets=bv.Schedule('movie.csv', after={best['family']!r})"),
-            Advice(Option("targets", "movie.csv", "pass"), " ", Option("after", best["family"])),
-            Advice("drop it here, with ", Option("after", best["family"])),
+            Advice('pass targets=bv.Schedule("movie.csv", ', after, ")"),
+            Advice(Option("targets", "movie.csv", "pass"), " ", after),
+            Advice("drop it here, with ", after),
         ),
         ".",
     )
-    is_family = matching(best["family"], names).sum() >= _MIN_FAMILY
-    first, second = (by_name, movie) if is_family else (movie, by_name)
-    return Advice(f"The file has {_listing(table)}. ", first, *([] if is_family else [" ", second]))
+    return Advice(listing, movie, " ", by_name)

@@ -1,7 +1,12 @@
+import re
+
 import numpy as np
 import pandas as pd
+import pytest
 
 import bril_viz as bv
+from bril_viz.io.schedule_file import holds_schedule
+from tests.gaze.movies import MOVIE, rows_shown, session
 
 
 def schedule(**columns):
@@ -23,3 +28,61 @@ def test_a_presentation_ends_with_its_target_its_trial_or_its_clock():
 def test_a_recording_without_targets_has_no_schedule():
     assert schedule(time=[0, 10]) is None
     assert schedule(target=[None, None]) is None
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        bv.Schedule(MOVIE, after="=dots, *"),
+        bv.Schedule({"Name": ["=a*", "-b", "ü, c"], "x_deg": [1, 2, 3], "y_deg": [0.1, 0.2, 0.3]}),
+        bv.Schedule({"waypoint_ms": [0, 500, 900], "x_frac": [0, 1, 1], "y_frac": [0, 0, 1]}),
+    ],
+)
+def test_a_saved_schedule_reads_back_the_same(given, tmp_path):
+    back = bv.Schedule(given.save(tmp_path / "saved.csv"))
+    pd.testing.assert_frame_equal(back.table, given.table)
+    assert (back.units, back.after, back.name) == (given.units, given.after, "saved.csv")
+    assert not re.search('(?m)(^|,)"?=', back.path.read_text("utf-8"))
+
+
+def test_a_recordings_own_schedule_can_be_saved_and_laid_again(tmp_path):
+    plain = bv.read(session())
+    laid = plain.with_targets(bv.Schedule(MOVIE, after="dots*"))
+    for again in (laid.schedule, laid.schedule.save(tmp_path / "own.csv")):
+        assert rows_shown(plain.with_targets(again)) == rows_shown(laid)
+
+
+@pytest.mark.parametrize(
+    ("table", "after"),
+    [
+        ("no such file.csv", None),
+        (MOVIE.head(0), None),
+        (MOVIE[["onset_s", "target_x"]], None),
+        (MOVIE[["target_x", "target_y"]], None),
+        (MOVIE.assign(after=list("aabbb")), None),
+        (MOVIE.assign(onset_s=[0, 1, "soon", 3, 4]), None),
+        (MOVIE.assign(duration_s=-1), None),
+        (MOVIE.assign(target_y=[1, 2, None, 4, 5]), None),
+        (MOVIE.drop(columns="duration_s").assign(end_x=0, end_y=0), None),
+        ({"target": ["a"], "x": [1], "y": [2]}, "movie"),
+    ],
+)
+def test_what_is_no_schedule_is_refused(table, after):
+    with pytest.raises(bv.ScheduleError):
+        bv.Schedule(table, after)
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        (MOVIE, True),
+        (MOVIE.set_axis(["onset", "duration", "x", "y"], axis=1), True),
+        (pd.DataFrame({"name": ["a", "b"], "x": [1, 2], "y": [3, 4]}), True),
+        (session(), False),
+        (session().head(50), False),
+        (session().head(50).assign(target_x=1, target_y=2), False),
+        (session().rename(columns={"x": "ch1", "y": "ch2"}).assign(target_x=1, target_y=2), False),
+    ],
+)
+def test_a_schedule_is_told_from_a_recording(table, expected):
+    assert holds_schedule(table.to_csv(index=False).encode(), "table.csv") == expected
