@@ -107,8 +107,14 @@ def _interpret(table: RawTable, name: str, options: dict[str, Any]) -> Recording
         return recording
     if not {"target", "target_x"} & table.roles.keys():
         recording = with_events_file(recording, table)
-    if "target" not in recording.samples and (advice := help_with_targets(recording)):
-        note = NoTargetsNote("No targets were found. ", advice)
+    # A column of stimuli passes for the targets' labels, though it may name anything.
+    has_labels = "target" in recording.samples
+    is_settled = has_labels and ("target" in options or recording.stimuli.empty)
+    if "target_x" in recording.samples or is_settled:
+        return recording
+    if advice := help_with_targets(recording):
+        missing = "positions of targets" if has_labels else "targets"
+        note = NoTargetsNote(f"No {missing} were found. ", advice)
         return replace(recording, notes=(*recording.notes, note))
     return recording
 

@@ -38,3 +38,14 @@ def rows_shown(recording):
     """Return the label, the first row and the stop of each presentation."""
     found = recording.schedule
     return list(zip(found.labels, found.starts.tolist(), found.stops.tolist(), strict=True))
+
+
+def validation():
+    """Return an EyeLink file whose last dot is followed by the experiment, and the dots' onsets."""
+    rng = np.random.default_rng(0)
+    places = np.vstack([np.repeat(PLACES, 80, axis=0), np.full((600, 2), 650)])
+    gaze = places + OFFSET + rng.normal(0, 3, places.shape)
+    lines = [f"{1000 + 10 * n}\t{x:.1f}\t{y:.1f}\t900.0\t..." for n, (x, y) in enumerate(gaze)]
+    lines.insert(380, "MSG\t4800 Validation_end")
+    onsets = pd.DataFrame(PLACES, columns=["x", "y"]).assign(onset=1000 + 800 * np.arange(5))
+    return "\n".join(["START\t1000\tLEFT\tSAMPLES", *lines, ""]).encode(), onsets

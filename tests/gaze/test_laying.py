@@ -46,7 +46,7 @@ def test_another_schedule_leaves_nothing_of_the_first(rec):
     own = pd.DataFrame({"onset_s": [8, 9], "target": ["a", "b"], "duration_s": 1})
     twice, once = rec.with_targets(movie()).with_targets(own), rec.with_targets(own)
     pd.testing.assert_frame_equal(twice.samples, once.samples)
-    assert twice.notes == once.notes and rec.schedule is None
+    assert twice.notes == once.notes and "target_x" not in rec.samples
 
 
 @pytest.mark.parametrize(
@@ -225,7 +225,7 @@ def test_a_toddler_has_the_samples_of_the_published_showings(shared):
     folder = shared / "children"
     schedule = bv.Schedule(folder / "movie.csv", after="ball-calibration*")
     samples = bv.read(folder / "raw" / "c001.txt.gz", targets=schedule).samples
-    published = pd.read_parquet(folder / "showings.parquet").query("child == 'c001'")
-    keys = ["showing", "target_x", "target_y"]
-    ours, theirs = (table.groupby(keys).size() for table in (samples, published))
+    published = pd.read_parquet(folder / "showings.parquet").query("participant == 'c001'")
+    ours = samples.groupby(["showing", "target_x", "target_y"]).size()
+    theirs = published.groupby(["showing", "target_x_px", "target_y_px"]).size()
     np.testing.assert_allclose(ours, theirs, atol=1)

@@ -60,9 +60,6 @@ def test_a_recordings_own_schedule_can_be_saved_and_laid_again(tmp_path):
         (MOVIE[["onset_s", "target_x"]], None),
         (MOVIE[["target_x", "target_y"]], None),
         (MOVIE.assign(after=list("aabbb")), None),
-        (MOVIE.assign(onset_s=[0, 1, "soon", 3, 4]), None),
-        (MOVIE.assign(duration_s=-1), None),
-        (MOVIE.assign(target_y=[1, 2, None, 4, 5]), None),
         (MOVIE.drop(columns="duration_s").assign(end_x=0, end_y=0), None),
         ({"target": ["a"], "x": [1], "y": [2]}, "movie"),
     ],
@@ -70,6 +67,13 @@ def test_a_recordings_own_schedule_can_be_saved_and_laid_again(tmp_path):
 def test_what_is_no_schedule_is_refused(table, after):
     with pytest.raises(bv.ScheduleError):
         bv.Schedule(table, after)
+
+
+@pytest.mark.parametrize("column", ["onset_s", "target_y"])
+def test_a_row_that_cannot_be_used_is_noted(column):
+    schedule = bv.Schedule(MOVIE.assign(**{column: [0, 1, None, 3, 4]}), after="dots*")
+    rec = bv.read(session(), targets=schedule)
+    assert rec.samples.target.nunique() == 4 and schedule.notes[0] in rec.notes
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,7 @@ _TIMES = {
     "duration": (f"dur(ation)?{_UNIT}",),
     "stop": (f"{_OF_TARGET}(offset|end|stop)(time)?{_UNIT}",),
 }
+_ORDER = [*_TIMES, "trial", "target", "target_x", "target_y", "end_x", "end_y"]
 _WAYPOINT = f"waypoint(time)?{_UNIT}"
 _END_OF_GLIDE = {"end", "to", "stop", "final"}
 # A table of positions without durations logs the frames of a path if it has this many rows, and
@@ -91,6 +92,10 @@ def read_schedule(raw: RawTable) -> ScheduleContent:
     for prefix, pair in (("target", position), ("end", end)):
         if pair:
             xy = np.column_stack([raw.floats(pair.x), raw.floats(pair.y)])
+            if count := np.count_nonzero(np.isfinite(xy).sum(axis=1) == 1):
+                notes.append(
+                    f"Rows of the schedule with only half a position have none: {count:,}."
+                )
             xy[~np.isfinite(xy).all(axis=1)] = np.nan
             table[[f"{prefix}_x", f"{prefix}_y"]] = xy
     if position and (unit := unit_named(column_unit(raw, position.x))):
@@ -108,7 +113,7 @@ def read_schedule(raw: RawTable) -> ScheduleContent:
         units |= {"stop": units["onset"]} if "onset" in units else {}
     elif "end_x" in table:
         table = _with_ends_of_glides(table, units)
-    return ScheduleContent(table, units, _after(raw), tuple(notes))
+    return ScheduleContent(table.filter(_ORDER), units, _after(raw), tuple(notes))
 
 
 def _times(raw: RawTable, column: str) -> tuple[np.ndarray, str | None]:
