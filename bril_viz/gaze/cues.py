@@ -9,23 +9,15 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.core.arrays import Floats, Ints, Mask
+from bril_viz.gaze.endings import ends_target
+from bril_viz.gaze.spans import cut_overruns, overrun_note
 from bril_viz.gaze.target_columns import TargetSource
 
-_END_WORDS = "end|ended|stop|stopped|off|offset|done|finished"
-_HAS_END_WORD = re.compile(rf"(?<![a-z])(?:{_END_WORDS})(?![a-z])")
-_WHAT_ENDS = "target|targ|point|dot|stim|stimulus|image|movie|video|trial|block"
-_BLOCKS = "cal|calib|calibration|validation|sequence|experiment"
-_ENDS_TARGET = re.compile(
-    rf"(?:(?:{_WHAT_ENDS}|{_BLOCKS})[\W_\d]*(?:{_END_WORDS})"
-    rf"|(?:{_END_WORDS})[\W_]*(?:of[\W_]*)?(?:{_WHAT_ENDS}|{_BLOCKS})"
-    r"|trial[\W_]*result|blank|iti)(?![a-z])"
+_HAS_END_WORD = re.compile(
+    r"(?<![a-z])(?:end|ended|stop|stopped|off|offset|done|finished)(?![a-z])"
 )
 # An end in the first quarter of the usual length is that of the target before, logged late.
 _MIN_SHARE_BEFORE_END = 0.25
-# A target that lasts this many times longer than is usual may have outlived its block.
-_OVERLONG = 3
-# The last target is cut short if it would last this many times longer than any other.
-_MAX_LAST = 2
 
 
 class Recorded(Protocol):
@@ -95,7 +87,7 @@ def ending_rows(recording: Recorded) -> Ints:
     """Return the rows at which a message says that a target, a trial or a block is over."""
     messages = recording.messages
     codes, texts = pd.factorize(messages["text"])
-    ends = np.array([bool(_ENDS_TARGET.match(_in_words(text))) for text in texts], bool)
+    ends = np.array([ends_target(text) for text in texts], bool)
     return messages["sample"].to_numpy(np.intp)[ends[codes]]
 
 
@@ -106,37 +98,19 @@ def first_after(rows: Ints, starts: Ints, otherwise: Ints | int) -> Ints:
 
 
 def find_stops(
-    recording: Recorded, starts: Ints, limits: Ints, ends: Ints, notes: list[str]
+    recording: Recorded, spans: tuple[Ints, Ints], ends: Ints, edges: Ints, notes: list[str]
 ) -> Ints:
-    """Return where targets stop that have no duration, and could last until their `limits`.
+    """Return where targets stop that have no duration. `spans` are their starts and latest stops.
 
-    Each stops at the first of the rows `ends`, or at a message that ends it. One that would last
-    far longer than the others stops at the next message of any kind.
+    Each stops at the first of the rows `ends`, or at a message that ends it. If nothing does, and
+    it runs on to the next of the `edges` or far into the experiment, it lasts as others do.
     """
-    lengths = limits - starts
-    others = lengths[(lengths > 0) & (starts < starts.max(initial=0))]
+    order = np.argsort(spans[0], kind="stable")
+    starts, limits = (rows[order] for rows in spans)
+    others = (limits - starts)[(starts < limits) & (starts < starts[-1])]
     usual = int(np.median(others)) if len(others) else 0
     ends = np.concatenate([ends, ending_rows(recording)])
-    stops = first_after(ends, starts + int(_MIN_SHARE_BEFORE_END * usual), limits)
-    if not usual:
-        return stops
-    any_message = first_after(recording.messages["sample"].to_numpy(np.intp), starts + usual, stops)
-    is_cut = (stops - starts > _OVERLONG * usual) & (any_message < stops)
-    if is_cut.any():
-        notes.append(
-            "Targets that would have lasted far longer than the others were ended at the next "
-            f"message: {is_cut.sum():,}."
-        )
-    return with_last_cut(starts, np.where(is_cut, any_message, stops), len(recording), notes)
-
-
-def with_last_cut(starts: Ints, stops: Ints, n_rows: int, notes: list[str]) -> Ints:
-    """Return the stops, with that of a last target moved if it swallows the rest of the file."""
-    is_last = (stops == n_rows) & (starts < stops)
-    others = (stops - starts)[~is_last & (starts < stops)]
-    if len(others) < 2 or not (is_last & (stops - starts > _MAX_LAST * others.max())).any():
-        return stops
-    notes.append(
-        "Nothing ends the last target, so it was given the length of the longest of the others."
-    )
-    return np.where(is_last, np.minimum(starts + others.max(), stops), stops)
+    ended = first_after(ends, starts + int(_MIN_SHARE_BEFORE_END * usual), limits)
+    stops, n_cut = cut_overruns(starts, ended, edges)
+    notes += overrun_note(n_cut)
+    return stops[np.argsort(order)]

@@ -9,19 +9,18 @@ import pandas as pd
 
 from bril_viz.core.advice import Advice, Option
 from bril_viz.core.arrays import Ints
-from bril_viz.gaze.clock import restarts
 from bril_viz.gaze.cues import (
     Recorded,
     find_stops,
     first_after,
     matching,
     spelt,
-    with_last_cut,
     without_endings,
 )
 from bril_viz.gaze.repeats import held_names, what_it_holds
 from bril_viz.gaze.schedule import POSITION, Schedule
 from bril_viz.gaze.schedule_errors import ScheduleError, ScheduleMatchError, ScheduleOverlapError
+from bril_viz.gaze.spans import cut_overruns, overrun_note, part_edges
 
 # A column with more different values than this holds measurements, and no labels.
 _MAX_LABELS = 2000
@@ -64,10 +63,17 @@ def look_up(schedule: Schedule, recording: Recorded, notes: list[str]) -> Spans:
     is_target = entries[named.codes] >= 0
     starts = named.starts[is_target]
     if named.stops is None:
-        limits = first_after(np.append(starts, _edges(recording)), starts, len(recording))
-        stops = find_stops(recording, starts, limits, _siblings(named, entries), notes)
+        samples = recording.samples
+        edges = part_edges(len(samples), samples.get("trial"), samples.get("time"))
+        limits = first_after(np.append(starts, edges), starts, len(samples))
+        stops = find_stops(recording, (starts, limits), _siblings(named, entries), edges, notes)
     else:
-        stops = with_last_cut(starts, named.stops[is_target], len(recording), notes)
+        # The file may not say when its last stimulus ended.
+        stops = named.stops[is_target]
+        cut = cut_overruns(starts, stops, np.array([len(recording)]))[0]
+        is_cut = (stops == len(recording)) & (cut < stops)
+        stops = np.where(is_cut, cut, stops)
+        notes += overrun_note(int(is_cut.sum()))
     notes.append(f"The targets of {schedule.called} were found among {named.where}.")
     if len(absent := labels[~np.isin(np.arange(len(labels)), entries)].dropna()):
         notes.append(f"Labels of {schedule.called} that are not in the recording: {_some(absent)}.")
@@ -157,17 +163,6 @@ def _entries(schedule: Schedule, named: _Named) -> Ints:
                 (one + 1, other + 1),
             )
     return np.where(fits.any(axis=0), fits.argmax(axis=0), -1)
-
-
-def _edges(recording: Recorded) -> Ints:
-    """Return the rows at which the trial changes or the clock restarts."""
-    samples = recording.samples
-    begins = np.zeros(len(samples), bool)
-    if "trial" in samples:
-        begins[1:] = np.diff(pd.factorize(samples["trial"].ffill())[0]) != 0
-    if "time" in samples:
-        begins |= restarts(samples["time"].to_numpy(float))
-    return np.flatnonzero(begins)
 
 
 def _siblings(named: _Named, entries: Ints) -> Ints:

@@ -66,7 +66,8 @@ def time_presentations(
     uncut = stops = np.minimum(stops, following)
     if is_timed and np.isinf(end).any() and not schedule.moves:
         ends_of_stimuli = recording.stimuli["stop_row"].to_numpy(np.intp)
-        found = find_stops(recording, starts, stops, ends_of_stimuli, notes)
+        edges = np.unique([*windows.last, len(recording)])
+        found = find_stops(recording, (starts, stops), ends_of_stimuli, edges, notes)
         stops = np.where(np.isinf(end), found, stops)
     timed = Timed(windows, starts, stops, uncut, begin, end)
     _check_inside(schedule, recording, timed, time if is_timed else None, notes)

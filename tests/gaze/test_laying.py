@@ -89,13 +89,13 @@ def test_neither_the_end_of_a_movie_nor_an_echo_is_a_showing():
     assert laid.schedule.showings.tolist() == [1] * 5 + [2] * 5
 
 
-@pytest.mark.parametrize(("ending", "stop"), [([(125, "Validation_end")], 125), ([], 130)])
+@pytest.mark.parametrize(("ending", "stop"), [([(165, "Validation_end")], 165), ([], 170)])
 def test_the_last_target_does_not_swallow_the_experiment(ending, stop):
-    content = asc(900, [(10, "dot1"), (50, "dot2"), (90, "dot3"), *ending])
-    onsets = DOTS.assign(onset=[1100, 1500, 1900])
+    content = asc(900, [(10, "dot1"), (50, "dot2"), (90, "dot3"), (130, "dot1"), *ending])
+    onsets = DOTS.iloc[[0, 1, 2, 0]].assign(onset=[1100, 1500, 1900, 2300])
     for targets in (DOTS, onsets):
         found = rows_shown(bv.read(content, targets=targets))
-        assert found == [("dot1", 10, 50), ("dot2", 50, 90), ("dot3", 90, stop)]
+        assert found == [("dot1", 10, 50), ("dot2", 50, 90), ("dot3", 90, 130), ("dot1", 130, stop)]
 
 
 def test_a_message_that_the_table_lacks_ends_the_target_before_it():

@@ -1,12 +1,14 @@
 """Read an experiment as its calibration was read, and make sure that the calibration fits it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from bril_viz.calibration.applying.setup import Setup
 from bril_viz.core.advice import Advice, Option, joined
 from bril_viz.gaze.coordinates import unit_named
 from bril_viz.gaze.recording import AmbiguousColumnsError, Recording
+from bril_viz.gaze.target_columns import NoTargetsNote
 from bril_viz.io.export.record import GazeRecord
 from bril_viz.io.read import READ_OPTIONS, read, with_given_targets
 from bril_viz.io.tables.format import Format, tracker_of
@@ -47,6 +49,9 @@ def read_like(
             if not (dispensable := kept.keys() & ({"trial"} if lacks_trial else _TARGET_OPTIONS)):
                 raise
             kept = {name: value for name, value in kept.items() if name not in dispensable}
+    # An experiment needs no targets, and so no advice on finding them.
+    notes = tuple(note for note in recording.notes if not isinstance(note, NoTargetsNote))
+    recording = replace(recording, notes=notes)
     left_out = joined((Advice(Option(k)) for k in defaults if k not in kept), ", ")
     note = "This file was read without the calibration's " + left_out + ", which it does not have."
     return recording, [note] if left_out else []

@@ -8,6 +8,7 @@ import numpy as np
 
 from bril_viz.core.arrays import Floats, Mask
 from bril_viz.gaze.coordinates import Coordinates, Unit
+from bril_viz.gaze.endings import BLOCK_END, block_started, ends_target
 from bril_viz.io.tables.raw_table import Message
 
 Points = Literal["calibration", "validation", "both"]
@@ -36,27 +37,6 @@ _PSYCHOPY_UNITS: dict[str, Unit] = {
     "degFlat": "deg",
     "degFlatPos": "deg",
 }
-_PHASE = r"(?P<phase>calibration|validation)"
-_OPENS, _CLOSES = "(?:start|begin)(?:s|ed)?", "(?:stop|stopped|end|ended|done|finished|complete)"
-_BLOCK_STARTS = [
-    re.compile(rf"(?i){words}(?![a-z])")
-    for words in (f"{_PHASE}[ _]?{_OPENS}", f"{_OPENS}[ _]?{_PHASE}")
-]
-_BLOCK_END = re.compile(
-    rf"(?i)(?:(?:calibration|validation)[ _]?{_CLOSES}"
-    rf"|{_CLOSES}[ _]?(?:of[ _])?(?:calibration|validation))(?![a-z])"
-)
-TARGET_WORD = r"(?:target|targ|point|dot|stim|stimulus)"
-# Saved corrections recognise their samples by the ends that these give, so add no word here.
-TARGET_OFF = re.compile(
-    rf"(?i)(?:{TARGET_WORD}[ _]?(?:off|offset|end)|end[ _]?(?:of[ _])?trial"
-    r"|trial[ _]?(?:end|result)|blank[ _]screen|NEXT_POS_TRIG)(?![a-z])"
-)
-# These take the target away too. PsychoPy updates its position only while it moves on.
-_OTHER_END = re.compile(
-    r"(?i)(?:offset[ _]target|(?:end|stop)[ _]?(?:of[ _])?(?:trial|block|recording)|block[ _]?end"
-    r"|START_DRAW|POS_UPDATE|DONE_SEQUENCE)(?![a-z])"
-)
 # Titta for MATLAB says with this that the point has glided to its place.
 _ARRIVED = "POINT READY"
 
@@ -69,16 +49,6 @@ class Showing(NamedTuple):
     start: int
     stop: int
     phase: str | None
-
-
-def ends_target(text: str) -> bool:
-    """Return whether a message ends whatever target is on the screen."""
-    return any(end.match(text) for end in (TARGET_OFF, _OTHER_END, _BLOCK_END, *_BLOCK_STARTS))
-
-
-def _block_started(text: str) -> str | None:
-    found = next(filter(None, (pattern.match(text) for pattern in _BLOCK_STARTS)), None)
-    return found["phase"].lower() if found else None
 
 
 def phase_named(text: str) -> str | None:
@@ -95,7 +65,7 @@ def showings(messages: Sequence[Message], pattern: re.Pattern[str], n_rows: int)
         is_target = pattern.search(text) is not None
         # An end on a target's first sample is that of the one before, unless it is the block's.
         is_end = is_on and (
-            ends_target(text) if row > found[-1].announced else _BLOCK_END.match(text)
+            ends_target(text) if row > found[-1].announced else BLOCK_END.match(text)
         )
         if is_on and (is_target or is_end):
             found[-1], is_on = found[-1]._replace(stop=row), False
@@ -104,7 +74,7 @@ def showings(messages: Sequence[Message], pattern: re.Pattern[str], n_rows: int)
             is_on = True
         elif is_on and text.startswith(_ARRIVED) and found[-1].start == found[-1].announced:
             found[-1] = found[-1]._replace(start=row)
-        elif (started := _block_started(text)) or _BLOCK_END.match(text):
+        elif (started := block_started(text)) or BLOCK_END.match(text):
             block = started
     return found
 

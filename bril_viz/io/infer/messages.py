@@ -8,11 +8,11 @@ import pandas as pd
 from bril_viz.core.advice import Advice, Option, in_python, outside_app
 from bril_viz.core.arrays import Ints
 from bril_viz.gaze.coordinates import Coordinates
+from bril_viz.gaze.endings import TARGET_OFF, TARGET_WORD
 from bril_viz.gaze.schedule import POSITION
+from bril_viz.gaze.spans import cut_overruns, next_edges, overrun_note
 from bril_viz.gaze.target_columns import blank_rows, reconcile_targets
 from bril_viz.io.infer.announcements import (
-    TARGET_OFF,
-    TARGET_WORD,
     VIEWER,
     Points,
     Showing,
@@ -21,7 +21,6 @@ from bril_viz.io.infer.announcements import (
     showings,
 )
 from bril_viz.io.infer.patterns import usual_pattern
-from bril_viz.io.infer.spans import cut_overruns, next_edges, overrun_note
 from bril_viz.io.infer.targets import seconds_of, targets_per_sample
 from bril_viz.io.tables import cells
 from bril_viz.io.tables.raw_table import Message, RawTable

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from bril_viz.core.advice import Advice, Option
+from bril_viz.gaze.endings import ends_target
 from bril_viz.io.infer import announcements as known
 from bril_viz.io.infer.announcements import NUMBER, XY, phase_named
 from bril_viz.io.tables import names
@@ -82,7 +83,7 @@ def _position_pattern(texts: list[str], notes: list[str]) -> re.Pattern[str] | N
             positions.setdefault(stem, set()).add((float(match["x"]), float(match["y"])))
     stems = [stem for stem in positions if _is_grid(stem, np.array(list(positions[stem])))]
     if len(stems) > 1:
-        stems = [stem for stem in stems if not known.ends_target(stem.replace("\\", ""))]
+        stems = [stem for stem in stems if not ends_target(stem.replace("\\", ""))]
     if len(stems) == 2 and set(map(phase_named, stems)) == {"calibration", "validation"}:
         stems = [f"(?:{'|'.join(stems)})"]
     if len(stems) > 1:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.core.arrays import Mask
-from bril_viz.io.infer.spans import cut_overruns, next_edges, overrun_note, part_edges
+from bril_viz.gaze.spans import cut_overruns, next_edges, overrun_note, part_edges
 from bril_viz.io.tables import cells
 from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.raw_table import RawTable

@@ -13,8 +13,8 @@ import pandas as pd
 from bril_viz.core.arrays import Floats, Ints
 from bril_viz.gaze.clock import usual_step
 from bril_viz.gaze.recording import SECONDS_PER
+from bril_viz.gaze.spans import next_edges, part_edges
 from bril_viz.gaze.stimuli import no_stimuli, stimulus_table
-from bril_viz.io.infer.spans import next_edges, part_edges
 from bril_viz.io.infer.sparse import entries, event_column, is_filled_at_onsets
 from bril_viz.io.tables import cells
 from bril_viz.io.tables.names import simplify
