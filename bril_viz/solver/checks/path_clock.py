@@ -6,8 +6,8 @@ import numpy as np
 
 from bril_viz.diagnosis.findings import Finding, about_mapping
 from bril_viz.gaze.motion import USUAL_LAG
+from bril_viz.solver.checks.uncertain_path import MAX_MAPPING_ERROR
 from bril_viz.solver.corrections import Correction
-from bril_viz.solver.grid.expected_error import MAX_MAPPING_ERROR
 from bril_viz.solver.mistakes.suspicion import suspicion
 from bril_viz.solver.pursuit.record import Pursuit
 from bril_viz.solver.repairs import CONFIRM, direction, running_seconds

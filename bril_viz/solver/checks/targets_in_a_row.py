@@ -27,8 +27,6 @@ def check(solution: Solution) -> Iterator[Finding]:
 
 def lie_in_a_row(solution: Solution) -> bool:
     """Tell whether there are three targets or more, which stand still on one line."""
-    if solution.pursuit:  # The middles of its stretches may lie on a line where the path does not.
-        return False
     positions = _positions(solution)
     if len(positions) < 3 or determines(positions, "affine"):
         return False

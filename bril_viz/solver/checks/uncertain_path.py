@@ -6,10 +6,13 @@ import numpy as np
 
 from bril_viz.core.advice import Advice, Option
 from bril_viz.diagnosis.findings import Finding, about_mapping
-from bril_viz.solver.grid.expected_error import MAX_MAPPING_ERROR, severity_of_error
 from bril_viz.solver.pursuit.record import Pursuit
 from bril_viz.solver.solution import Solution
 
+MAX_MAPPING_ERROR, MAX_USABLE_ERROR = 0.025, 0.1
+"""Limits for the error of the mapping itself, as shares of the path's diagonal. On an ordinary
+screen the first is about 1°. Beyond it the mapping is to be checked, and beyond the second it is
+unreliable."""
 MAX_OF_ERROR = 0.8
 """Where a mapping's own uncertainty is this share of the error on the followed stretches, it is
 being stretched to parts of the path that they do not cover."""
@@ -21,7 +24,7 @@ def check(solution: Solution, pursuit: Pursuit) -> Iterator[Finding]:
     fit = pursuit.fit
     share = fit.uncertainty / pursuit.diagonal
     is_stretched = share > NEGLIGIBLE and fit.uncertainty > MAX_OF_ERROR * fit.error
-    if severity := severity_of_error(share) or ("check" if is_stretched else None):
+    if severity := _severity(share) or ("check" if is_stretched else None):
         yield about_mapping(
             "uncertain_mapping",
             severity,
@@ -32,7 +35,7 @@ def check(solution: Solution, pursuit: Pursuit) -> Iterator[Finding]:
             "Show the path again, or a longer one.",
         )
     excess = np.sqrt(np.maximum(fit.error**2 - fit.affine_error**2, 0)) / pursuit.diagonal
-    if solution.problem.options.mapping != "auto" and (severity := severity_of_error(excess)):
+    if solution.problem.options.mapping != "auto" and (severity := _severity(excess)):
         yield about_mapping(
             "poor_fit",
             severity,
@@ -42,3 +45,9 @@ def check(solution: Solution, pursuit: Pursuit) -> Iterator[Finding]:
             "affine one.",
             Advice("Try another ", Option("mapping"), "."),
         )
+
+
+def _severity(share: float) -> str | None:
+    if share > MAX_USABLE_ERROR:
+        return "unreliable"
+    return "check" if share > MAX_MAPPING_ERROR else None

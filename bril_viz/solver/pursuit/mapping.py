@@ -102,8 +102,7 @@ def fit_to_path(
             return frame.as_recorded
         if kind != "auto":
             return fit_mapping(raw[rows], screen[rows], kind)
-        recorded = frame.recorded_affine if on_screen else None
-        found = shrunk_mapping(raw[rows], screen[rows] * frame.stretch, 1 / weight[rows], recorded)
+        found = shrunk_mapping(raw[rows], screen[rows] * frame.stretch, 1 / weight[rows])
         return found and replace(found, coefficients=found.coefficients / frame.stretch)
 
     if (mapping := fit(used, kind)) is None:

@@ -126,6 +126,8 @@ class FollowingModel:
         # Laplace's approximation charges each guess for the freedom that it had to fit.
         freedom = np.linalg.slogdet(precision / (2 * np.pi))[1].sum(axis=1) / 2
         log_odds = log_odds - freedom + self.log_prior(coefficients)
+        # Without gains, a guess describes a stare, however well it fits.
+        log_odds = np.minimum(log_odds, _log_odds_of_gains(coefficients, precision))
         return Guesses(coefficients, variances, followed, weights, log_odds)
 
     def regress(self, design: Floats, weights: Floats, variances: Floats) -> tuple[Floats, Floats]:
@@ -196,6 +198,12 @@ class FollowingModel:
             turns = (angles - angle + period / 2) % period - period / 2
             of_angles += chance * (period / (2 * np.pi)) ** 2 * student(turns, scale).prod(axis=1)
         return np.log(of_angles * (of_size * student(offsets, _OFFSET_RANGE)).prod(axis=1))
+
+
+def _log_odds_of_gains(coefficients: Floats, precision: Floats) -> Floats:
+    """Return how much better each guess fits its pieces than it would with no gains, after Wald."""
+    gains, of_gains = coefficients[..., 1:], np.linalg.inv(np.linalg.inv(precision)[..., 1:, 1:])
+    return np.einsum("gai,gaij,gaj->g", gains, of_gains, gains) / 2
 
 
 def student(values: Floats, scale: float) -> Floats:

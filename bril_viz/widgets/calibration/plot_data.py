@@ -59,8 +59,7 @@ class PlotData:
         """Whether a target's estimate rests on each sample."""
         in_look = np.zeros(len(self.raw), bool)
         for target in self.cal.targets:
-            if target.evidence:
-                in_look[target.samples.rows[target.evidence.main.rows]] = True
+            in_look[target.samples.rows[target.look_rows]] = True
         return in_look
 
     @cached_property

@@ -9,8 +9,9 @@ from bril_viz.calibration.summary import condensed, headline, shown_diagnosis, s
 from bril_viz.cohort.methods import methods_paragraph
 from bril_viz.core.advice import joined
 from bril_viz.diagnosis.findings import as_line
-from bril_viz.gaze.recording import summary_lines
+from bril_viz.gaze.recording import motion_of, summary_lines
 from bril_viz.scenes.scene import Listing, Panel, Scene, Text, verdict_cell
+from bril_viz.widgets.calibration.moving import moving_steps
 from bril_viz.widgets.calibration.overview import overview_step
 from bril_viz.widgets.calibration.plot_data import PlotData
 from bril_viz.widgets.calibration.solution import solution_steps
@@ -22,8 +23,11 @@ from bril_viz.widgets.calibration.timeline import timeline_step
 def calibration_scene(data: PlotData, notes: Sequence[str]) -> Scene:
     """Return the overview, a step for each target, the joint solution, and the timeline."""
     cal = data.cal
-    steps = [target_step(data, target) for target in cal.targets]
-    if data.one_cloud:
+    moves = bool(motion_of(cal.recording))
+    steps = [] if moves else [target_step(data, target) for target in cal.targets]
+    if moves:
+        first, *rest = moving_steps(data)
+    elif data.one_cloud:
         first, *rest = [*steps, timeline_step(data)]
     else:
         timeline = timeline_step(data, *suspected(cal))
@@ -34,7 +38,7 @@ def calibration_scene(data: PlotData, notes: Sequence[str]) -> Scene:
         source_of(cal),
         headline(cal),
         verdict_cell(shown_diagnosis(cal).verdict if data.one_cloud else cal.verdict),
-        "tabs" if data.tabbed else "steps",
+        "tabs" if data.tabbed or moves else "steps",
         rows=data.rows,
     )
 

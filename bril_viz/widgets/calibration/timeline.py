@@ -51,6 +51,13 @@ def timeline_step(
     )
 
 
+def time_plots(
+    data: PlotData, traces: Sequence[TargetTrace], marks: Sequence[MarkedRows]
+) -> list[Panel]:
+    """Return only the timeline's plots against time, for a page that has more to show."""
+    return [p for p in _panels(data, traces, marks) if isinstance(p, Plot) and p.x.shared]
+
+
 def _panels(
     data: PlotData, traces: Sequence[TargetTrace], marks: Sequence[MarkedRows]
 ) -> list[Panel]:

@@ -8,13 +8,16 @@ import pandas as pd
 from bril_viz.calibration.result import Calibration
 from bril_viz.core.arrays import Ints, Mask
 from bril_viz.gaze.channels import channels
+from bril_viz.gaze.recording import motion_of
 from bril_viz.gaze.schedule import Schedule
 from bril_viz.scenes.scene import Panel, Scene
+from bril_viz.solver.corrections import Correction
 from bril_viz.solver.target import Target
 from bril_viz.views.controls import Button, Control
 from bril_viz.views.view import Event, StillView, View
 from bril_viz.widgets.calibration.compare import other_estimates
 from bril_viz.widgets.calibration.estimators import estimators_scene
+from bril_viz.widgets.calibration.moving import STRETCH_BUTTONS
 from bril_viz.widgets.calibration.plot_data import PlotData, key
 from bril_viz.widgets.calibration.scene import calibration_scene, report_panels
 from bril_viz.widgets.explorer.in_use import EstimateInUse
@@ -53,13 +56,16 @@ class CalibrationView(View):
         return calibration_scene(self._data, self._notes)
 
     def controls(self) -> Sequence[Control]:
+        undo = Button("undo", "Undo", disabled=not self.calibration.choices)
+        if motion_of(self.calibration.recording):
+            return [*STRETCH_BUTTONS, undo]
         return [
             Button("use", "Use selection", help="Take the selected group or samples as the target"),
             Button(
                 "drop_trials", "Drop its trials", help="Drop the trials of the selected samples"
             ),
             Button("drop", "Drop target", help="Leave the target on show out of the mapping"),
-            Button("undo", "Undo", disabled=not self.calibration.choices),
+            undo,
         ]
 
     def on_control(self, name: str, value: None) -> None:
@@ -68,6 +74,8 @@ class CalibrationView(View):
             return self._undo()
         if name == "drop":
             cal = cal.drop(self._on_show().name)
+        elif name in ("keep_stretches", "drop_stretches"):
+            cal = self._with_selected_stretches(name.removesuffix("_stretches"))
         elif name == "use":
             cal = self._use_selection(self._on_show())
         else:
@@ -85,6 +93,8 @@ class CalibrationView(View):
             cal = cal.take_rival()
         elif action == "repair":
             cal = cal.repair(*event.key.split()[1:])
+        elif action == "keep":
+            cal = cal.keep(self._of(event.key).name)
         elif action == "largest":
             cal = cal.take_largest(self._of(event.key).name)
         elif action == "accept":
@@ -179,6 +189,14 @@ class CalibrationView(View):
             if np.array_equal(np.sort(group.rows), np.flatnonzero(mask)):
                 return self.calibration.choose(target.name, number)
         return self.calibration.select(target.name, mask)
+
+    def _with_selected_stretches(self, action: str) -> Calibration:
+        """Keep or drop every stretch of a moving target's path that has selected samples."""
+        cal, selected = self.calibration, self.selected
+        names = [each.name for each in cal.targets if np.isin(each.samples.rows, selected).any()]
+        if not names:
+            raise ValueError("Select a stretch first: click it in its lane, or in the table.")
+        return cal.with_choices([*cal.choices, *(Correction(action, name) for name in names)])
 
     def _selected_trials(self) -> list:
         samples = [target.samples for target in self.calibration.targets]
