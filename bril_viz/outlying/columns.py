@@ -1,6 +1,7 @@
 """The choice of the columns to judge, and the transformation of the skewed ones."""
 
 import re
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from scipy.special import chdtri
 
 from bril_viz.core.advice import Advice, Option
-from bril_viz.core.arrays import Floats
+from bril_viz.core.arrays import Mask
 from bril_viz.core.table import Table, as_table
 from bril_viz.projections.estimates import discrete_columns, discrete_note
 from bril_viz.projections.variables import listing, table_of
@@ -23,6 +24,9 @@ MIN_SKEW_TO_NOTE = 0.1
 
 Less skew than this adds hardly any outliers, however significant it is in a long table.
 """
+
+MAX_DECILE_ROWS = 5000
+"""This many rows give that share to within about 0.015."""
 
 _ROW_NUMBERS = re.compile(r"rows?|rownames|id|index|no\.?|number|case|obs|unnamed: \d+", re.I)
 
@@ -68,10 +72,20 @@ def transformed(table: Table, transforms: dict[str, PowerTransform]) -> Table:
     return Table(values, table.columns, table.index, table.named)
 
 
-def skewed_columns(table: Table) -> tuple[str, ...]:
+def skewed_columns(table: Table, ordinary: Mask) -> tuple[str, ...]:
     """Return the names of the columns that are clearly skewed, and not just by their outliers."""
-    columns = zip(table.columns, table.values.T, strict=True)
-    return tuple(name for name, column in columns if _is_skewed(column[np.isfinite(column)]))
+
+    def skewed_in(rows: Mask) -> tuple[str, ...]:
+        sample = table.values[np.flatnonzero(rows)[:: ceil(rows.sum() / MAX_DECILE_ROWS)]]
+        low, middle, high = np.quantile(sample, [0.1, 0.5, 0.9], axis=0)
+        lopsided = np.flatnonzero(np.abs(high + low - 2 * middle) > MIN_SKEW_TO_NOTE * (high - low))
+        fits = {table.columns[j]: fit_power(table.values[:, j]) for j in lopsided}
+        return tuple(name for name, fit in fits.items() if fit and fit.evidence > EVIDENCE_TO_NOTE)
+
+    # Once one column is skewed, the "ordinary" rows lack the long tails of the others too.
+    first = skewed_in(ordinary)
+    found = {*first, *skewed_in(table.complete)} if first else set()
+    return tuple(name for name in table.columns if name in found)
 
 
 def skew_note(skewed: tuple[str, ...]) -> Advice:
@@ -82,14 +96,6 @@ def skew_note(skewed: tuple[str, ...]) -> Advice:
         Option("transform", True, "Pass"),
         ".",
     )
-
-
-def _is_skewed(values: Floats) -> bool:
-    low, middle, high = np.quantile(values, [0.1, 0.5, 0.9])
-    if abs(high + low - 2 * middle) <= MIN_SKEW_TO_NOTE * (high - low):
-        return False
-    fit = fit_power(values)
-    return fit is not None and fit.evidence > EVIDENCE_TO_NOTE
 
 
 def _holds_numbers(name: Any, column: pd.Series) -> bool:

@@ -86,7 +86,6 @@ def outliers(
     given, positions, notes = columns.judged_columns(table)
     _check_size(given)
     transforms = columns.fitted_transforms(given) if transform else {}
-    skewed = () if transform else columns.skewed_columns(given)
     judged = columns.transformed(given, transforms)
 
     estimate = estimates.estimate(judged, "mcd", rng)
@@ -95,6 +94,7 @@ def outliers(
     scorer = Scorer.of(judged, reference, int(estimate.members.sum()), level)
     scored = scorer.score(judged)
 
+    skewed = () if transform else columns.skewed_columns(given, estimate.members)
     if transforms:
         powers = [f"{name!r} ({t.family}, power {t.power:g})" for name, t in transforms.items()]
         notes.append(f"Transformed: {listed(powers)}.")

@@ -4,22 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from bril_viz.core.arrays import Floats, Mask, Record
 from bril_viz.core.linalg import covariance
 from bril_viz.core.table import Table
+from bril_viz.outlying.blame import blame
 from bril_viz.projections.reference import Reference
 from bril_viz.projections.standardised import StandardisedRows
-from bril_viz.robust.incomplete import cell_residuals, complete
+from bril_viz.robust.incomplete import complete
 from bril_viz.robust.small_samples import member_cut_off, new_row_cut_off, p_values
 
 MAX_SCORE = 1e4
 """Where cells are compared, they are clipped at this many standard deviations. Otherwise a code
 such as 1e30 would leave no digits for the other cells of its row."""
-
-MIN_RESIDUAL_TO_BLAME = float(ndtri(1 - 0.001 / 2))
-"""A cell outside the 99.9% interval that its row predicts is blamed, even if the row could pass."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,18 +32,19 @@ class ScoredRows(Record):
     blamed: Mask
     """An n × p mask of the cells to blame."""
     residuals: Floats
-    """By how many standard deviations each cell exceeds what its row's unblamed cells predict."""
+    """By how many standard deviations a blamed cell exceeds what the rest predict; otherwise 0."""
 
     def frame(self) -> pd.DataFrame:
         """Return the table that users see, under their row labels."""
         names = np.array(self.rows.columns, dtype=object)
-        blame = np.full(len(self.outlier), "", dtype=object)
         worst_first = np.argsort(-np.abs(self.residuals[self.outlier]), axis=1, kind="stable")
-        for row, order in zip(np.flatnonzero(self.outlier), worst_first, strict=True):
-            blame[row] = ", ".join(names[order[self.blamed[row, order]]])
+        counts = np.count_nonzero(self.blamed[self.outlier], axis=1)
+        ordered = zip(names[worst_first].tolist(), counts.tolist(), strict=True)
+        texts = np.full(len(self.outlier), "", dtype=object)
+        texts[self.outlier] = [", ".join(row[:count]) for row, count in ordered]
         shown = ("distance", "classical_distance", "p_value", "outlier")
         columns = {name: getattr(self, name) for name in shown}
-        return pd.DataFrame({**columns, "blame": blame}, index=self.rows.index)
+        return pd.DataFrame({**columns, "blame": texts}, index=self.rows.index)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,20 +66,25 @@ class Scorer(Record):
 
     def cut_offs(self) -> tuple[float, float]:
         """Return the distances that flag a complete row: a member of the estimate, and another."""
-        sizes = 1 - self.level, len(self.reference.mean), self.n_members
-        return float(np.sqrt(member_cut_off(*sizes))), float(np.sqrt(new_row_cut_off(*sizes)))
+        for_others, for_members = np.sqrt(self._squared_cut_offs()[:, -1])
+        return float(for_members), float(for_others)
 
     def score(self, table: Table) -> ScoredRows:
         """Judge each row on the cells that it has."""
         rows = StandardisedRows(table, self.reference)
-        observed, sizes = rows.observed, np.maximum(rows.observed.sum(axis=1), 1)
+        observed = rows.observed
+        sizes = np.maximum(np.count_nonzero(observed, axis=1), 1)
         p_value = p_values(rows.distances, sizes, self.n_members, rows.member)
         outlier = p_value < 1 - self.level
-        scores = np.where(observed, np.clip(rows.scores, -MAX_SCORE, MAX_SCORE), np.nan)
+        scores = np.clip(rows.scores, -MAX_SCORE, MAX_SCORE)
         classical = complete(scores - self.classical_mean, observed, self.classical_covariance)
-        correlation = self.reference.covariance / np.outer(rows.sd, rows.sd)
-        blamed = np.zeros(observed.shape, dtype=bool)
-        blamed[outlier] = self._blame(scores[outlier], rows.member[outlier], correlation)
+        blamed, residuals = np.zeros(scores.shape, dtype=bool), np.zeros(scores.shape)
+        blamed[outlier], residuals[outlier] = blame(
+            np.where(observed[outlier], scores[outlier], np.nan),
+            np.linalg.inv(self.reference.covariance / np.outer(rows.sd, rows.sd)),
+            rows.member[outlier].astype(np.intp),
+            self._squared_cut_offs(),
+        )
         return ScoredRows(
             table,
             np.sqrt(rows.distances),
@@ -89,21 +92,11 @@ class Scorer(Record):
             p_value,
             outlier,
             blamed,
-            cell_residuals(scores, observed & ~blamed, correlation),
+            residuals,
         )
 
-    def _blame(self, scores: Floats, member: Mask, correlation: Floats) -> Mask:
-        """Set aside the worst cell of each row, and then the next, until the rest is ordinary."""
-        observed = ~np.isnan(scores)
-        kept, rows = observed.copy(), np.arange(len(scores))
-        misfit = np.where(kept, np.abs(cell_residuals(scores, kept, correlation)), -1)
-        while len(rows):
-            kept[rows, misfit.argmax(axis=1)] = False
-            rows = rows[kept[rows].any(axis=1)]
-            cells, rest = scores[rows], kept[rows]
-            squared = np.maximum(complete(cells, rest, correlation).distances, 0)
-            chance = p_values(squared, rest.sum(axis=1), self.n_members, member[rows])
-            misfit = np.where(rest, np.abs(cell_residuals(cells, rest, correlation)), -1)
-            odd = (chance < 1 - self.level) | (misfit.max(axis=1) > MIN_RESIDUAL_TO_BLAME)
-            rows, misfit = rows[odd], misfit[odd]
-        return observed & ~kept
+    def _squared_cut_offs(self) -> Floats:
+        """Return the cut-offs for 0 to p cells: a row for new rows, and one for the members."""
+        cells = np.maximum(np.arange(len(self.reference.mean) + 1), 1)
+        sizes = 1 - self.level, cells, self.n_members
+        return np.array([new_row_cut_off(*sizes), member_cut_off(*sizes)])

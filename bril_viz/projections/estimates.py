@@ -7,7 +7,7 @@ from scipy.special import chdtri
 
 from bril_viz.core.advice import Advice, Option
 from bril_viz.core.arrays import Floats, Mask
-from bril_viz.core.linalg import covariance, whitener
+from bril_viz.core.linalg import covariance, has_full_rank, whitener
 from bril_viz.core.markup import listed
 from bril_viz.core.table import Table
 from bril_viz.engine.trace import Trace
@@ -22,6 +22,9 @@ _LISTED_COLUMNS = 5
 
 MAX_SCORE = 1e6
 """Robust z-scores are clipped here: still outliers, but their squares cannot swamp the rest."""
+
+SWAMPING_SCORE = 2000
+"""A row this far out can leave too few digits of a classical covariance for the other rows."""
 
 MIN_ROWS_PER_VARIABLE = 5
 """With fewer rows than this, a note says that the reference is rough."""
@@ -75,6 +78,12 @@ def estimate(table: Table, method: str, rng: np.random.Generator) -> Estimate:
             )
         )
     found = _standard_estimate(points, method, rng)
+    is_swamped = method == "classical" and np.abs(points).max() > SWAMPING_SCORE
+    if is_swamped and not has_full_rank(found.covariance):
+        raise ValueError(
+            "The classical covariance is singular, and some rows lie thousands of spreads from the "
+            "rest, which alone can make it so. Remove them, or use a robust method."
+        )
     _check_rank(found.covariance, table.columns)
     notes = found.notes
     if left_out := len(values) - n:
@@ -96,7 +105,7 @@ def estimate(table: Table, method: str, rng: np.random.Generator) -> Estimate:
 
 def main_cloud(trace: Trace) -> Estimate:
     """Estimate from the main group of a BRIL fit, and from any other pieces of the same cloud."""
-    from bril_viz.robust.mcd_search import trimmed_moments
+    from bril_viz.robust.readmission import trimmed_moments
     from bril_viz.robust.whole_cloud import whole_cloud
 
     group, members = trace.groups[trace.main_group], trace.table.complete
@@ -123,7 +132,7 @@ def _cellwise_estimate(table: Table, scale: Floats, rng: np.random.Generator) ->
     """Estimate from the cells that are neither missing nor wrong, in the rows that are ordinary."""
     from bril_viz.robust.cells import filter_cells
     from bril_viz.robust.cellwise_moments import Mended, incomplete_moments, mended
-    from bril_viz.robust.mcd_search import trimming_factor
+    from bril_viz.robust.readmission import trimming_factor
 
     cells = filter_cells(table, random_state=rng)
     scores = np.clip(table.values - cells.location, -MAX_SCORE * scale, MAX_SCORE * scale) / scale
@@ -162,7 +171,8 @@ def _few_rows(n: int, p: int) -> tuple[str, ...]:
 def _standard_estimate(points: Floats, method: str, rng: np.random.Generator) -> Estimate:
     """Estimate by "classical", "ogk" or "mcd", from rows scaled by their medians and MADs."""
     # Imported here because they load numba, which a reference from numbers does not need.
-    from bril_viz.robust.mcd_search import SEARCHES, readmit, thorough_mcd, trimmed_moments
+    from bril_viz.robust.mcd_search import SEARCHES, thorough_mcd
+    from bril_viz.robust.readmission import readmit, trimmed_moments
     from bril_viz.robust.scatter import ogk
 
     n, p = points.shape
@@ -183,11 +193,12 @@ def _standard_estimate(points: Floats, method: str, rng: np.random.Generator) ->
         )
     found = thorough_mcd(points, rng)
     notes: tuple[str, ...] = ()
-    if found.raw.log_determinant == -np.inf and all(map(mad, points.T)):
+    is_tied = found.raw.log_determinant == -np.inf or _mostly_one_value(points[found.members])
+    if is_tied and not _mostly_one_value(points):
         found = thorough_mcd(points, rng, (n + p + 1) // 2 + (n - p) // 4)
         notes = (
-            "Half of the rows lie exactly in one plane, as happens with rounded or tied values. "
-            "The MCD is therefore of three quarters of the rows, and resists fewer outliers.",
+            "Tied or rounded values put many rows exactly in one plane. The MCD is therefore of "
+            "three quarters of the rows, and resists fewer outliers.",
         )
     stable = 2 * found.agreeing >= SEARCHES
     doubt = (
@@ -198,6 +209,12 @@ def _standard_estimate(points: Floats, method: str, rng: np.random.Generator) ->
     notes = notes if stable else (doubt, *notes)
     mean, scatter = trimmed_moments(points, found.members)
     return Estimate(mean, scatter, notes, found.raw.log_determinant, stable, found.members)
+
+
+def _mostly_one_value(points: Floats) -> bool:
+    """Tell whether any column has one value in more than half of the rows."""
+    ordered, half = np.sort(points, axis=0), len(points) // 2
+    return bool((ordered[half:] == ordered[: len(points) - half]).any())
 
 
 def discrete_columns(table: Table) -> dict[int, str]:

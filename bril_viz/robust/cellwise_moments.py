@@ -38,8 +38,8 @@ def mended(scores: Floats, cells: FilteredCells, scale: Floats, rng: np.random.G
     n, p = scores.shape
     scatter = cells.covariance / np.outer(scale, scale)
     # A flagged cell had no part in the estimate, so its residual is an error of prediction. That is
-    # wider than a residual by n / (n − p), and the robust fit is worth about half of its rows.
-    freedom = (n - p) / 2
+    # wider than a residual by n / (n − p), and the robust fit is worth about a fifth of its rows.
+    freedom = (n - p) / 5
     limit = stdtrit(freedom, 1 - WRONG_CELL_TAIL / 2) * n / (n - p)
     sound = np.isfinite(scores) & ~(np.abs(cells.residuals) > limit)
     noise = rng.standard_normal((n, p)) @ np.linalg.cholesky(scatter).T

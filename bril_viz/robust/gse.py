@@ -70,7 +70,7 @@ def generalized_s(
             size = np.trace(scatter) / np.trace(start)
             scatter = (1 - shrinkage) * scatter + shrinkage * size * start
         variances = np.linalg.eigvalsh(scatter)
-        if variances[0] < MIN_EIGENVALUE_RATIO * variances[-1]:
+        if variances[0] <= MIN_EIGENVALUE_RATIO * variances[-1]:
             raise CollapseError
         rows, distances, log_determinants = complete(values - location, observed, scatter)
     # The iteration determines only the shape of the covariance. Choose its size so that half of the

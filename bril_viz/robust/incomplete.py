@@ -31,6 +31,8 @@ def missing_cell_batches(
     matrix, so the cost depends on the number of missing cells, and not on the number of patterns
     that they form.
     """
+    if observed.all():
+        return
     counts = (~observed).sum(axis=1)
     for k in np.unique(counts[counts > 0]):
         rows_missing_k = np.flatnonzero(counts == k)

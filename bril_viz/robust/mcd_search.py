@@ -10,11 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bril_viz.core.arrays import Floats, Mask
-from bril_viz.core.linalg import MIN_VARIANCE, covariance, squared_distances
-from bril_viz.robust.scatter import MCD_STARTS, REWEIGHT_LEVEL, consistency
-from bril_viz.robust.small_samples import new_row_cut_off, raw_mcd_cut_off
-from bril_viz.robust.subsets import MIN_IMPROVEMENT, smallest_determinant
+from bril_viz.core.arrays import Floats, Ints, Mask
+from bril_viz.core.linalg import MIN_VARIANCE, covariance
+from bril_viz.robust.readmission import readmit, without_clump
+from bril_viz.robust.scatter import MCD_STARTS
+from bril_viz.robust.subsets import (
+    MAX_SEARCH_ROWS,
+    MAX_STEPS,
+    MIN_IMPROVEMENT,
+    concentrate,
+    smallest_determinant,
+)
 
 SEARCHES = 6
 """The number of independent searches whose results are compared."""
@@ -23,6 +29,13 @@ EXCHANGE_CANDIDATES = 60
 """Exchanges are tried between this many of the outermost members and of the nearest others."""
 MIN_ROWS_PER_VARIABLE_FOR_FAST_MCD = 30
 """With this many rows per variable, FastMCD's local minima hardly differ, so it is used alone."""
+MIN_PART_ROWS, PART_ROWS_PER_VARIABLE, PART_STARTS = 200, 20, 60
+"""In a long table, each search tries this many starts on a part of its own, of this size."""
+SAMPLE_STEPS, ALL_ROWS_STEPS = 5, 2
+"""Concentration steps for a part's subset in the sample, and for the sample's best in all rows.
+
+Later steps only exchange ordinary rows for other ordinary ones, which `readmit` adds anyway.
+"""
 MAX_RESTART_WORK = 5_000_000
 """A restart costs about n p² operations, and one search spends at most this many on restarts."""
 
@@ -31,23 +44,6 @@ MAX_RESTARTS = 60
 
 ROWS_PER_DISAGREEMENT = 50
 """Two searches still agree if they differ in one row out of this many."""
-
-MIN_SPARE_ROWS = 40
-"""With fewer rows than this beyond the number of variables, the raw subset is flat enough by chance
-to keep clean rows out for good. `readmit` then begins with the wider cut-off of Hardin and Rocke,
-as Cerioli (2010) does. In larger tables that cut-off only lets more outliers in."""
-
-CROWDED_ROWS_PER_VARIABLE, CROWDING_POWER = 4, 8
-"""Below this many rows per variable, the share of clean rows to keep out falls with this power.
-
-Both were chosen on clean normal tables, so that the levels in benchmarks/outliers.py hold.
-"""
-
-MAX_READMISSIONS = 30
-"""`grown` stops after this many rounds even if it is still adding rows."""
-
-ROWS_PER_NEW_ROW = 1000
-"""It also stops once a round adds no more than one row per this many members."""
 
 
 class Subset(NamedTuple):
@@ -70,7 +66,20 @@ class ThoroughMCD(NamedTuple):
 def thorough_mcd(points: Floats, rng: np.random.Generator, h: int | None = None) -> ThoroughMCD:
     """Return the reweighted MCD. The points must be finite, with columns of similar scale."""
     n, p = points.shape
-    found = [_search(points, h or (n + p + 1) // 2, rng) for _ in range(SEARCHES)]
+    h = h or (n + p + 1) // 2
+    if n >= MIN_ROWS_PER_VARIABLE_FOR_FAST_MCD * p and n > MIN_PART_ROWS:
+        found = _nested_mcd(points, h, rng)
+    else:
+        found = _exchanging_mcd(points, h, rng)
+    if found.raw.log_determinant == -np.inf:
+        return found
+    return found._replace(members=without_clump(points, found.members))
+
+
+def _exchanging_mcd(points: Floats, h: int, rng: np.random.Generator) -> ThoroughMCD:
+    """Search a short table, in which the local minima differ enough to be worth the exchanges."""
+    n = len(points)
+    found = [_search(points, h, rng) for _ in range(SEARCHES)]
     found.sort(key=lambda subset: subset.log_determinant)
     flat = found[0].log_determinant == -np.inf
     final_rows = [subset.rows if flat else readmit(points, subset.rows) for subset in found]
@@ -79,58 +88,6 @@ def thorough_mcd(points: Floats, rng: np.random.Generator, h: int | None = None)
         for rows in final_rows
     )
     return ThoroughMCD(found[0], final_rows[0], int(agreeing))
-
-
-def admission_level(n: int, p: int) -> float:
-    """Return the share of ordinary rows that `readmit` aims to keep.
-
-    With few rows per variable, a search can always find some whose absence flattens the rest by
-    chance, and they then look like outliers. So it takes more evidence to keep a row out.
-    """
-    crowding = min(1, n / (CROWDED_ROWS_PER_VARIABLE * p))
-    return 1 - (1 - REWEIGHT_LEVEL) * max(crowding**CROWDING_POWER, 0.001)
-
-
-def trimming_factor(n: int, p: int, m: int) -> float:
-    """Return the factor that makes up for the tails that m readmitted rows of n have lost."""
-    return consistency(max(admission_level(n, p), m / n), p)
-
-
-def trimmed_moments(points: Floats, rows: Mask) -> tuple[Floats, Floats]:
-    """Return the mean and covariance of a normal distribution, from the rows of `readmit`."""
-    members = points[rows]
-    return members.mean(axis=0), covariance(members) * trimming_factor(*points.shape, len(members))
-
-
-def readmit(points: Floats, rows: Mask) -> Mask:
-    """Return a raw subset, and the rows that it cannot tell from ordinary ones.
-
-    Unless there are many rows per variable, the usual χ² limit is far too low, and rejects a third
-    of a clean sample.
-    """
-    n, p = points.shape
-    if (h := int(rows.sum())) == n:
-        return rows
-    if n - p < MIN_SPARE_ROWS:
-        bound = raw_mcd_cut_off(1 - REWEIGHT_LEVEL, n, p, h)
-    else:
-        bound = float(new_row_cut_off(1 - admission_level(n, p), p, h))
-    scatter = covariance(points[rows]) * consistency(h / n, p)
-    distances = squared_distances(points, points[rows].mean(axis=0), scatter)
-    return grown(points, rows | (distances < bound))
-
-
-def grown(points: Floats, rows: Mask) -> Mask:
-    """Add the rows inside the prediction ellipsoid of `rows`, until hardly any are left."""
-    n, p = points.shape
-    rows = rows.copy()
-    for _ in range(MAX_READMISSIONS):
-        m, others = int(rows.sum()), np.flatnonzero(~rows)
-        bound = new_row_cut_off(1 - admission_level(n, p), p, m)
-        rows[others] = squared_distances(points[others], *trimmed_moments(points, rows)) < bound
-        if rows.sum() - m <= m // ROWS_PER_NEW_ROW:
-            break
-    return rows
 
 
 def local_search(points: Floats, rows: Mask, h: int) -> Subset:
@@ -157,6 +114,42 @@ def local_search(points: Floats, rows: Mask, h: int) -> Subset:
             i, j = np.unravel_index(ratio.argmin(), ratio.shape)
             nearest[leaving[i]], nearest[entering[j]] = False, True
         rows = nearest
+
+
+def _nested_mcd(points: Floats, h: int, rng: np.random.Generator) -> ThoroughMCD:
+    """Search a long table as FastMCD does: in small parts, then in a sample, then in all rows."""
+    n, p = points.shape
+    part_size = max(MIN_PART_ROWS, PART_ROWS_PER_VARIABLE * p)
+    sample_size = min(n, max(MAX_SEARCH_ROWS, 2 * part_size))
+    sample = rng.choice(n, sample_size, replace=False) if sample_size < n else np.arange(n)
+    columns, found = points[sample].T.copy(), []
+    for _ in range(SEARCHES):
+        part = rng.choice(sample_size, part_size, replace=False)
+        rows = smallest_determinant(points[sample[part]], h * part_size // n + 1, PART_STARTS, rng)
+        # Ties can make a part's subset flat by chance. The whole part then serves as the start.
+        for start in (part[rows], part):
+            subset = _concentrated(columns, start, h * sample_size // n, SAMPLE_STEPS)
+            if subset.log_determinant < np.inf:
+                break
+        found.append(subset)
+    best = min(found, key=lambda subset: subset.log_determinant)
+    steps = MAX_STEPS if sample_size == n else ALL_ROWS_STEPS
+    raw = _concentrated(points.T.copy(), sample[best.rows], h, steps)
+    if not np.isfinite(raw.log_determinant):
+        return ThoroughMCD(Subset(-np.inf, raw.rows), raw.rows, SEARCHES)
+    members = readmit(points, raw.rows)
+    strays = [np.count_nonzero(subset.rows & ~members[sample]) for subset in found]
+    agreeing = sum(count <= sample_size // ROWS_PER_DISAGREEMENT for count in strays)
+    return ThoroughMCD(raw, members, int(agreeing))
+
+
+def _concentrated(columns: Floats, start: Ints, h: int, steps: int) -> Subset:
+    """Return the h rows that concentration steps reach from `start`; +∞ if that is flat."""
+    p, n = columns.shape
+    weights = np.zeros(n)
+    weights[start] = 1.0
+    value = concentrate(columns, weights, h, steps)
+    return Subset(value + p * np.log(h / (h - 1)), weights > 0)
 
 
 def _search(points: Floats, h: int, rng: np.random.Generator) -> Subset:

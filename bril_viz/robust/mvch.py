@@ -13,6 +13,9 @@ from bril_viz.depth.values import complete_rows
 from bril_viz.robust.hull_search import SearchSettings, smallest_hull
 from bril_viz.robust.hull_volumes import hull_volume
 
+MAX_VOLUME = 1e300
+"""A volume or a squared length beyond this is close to the largest float."""
+
 MAX_COLUMNS = 6
 """The limit is low because a hull's facets multiply with each further column.
 
@@ -118,6 +121,11 @@ def mvch(
     """
     table = as_table(X)
     n, p = complete_rows(table).shape
+    if (largest := np.abs(table.values[table.complete]).max()) > MAX_VOLUME ** (1 / max(p, 2)):
+        raise ValueError(
+            f"The data hold a value of size {largest:.3g}, with which the volume of a hull could "
+            "overflow. Rescale them, or replace codes for missing values by NaN."
+        )
     sizes = _subset_sizes(n, p, share("ps", ps), share("pf", pf), count("k", k))
     settings = SearchSettings(
         count("n_starts", n_starts), count("a_poi", a_poi), count("del_poi", del_poi)

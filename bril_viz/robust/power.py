@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from scipy.special import boxcox, ndtri
+from scipy.special import ndtri
 
 from bril_viz.core.arrays import Floats, Mask
 from bril_viz.robust.tail_groups import main_part
@@ -19,7 +19,7 @@ Family = Literal["Box-Cox", "Yeo-Johnson"]
 POWERS = np.arange(-80, 121) / 20
 """The powers that are tried, over the paper's range. 1 changes nothing, and 0 is the logarithm."""
 START_POWERS = POWERS[::5]
-"""The start only has to tell outliers from the rest, so a coarser grid serves."""
+"""A search begins on this coarser grid."""
 
 MAX_VALUES = 500
 """A longer column is fitted at this many of its quantiles."""
@@ -119,7 +119,9 @@ def _fit(start: PowerTransform, values: Floats) -> tuple[PowerTransform, Mask]:
     power = START_POWERS[(closeness * closeness * closeness).sum(axis=1).argmax()]
     for _ in range(REWEIGHTINGS):
         inside = np.abs(_robust_scores(_curve(family, x, power))) <= MAX_KEPT_SCORE
-        power = POWERS[_log_ratios(family, x[inside], POWERS).argmax()]
+        power = START_POWERS[_log_ratios(family, x[inside], START_POWERS).argmax()]
+        near = POWERS[np.abs(POWERS - power) < START_POWERS[1] - START_POWERS[0]]
+        power = near[_log_ratios(family, x[inside], near).argmax()]
 
     even = np.log(x) if family == "Box-Cox" else x
     reach = CURVED_SCORES * np.median(np.abs(even)) / ndtri(0.75)
@@ -138,9 +140,11 @@ def _scaled(transform: PowerTransform, values: Floats) -> Floats:
 
 
 def _curve(family: Family, x: Floats, power: float | Floats) -> Floats:
-    if family == "Box-Cox":
-        return boxcox(x, power)
-    return np.sign(x) * boxcox(1 + np.abs(x), np.where(x < 0, 2 - power, power))
+    logs = _log_base(family, x)
+    # Below 0, Yeo-Johnson mirrors the curve of the power 2 − λ.
+    rate = power if family == "Box-Cox" else np.where(x < 0, power - 2, power)
+    rate = np.where(rate == 0, 1e-12, rate)  # The limit at 0 is the logarithm itself.
+    return np.expm1(rate * logs) / rate
 
 
 def _log_base(family: Family, x: Floats) -> Floats:

@@ -20,12 +20,12 @@ def p_values(squared: Floats, dimensions: Ints | int, m: int, member: Mask) -> F
     return betainc((m - k - member) / 2, k / 2, np.where(member, inner, outer))
 
 
-def member_cut_off(tail: float, p: int, m: int) -> float:
+def member_cut_off(tail: float, p: Ints | int, m: int) -> Floats:
     """Return the squared distance that one of the m members exceeds with probability `tail`."""
-    return float(1 - betaincinv((m - p - 1) / 2, p / 2, tail)) * (m - 1) ** 2 / m
+    return (1 - betaincinv((m - p - 1) / 2, p / 2, tail)) * (m - 1) ** 2 / m
 
 
-def new_row_cut_off(tail: float | Floats, p: int, m: int) -> Floats:
+def new_row_cut_off(tail: float, p: Ints | int, m: int) -> Floats:
     """Return the squared distance that any other ordinary row exceeds with probability `tail`."""
     share = np.maximum(betaincinv((m - p) / 2, p / 2, tail), 1e-290)  # The result stays finite.
     return (1 / share - 1) * (m * m - 1) / m

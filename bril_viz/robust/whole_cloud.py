@@ -9,7 +9,7 @@ import numpy as np
 from bril_viz.core.arrays import Floats, Ints, Mask
 from bril_viz.core.linalg import covariance, whitener
 from bril_viz.robust.dip import dip_test
-from bril_viz.robust.mcd_search import grown
+from bril_viz.robust.readmission import grown
 
 MIN_DIP_P_VALUE = 0.05
 """Two groups are separate clouds if the dip test finds a valley between them at this level."""

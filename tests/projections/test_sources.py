@@ -1,9 +1,12 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
 import bril_viz as bv
+from bril_viz.projections.reference import UnstableReferenceWarning
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -79,3 +82,57 @@ def test_each_group_of_a_fit_is_a_reference():
     main, other = bv.Reference.from_data(fit), bv.Reference.from_fit(fit, fit.labels_[-1])
     assert main.names == ("u", "v", "w")
     assert_allclose([main.mean, other.mean], [[0] * 3, [12] * 3], atol=0.3)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("method", ["mcd", "cells", "ogk", "classical"])
+def test_the_level_holds_for_own_rows_and_for_new_ones(method):
+    shares = []
+    for values in np.random.default_rng(0).normal(size=(4, 1065, 13)):
+        reference = bv.Reference.from_data(values[:65], method, level=0.975)
+        outside = reference.outside(values)
+        assert (reference.squared_distances(values[65:]) > reference.c2).mean() > 0.08
+        shares.append([outside[:65].mean(), outside[65:].mean()])
+    own, new = np.median(shares, axis=0)
+    assert own <= 0.05 and 0.01 < new <= 0.05
+
+
+def test_a_cut_off_given_as_a_distance_holds_for_every_row(rows):
+    reference = bv.Reference.from_data(rows, "classical")
+    assert reference.c2_new > reference.c2
+    for fixed in (reference.with_cut_off(c2=9), reference.with_cut_off(sigmas=2)):
+        assert fixed.c2_new == fixed.c2
+    assert fixed.with_cut_off(level=0.95).c2_new == reference.c2_new
+
+
+def test_the_cells_reference_finds_rows_that_are_wrong_together(shared):
+    wood = pd.read_csv(shared / "tables" / "wood.csv", index_col="row")
+    outside = bv.Reference.from_data(wood, "cells", level=0.975).outside(wood)
+    assert wood.index[outside].tolist() == [4, 6, 8, 19]
+
+
+def test_the_cells_reference_survives_when_most_rows_are_spoilt():
+    rng = np.random.default_rng(0)
+    values, draw = rng.normal(size=(600, 10)) + rng.normal(size=(600, 1)), rng.random((600, 10))
+    values[draw < 0.08], values[draw > 0.9] = 12, np.nan
+    assert_allclose(bv.Reference.from_data(values, "cells").covariance, 1 + np.eye(10), atol=0.4)
+
+
+def test_a_bril_reference_is_of_the_whole_cloud_and_passes_the_diagnosis_on(shared):
+    hbk = pd.read_csv(shared / "tables" / "hbk.csv", index_col="row").iloc[:, :3]
+    fit = bv.BRIL(random_state=0).fit(hbk)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UnstableReferenceWarning)
+        reference = bv.Reference.from_data(hbk, "bril")
+    assert hbk.index[reference.outside(hbk)].tolist() == list(range(1, 15))
+    is_ok = bv.diagnose(fit).verdict == "ok"
+    assert reference.stable == bv.Reference.from_fit(fit).stable == is_ok == (not caught)
+
+
+def test_a_bril_reference_leaves_a_neighbouring_cloud_alone_but_doubts_a_tie():
+    values = np.random.default_rng(0).normal(size=(1200, 2))
+    values[600:, 0] += 5
+    with pytest.warns(UnstableReferenceWarning):
+        reference = bv.Reference.from_data(values, "bril")
+    assert not reference.stable
+    assert_allclose(reference.covariance, np.eye(2), atol=0.25)

@@ -125,3 +125,9 @@ def test_cells_are_listed_by_the_users_labels():
 def test_tables_that_cannot_be_filtered_are_explained(change, message):
     with pytest.raises(ValueError, match=message):
         bv.filter_cells(change(gaussian(100, 3)[0]))
+
+
+@pytest.mark.parametrize("shape", [(65, 30), (21, 10), (41, 20)])
+def test_few_rows_of_full_rank_are_filtered(shape):
+    found = bv.filter_cells(np.random.default_rng(1).normal(size=shape))
+    assert found.flags.mean() < 0.1 and np.linalg.cond(found.covariance) < 1000

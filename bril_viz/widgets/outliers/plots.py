@@ -55,7 +55,7 @@ def distance_plots(found: Outliers) -> list[Plot]:
 
     classical = np.maximum(scored.classical_distance, lowest)
     complete = int(scored.rows.complete.sum())
-    classical_cut_off = np.sqrt(member_cut_off(1 - found.level, p, complete))
+    classical_cut_off = float(np.sqrt(member_cut_off(1 - found.level, p, complete)))
     expected, places = np.maximum(_chi_quantiles(found), lowest), np.arange(1.0, n + 1)
     return [
         plot(

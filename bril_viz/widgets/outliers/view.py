@@ -77,7 +77,7 @@ class OutliersView(View):
         labels, (rows, names) = np.full(len(scored.outlier), None), named_rows(found)
         labels[rows] = names
         tour = TourView(scored.rows, reference, labels=labels, play=False, outside=scored.outlier)
-        residuals = np.where(scored.blamed | np.isnan(scored.residuals), scored.residuals, 0)
+        residuals = np.where(np.isnan(scored.rows.values), np.nan, scored.residuals)
         cells = tour.residual_map(residuals, _RESIDUAL_LIMITS, "Cells to blame")
         if len(found.columns) == 1:
             return [*distance_plots(found), cells]

@@ -152,3 +152,23 @@ def test_gaze_is_toured_over_its_channels():
     view = fit_tour(fit, None, extra)
     assert view.variables == names[:6] and 7 in view.outside
     assert fit_tour(fit, None, extra[names[4:]]).variables == ["x", "y", "velocity x", "pupil"]
+
+
+def test_a_discrete_column_is_left_out_and_the_correlations_are_kept():
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(300, 1)) + 0.1 * rng.normal(size=(300, 3))
+    values[:60, 0] += 1.5
+    frame = pd.DataFrame(values, columns=list("abc")).assign(cylinders=[4, 4, 6] * 100)
+    view = TourView(frame)
+    assert view.variables == list("abc") and "cylinders" in view.scene.footer[0].text
+    assert set(range(60)) <= set(view.outside)
+    tags = next(layer for layer in view.scene.steps[0].panels[1].layers if layer.kind == "tags")
+    assert tags.labels[0] == str(view.reference.squared_distances(frame).argmax())
+
+
+def test_the_ellipse_holds_the_new_rows_that_are_inside():
+    values = np.random.default_rng(0).normal(size=(300, 6))
+    reference = bv.Reference.from_data(values[:30], "classical")
+    for rows, c2 in ((values[:30], reference.c2), (values, reference.c2_new)):
+        layers = TourView(rows, reference).scene.steps[0].panels[1].layers
+        assert [layer.c2 for layer in layers if layer.kind == "ellipse"] == [c2]
