@@ -28,8 +28,8 @@ def unpack_edf(data: bytes) -> tuple[np.ndarray, list[dict[str, Any]], list[tupl
     """
     try:
         from eyelinkio.edf import _edf2py as api
-    except OSError as error:
-        raise ImportError(f"SR Research's edfapi: {error}") from error
+    except OSError as cause:
+        raise ImportError(f"SR Research's edfapi: {cause}") from cause
 
     Path("input.edf").write_bytes(data)
     error = ctypes.c_int()

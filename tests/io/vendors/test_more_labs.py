@@ -169,3 +169,15 @@ def test_a_library_that_cannot_load_is_not_a_damaged_file():
         needs_a_missing_library(b"")
     with pytest.raises(LibraryError):
         in_own_process(needs_a_missing_library, b"")
+
+
+def test_iohub_takes_its_unit_from_the_validation():
+    def fill(file):
+        samples = pd.DataFrame({"time": [0, 0.01], "gaze_x": [0.1, 0.2], "gaze_y": [0.3, 0.4]})
+        file[lab_files.IOHUB_SAMPLES.format("Monocular")] = samples.to_records(False)
+        message = np.array([(0.02, "display_units: height")], [("time", "f8"), ("text", "S128")])
+        file["data_collection/events/experiment/MessageEvent"] = message
+
+    assert bv.read(lab_files.hdf5(fill)).coordinates == Coordinates(
+        "screen height", "centre", False
+    )
