@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Protocol
 
 import numpy as np
@@ -54,13 +54,20 @@ def matching(pattern: Hashable, names: Iterable[Hashable]) -> Mask:
     >>> matching("ball*.avi", ["Ball-1.avi", "a ball.avi", "ball.avi"])
     array([ True, False,  True])
     """
-    pieces = spelt(pattern).casefold().split("*")
-    return np.array([_fits(pieces, spelt(name).casefold()) for name in names], bool)
+    return matching_each([pattern], names)[0]
+
+
+def matching_each(patterns: Sequence[Hashable], names: Iterable[Hashable]) -> Mask:
+    """Return `matching` for several patterns, with a row for each."""
+    folded = np.array([spelt(name).casefold() for name in names], object)
+    fits = np.zeros((len(patterns), len(folded)), bool)
+    for row, pattern in enumerate(patterns):
+        pieces = spelt(pattern).casefold().split("*")
+        fits[row] = folded == pieces[0] if len(pieces) == 1 else [_fits(pieces, n) for n in folded]
+    return fits
 
 
 def _fits(pieces: list[str], name: str) -> bool:
-    if len(pieces) == 1:
-        return name == pieces[0]
     first, *middle, last = pieces
     at = len(first)
     for piece in middle:
@@ -70,17 +77,17 @@ def _fits(pieces: list[str], name: str) -> bool:
     return name.startswith(first) and name[at:].endswith(last)
 
 
-def without_endings(texts: Iterable[str], matched: Mask) -> Mask:
+def without_endings(texts: Sequence[str], matched: Mask) -> Mask:
     """Unmark messages such as "movie_end", if a pattern has also matched others."""
     kept = matched.copy()
-    for index, text in enumerate(texts):
-        if matched[index] and _HAS_END_WORD.search(_in_words(text)):
-            kept[index] = False
+    for index in np.flatnonzero(matched):
+        kept[index] = not is_ending(texts[index])
     return kept if kept.any() else matched
 
 
-def _in_words(text: str) -> str:
-    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()
+def is_ending(text: str) -> bool:
+    """Tell whether a message has a word like "end" or "off" in it."""
+    return bool(_HAS_END_WORD.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()))
 
 
 def ending_rows(recording: Recorded) -> Ints:

@@ -13,7 +13,8 @@ from bril_viz.gaze.cues import (
     Recorded,
     find_stops,
     first_after,
-    matching,
+    is_ending,
+    matching_each,
     spelt,
     without_endings,
 )
@@ -25,6 +26,7 @@ from bril_viz.gaze.spans import cut_overruns, overrun_note, part_edges
 # A column with more different values than this holds measurements, and no labels.
 _MAX_LABELS = 2000
 _MAX_LISTED = 5
+_MESSAGES = "the messages"
 
 
 class Spans(NamedTuple):
@@ -50,7 +52,11 @@ class _Named(NamedTuple):
 def look_up(schedule: Schedule, recording: Recorded, notes: list[str]) -> Spans:
     """Return the stretches of the recording that have one of the schedule's labels."""
     labels = schedule.table["target"]
-    candidates = [(named, _entries(schedule, named)) for named in _usual_sources(recording)]
+    candidates = []
+    for named in _usual_sources(recording):
+        candidates.append((named, _entries(schedule, named)))
+        if _count_found(candidates[-1][1]) == len(labels):
+            break
     # Of sources that match equally many labels, max takes the first.
     named, entries = max(candidates, key=lambda pair: _count_found(pair[1]))
     if 2 * _count_found(entries) <= len(labels):
@@ -92,7 +98,7 @@ def _usual_sources(recording: Recorded) -> Iterator[_Named]:
     starts, stops = (stimuli[name].to_numpy(np.intp) for name in ("start_row", "stop_row"))
     yield _Named("the names of the stimuli", list(names), codes, starts, stops)
     codes, names = pd.factorize(messages["text"])
-    yield _Named("the messages", list(names), codes, messages["sample"].to_numpy(np.intp), None)
+    yield _Named(_MESSAGES, list(names), codes, messages["sample"].to_numpy(np.intp), None)
 
 
 def _runs(where: str, column: pd.Series) -> _Named:
@@ -143,13 +149,13 @@ def _entries(schedule: Schedule, named: _Named) -> Ints:
     A label that is the very name wins over one that matches by its * or in another case.
     """
     table, names = schedule.table, [spelt(name) for name in named.names]
-    labels = {row: spelt(label) for row, label in enumerate(table["target"]) if pd.notna(label)}
-    fits = np.zeros((len(table), len(names)), bool)
-    exact = fits.copy()
-    for row, label in labels.items():
-        fits[row], exact[row] = matching(label, names), [label == name for name in names]
-        if named.stops is None:
-            fits[row] = without_endings(names, fits[row])
+    labels = [spelt(label) for label in table["target"]]
+    fits = matching_each(labels, names) & table["target"].notna().to_numpy()[:, None]
+    if named.stops is None:
+        fits = np.array([without_endings(names, row) for row in fits])
+    exact = np.zeros_like(fits)
+    for row, index in zip(*np.nonzero(fits), strict=True):
+        exact[row, index] = labels[row] == names[index]
     fits = np.where(exact.any(axis=0), exact, fits)
     for index in np.flatnonzero(fits.sum(axis=0) > 1):
         rows = np.flatnonzero(fits[:, index])
@@ -172,14 +178,11 @@ def _siblings(named: _Named, entries: Ints) -> Ints:
     numbers only, as "dot10" does from "dot9", or they extend it, as "dot9_off" does.
     """
     is_other = entries < 0
-    if named.where == "the messages":
+    if named.where == _MESSAGES:
         shapes = [re.sub(r"\d+", "0", str(name)) for name in named.names]
         own = {shape for shape, other in zip(shapes, is_other, strict=True) if not other}
-        is_ending = ~without_endings([*shapes, ""], np.ones(len(shapes) + 1, bool))[:-1]
         beginnings = tuple({re.sub(r"(?<=.)[\W_0].*", "", shape) for shape in own})
-        is_other &= np.array([shape in own for shape in shapes]) | (
-            is_ending & np.array([shape.startswith(beginnings) for shape in shapes])
-        )
+        is_other &= [s in own or (s.startswith(beginnings) and is_ending(s)) for s in shapes]
     return named.starts[is_other[named.codes]]
 
 

@@ -24,9 +24,11 @@ _MIN_SAMPLES_PER_TARGET = 3
 _MIN_TARGETS_OF_MOVIE = 3
 # Logs round their times, so a presentation may reach into the next by this share of its length.
 _MAX_OVERLAP = 0.03
-# A target stands for between 0.05 and 50 s. That spans less than the factor between two units of
-# time, so at most one unit fits.
-_MIN_SECONDS, _MAX_SECONDS = 0.05, 50
+# A target stands for between 0.25 and 25 s. At most one unit of time fits that, and the numbers of
+# a movie's frames mostly fit none.
+_MIN_SECONDS, _MAX_SECONDS = 0.25, 25
+# A table with this many rows that get a sample each gives a moving target sample by sample.
+_MIN_STEPS_OF_PATH = 100
 # An onset may pass its sample by this share of the interval, for the sake of floating-point error.
 _ROUNDING = 1e-4
 # A presentation counts as cut short if it has lost a tenth of its time.
@@ -120,7 +122,8 @@ def _guess_unit(schedule: Schedule, notes: list[str]) -> str:
             )
             return unit
     raise ScheduleError(
-        f"The times of {schedule.called} have no unit. Put it in the name, as in 'onset_s'.",
+        f"The times of {schedule.called} have no unit. Put it in the name, as in 'onset_s'. "
+        "Divide the numbers of frames by the frame rate.",
         schedule.name,
     )
 
@@ -163,7 +166,9 @@ def _check_overlap(
             )
         return
     rows = [int(windows.entries[side[faults[0]]]) for side in (one, other)]
-    cells = schedule.as_written().iloc[rows].to_dict("records")
+    cells = (
+        schedule.as_written().drop(columns="after", errors="ignore").iloc[rows].to_dict("records")
+    )
     said = [", ".join(f"{k} {v}" for k, v in row.items() if pd.notna(v)) for row in cells]
     raise ScheduleOverlapError(
         f"Two rows of {schedule.called} overlap, and only one target can be shown at a time. Row "
@@ -196,6 +201,7 @@ def _check_inside(
         )
     else:
         fits = is_reached.mean() >= 0.5 if schedule.moves else np.median(lengths) >= needed
+        fits = fits or (len(lengths) >= _MIN_STEPS_OF_PATH and is_reached.all())
     if not fits:
         raise _outside(schedule, recording, timed, time)
     is_target = schedule.table.filter(["target", "target_x"]).notna().any(axis=1).to_numpy()
@@ -230,23 +236,23 @@ def _outside(
         unknown = (np.nan, np.nan)
         return ScheduleOutsideError(message, schedule.name, (), (unknown, unknown), None)
     onsets = timed.begin - windows.zero
-    scheduled, recorded = (onsets.min(), onsets.max()), (time[0], time[-1])
+    spans = np.array([(onsets.min(), onsets.max()), (time[0], time[-1])])
+    whose = "the time of the recording"
     advice = Advice(
-        "If the onsets count from a stimulus or a message, name that with ", Option("after"), ". "
+        "If they count from a stimulus or message, name that with ", Option("after"), ". "
     )
     if schedule.after:
-        scale, unit = (SECONDS_PER[unit], "s") if unit else (1, None)
-        longest = (time[(windows.last - 1).clip(min=0)] - windows.zero).max()
-        scheduled = (round(scheduled[0] * scale, 3), round(scheduled[1] * scale, 3))
-        recorded, advice = (0, round(longest * scale, 3)), Advice("")
+        spans[1] = 0, (time[(windows.last - 1).clip(min=0)] - windows.zero).max()
+        whose, advice = "the longest showing", Advice("")
+    if unit and (own := schedule.units.get("onset", "s" if schedule.after else unit)):
+        spans, unit = spans * SECONDS_PER[unit] / SECONDS_PER[own], own
+    (first, last), (opens, closes) = spans.round(6).tolist()
     message = Advice(
-        f"{start}The onsets run from {scheduled[0]:.12g} to {scheduled[1]:.12g}, and "
-        f"{'the longest showing' if schedule.after else 'the time of the recording'} from "
-        f"{recorded[0]:.12g} to {recorded[1]:.12g} {unit or ''}. The unit of the onsets is "
-        f"{schedule.units.get('onset', 'not stated')}; a name such as 'onset_s' states it. ",
+        f"{start}The onsets run from {first:.12g} to {last:.12g}, and {whose} from {opens:.12g} to "
+        f"{closes:.12g} {unit or ''}. If the onsets have another unit, put it in their name, as in "
+        "'onset_s' or 'onset_ms'. ",
         advice,
         what_it_holds(recording),
     )
-    return ScheduleOutsideError(
-        message, schedule.name, held_names(recording), (scheduled, recorded), unit
-    )
+    both = (first, last), (opens, closes)
+    return ScheduleOutsideError(message, schedule.name, held_names(recording), both, unit)

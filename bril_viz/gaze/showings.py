@@ -76,7 +76,7 @@ def _of_showings(
         zero = shown["onset"].to_numpy(float) / SECONDS_PER.get(recording.time_unit or "", np.nan)
     else:
         matched = matching(schedule.after, messages["text"])
-        begins = without_endings(messages["text"], matched)
+        begins = without_endings(messages["text"].tolist(), matched)
         if not begins.any():
             raise _nothing_matches(schedule, recording)
         sent = messages[begins].sort_values("sample", kind="stable")

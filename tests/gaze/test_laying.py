@@ -147,6 +147,8 @@ def test_a_path_gives_each_sample_its_position(rec, path):
         found = samples.loc[first + np.array([0, 25, 100, 150, 199]), ["target_x", "target_y"]]
         np.testing.assert_allclose(found, [(0, 0), (200, 0), (800, 0), (800, 200), (800, 396)])
     assert samples.target_x.notna().sum() == 400
+    again = rec.with_targets(bv.read(samples).schedule).samples
+    np.testing.assert_allclose(again.target_x, samples.target_x)
 
 
 def test_stops_with_short_glides_are_targets_that_stand_still(rec):
@@ -188,10 +190,10 @@ def test_a_bare_table_of_onsets_may_still_give_the_longest_durations(rec):
 @pytest.mark.parametrize(
     ("schedule", "scheduled", "recorded"),
     [
-        (bv.Schedule(MOVIE), (200, 4200), (7000, 31380)),
+        (bv.Schedule(MOVIE), (0.2, 4.2), (7, 31.38)),
         (movie(MOVIE.assign(onset_s=MOVIE.onset_s + 6)), (6.2, 10.2), (0, 5.18)),
         (movie(MOVIE.assign(onset_s=1000 * np.arange(5), duration_s=800)), (0, 4000), (0, 5.18)),
-        (movie(MOVIE.rename(columns=lambda c: c.replace("_s", "_ms"))), (0, 0.004), (0, 5.18)),
+        (movie(MOVIE.rename(columns=lambda c: c.replace("_s", "_ms"))), (0.2, 4.2), (0, 5180)),
     ],
 )
 def test_a_schedule_outside_the_recording_gives_both_spans(rec, schedule, scheduled, recorded):

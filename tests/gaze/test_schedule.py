@@ -57,6 +57,7 @@ def test_a_recordings_own_schedule_can_be_saved_and_laid_again(tmp_path):
     [
         ("no such file.csv", None),
         (MOVIE.head(0), None),
+        (b"target;x;y\na;480;270\nb;1.440;270\n", None),
         (MOVIE[["onset_s", "target_x"]], None),
         (MOVIE[["target_x", "target_y"]], None),
         (MOVIE.assign(after=list("aabbb")), None),

@@ -32,6 +32,8 @@ _MAX_STILL_POSITIONS = 500
 _MAX_STEPS_IN_FRAME = 5
 # A position that is logged for fewer frames is a slow part of the glide, and no stop.
 _MIN_FRAMES_OF_STOP = 6
+# No screen has this many thousand pixels, and few targets lie closer to its edge than this.
+_MAX_THOUSANDS, _MIN_PIXELS = 10, 100
 # The apostrophe that keeps a spreadsheet from taking a label for a formula.
 _ESCAPED = r"^'(?='*\s*[=+@-])"
 
@@ -91,7 +93,7 @@ def read_schedule(raw: RawTable) -> ScheduleContent:
         table["target"] = _labels(raw, label)
     for prefix, pair in (("target", position), ("end", end)):
         if pair:
-            xy = np.column_stack([raw.floats(pair.x), raw.floats(pair.y)])
+            xy = np.column_stack([_coordinate(raw, pair.x), _coordinate(raw, pair.y)])
             if count := np.count_nonzero(np.isfinite(xy).sum(axis=1) == 1):
                 notes.append(
                     f"Rows of the schedule with only half a position have none: {count:,}."
@@ -128,7 +130,25 @@ def _times(raw: RawTable, column: str) -> tuple[np.ndarray, str | None]:
             raise ValueError(f"Column {column!r} must hold numbers, or times such as 1:02.5.")
         return spans.dt.total_seconds().to_numpy(float), "s"
     unit = column_unit(raw, column)
-    return raw.floats(column), unit if unit in SECONDS_PER else None
+    times = raw.floats(column)
+    return np.where(np.isfinite(times), times, np.nan), unit if unit in SECONDS_PER else None
+
+
+def _coordinate(raw: RawTable, column: str) -> np.ndarray:
+    """Return one axis of the positions, unless it has 1.440 among 480 and 960, which is 1440."""
+    values = raw.floats(column)
+    known = values[np.isfinite(values)]
+    whole, others = np.abs(known[known % 1 == 0]), known[known % 1 != 0]
+    thousands = np.abs(others).round(9)
+    is_marked = (
+        (thousands > 1) & (thousands < _MAX_THOUSANDS) & (thousands == thousands.round(3))
+    ).all()
+    if len(others) and is_marked and (whole >= _MIN_PIXELS).any():
+        raise ValueError(
+            f"Column {column!r} has {others[0]:.3f} beside {whole.max():g}. If that is "
+            f"{1000 * others[0]:.0f}, write it without a mark for the thousands."
+        )
+    return values
 
 
 def _pairs(raw: RawTable) -> tuple[Pair | None, Pair | None]:
@@ -168,6 +188,8 @@ def _check_columns(raw: RawTable, table: pd.DataFrame) -> None:
             "It needs a column 'onset_s' or 'trial', or else all of 'target', 'target_x' and "
             f"'target_y', to give each label its position. {has}"
         )
+    if not {"onset", "trial"} & set(table) and table["target"].isna().all():
+        raise ValueError("It has neither onsets nor labels.")
     if "end_x" in table and "onset" not in table:
         raise ValueError(f"A target that glides needs a column 'onset_s'. {has}")
 
