@@ -97,8 +97,11 @@ class TrackerErrors(Record):
 def usual_errors(positions: Floats, stretch: Floats) -> TrackerErrors:
     """Return the errors of a set-up of which nothing is known but its targets' positions."""
     radius = np.sqrt((positions * stretch).var(axis=0).sum()) / stretch
-    covariance = np.diag(USUAL_TERMS**2)
-    return TrackerErrors(positions.mean(axis=0), radius, np.zeros(6), covariance, USUAL_NOISE)
+    return usual_errors_around(positions.mean(axis=0), radius)
+
+
+def usual_errors_around(centre: Floats, radius: Floats) -> TrackerErrors:
+    return TrackerErrors(centre, radius, np.zeros(6), np.diag(USUAL_TERMS**2), USUAL_NOISE)
 
 
 @dataclass(frozen=True, eq=False)
