@@ -133,7 +133,10 @@ def _exclude_alike(cohort: Cohort, earlier: Exclusions) -> list[str]:
     cohort.set_rules(**rules)
     for name, decision in earlier.decisions.items():
         try:
-            (cohort.exclude if decision.excluded else cohort.include)(name, decision.reason)
+            if decision.advice:
+                cohort.overrule(name, decision.advice, decision.reason)
+            else:
+                (cohort.exclude if decision.excluded else cohort.include)(name, decision.reason)
         except ValueError as error:
             problems.append(f"Your decision about {name} was not applied. " + advice_of(error))
     return problems

@@ -77,12 +77,28 @@ def verdict_line(cal: CalibrationRecord) -> str:
     doubts = [f"{finding.title}." for finding in cal.findings if finding.severity != "info"]
     sentences = doubts or [cal.solution.support]
     if np.isfinite(cal.expected_error):
-        sentences.append(f"Expected error: {length(cal.expected_error, cal.reporting_unit.unit)}.")
+        unit = cal.reporting_unit.unit
+        error, low, high = (length(each, unit) for each in (cal.expected_error, *cal.error_range))
+        spread = (
+            f" ({low} to {high}, four times in five)" if np.isfinite(cal.error_range[0]) else ""
+        )
+        sentences.append(f"Expected error: {error}{spread}.")
     if cal.repeat:
         names = ", ".join(map(str, cal.repeat[:MAX_REPEATS]))
         rest = len(cal.repeat) - MAX_REPEATS
         sentences.append(f"Worth showing again: {names}{f' and {rest} more' if rest > 0 else ''}.")
     return " ".join(sentences)
+
+
+def advice_line(cal: CalibrationRecord) -> str:
+    """Return the reason for the advice, and the error on a showing that was left out."""
+    before, after = cal.showing_errors
+    if np.isnan(after):
+        return cal.advice_reason
+    errors = f"{length(after, cal.reporting_unit.unit)} after mapping"
+    if np.isfinite(before):
+        errors = f"{length(before, cal.reporting_unit.unit)} before and {errors}"
+    return f"{cal.advice_reason} On a showing that was left out, the error is {errors}."
 
 
 def mapping_line(cal: CalibrationRecord) -> str:
@@ -203,8 +219,12 @@ def as_text(
     cal: CalibrationRecord, most_findings: int | None = MAX_FINDINGS, spelling: Spelling = PYTHON
 ) -> str:
     findings, more = _findings(cal, most_findings)
+    lines = (
+        f"Verdict: {cal.verdict}. {verdict_line(cal)}",
+        f"Advice: {cal.advice}. {advice_line(cal)}",
+    )
     blocks = [
-        *([] if is_one_cloud(cal) else [fill(f"Verdict: {cal.verdict}. {verdict_line(cal)}", 96)]),
+        "" if is_one_cloud(cal) else "\n".join(fill(line, 96) for line in lines),
         f"Calibration of {source_of(cal)}, {headline(cal)}\n{mapping_line(cal)}",
         *(table.to_string(index=False) for table in _tables(cal)),
         "\n".join([*(as_paragraph(finding, spelling) for finding in findings), *more]),
@@ -217,7 +237,8 @@ def as_html(cal: CalibrationRecord) -> str:
     findings, more = _findings(cal, MAX_FINDINGS)
     verdict = (
         f'<div style="margin-bottom:6px;max-width:56em"><b>Verdict</b> {badge(cal.verdict)} '
-        f"{escape_text(verdict_line(cal))}</div>"
+        f"{escape_text(verdict_line(cal))}<br><b>Advice</b> {badge(cal.advice)} "
+        f"{escape_text(advice_line(cal))}</div>"
     )
     blocks = [
         "" if is_one_cloud(cal) else verdict,
@@ -288,7 +309,8 @@ def html_table(table: pd.DataFrame) -> str:
     rows = "".join(
         "<tr>"
         + "".join(
-            f"<td>{(badge if k == 'verdict' else escape_text)(v)}</td>" for k, v in row.items()
+            f"<td>{(badge if k in ('verdict', 'advice') else escape_text)(v)}</td>"
+            for k, v in row.items()
         )
         + "</tr>"
         for row in table.to_dict("records")

@@ -40,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--format", choices=get_args(OutputFormat), help="by default the ending of OUT, or csv")
     add("--unit", choices=("screen", "deg"), default="screen", help="default: the targets' unit")
     add("--drift", action="store_true", help="correct drift, from the targets in the experiment")
+    add("--follow-advice", action="store_true", help="apply, leave or exclude, as a folder advises")
     add("--other-eye", type=Path, metavar="JSON", help="the calibration of the other eye")
     add("--overwrite", action="store_true", help="replace an NWB or FIF file that exists")
     add("--quiet", action="store_true", help="print only errors and warnings")
@@ -53,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     options = flags.reading_options(arguments)
-    mapping_for = _mappings(arguments.calibration)
+    mapping_for = _mappings(arguments.calibration, arguments.follow_advice)
     members = find_members(arguments.files, None, options)
     options |= {"unit": arguments.unit, "drift": arguments.drift}
     if arguments.other_eye:
@@ -89,10 +90,12 @@ def run(arguments: argparse.Namespace) -> int:
     return exit_status(failed, len(members))
 
 
-def _mappings(calibration: Path) -> Callable[[str], CalibratedMapping]:
+def _mappings(calibration: Path, follow_advice: bool) -> Callable[[str], CalibratedMapping]:
     """Return the function that gives the experiment of some name its mapping."""
     if calibration.is_dir():
-        return Calibrations(*read_results(calibration)).mapping_for
+        return Calibrations(*read_results(calibration), follow_advice).mapping_for
+    if follow_advice:
+        raise ValueError("--follow-advice needs the folder of a cohort, not one calibration.")
     mapping = load_mapping(calibration)
     return lambda name: mapping
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from bril_viz.calibration.prior import FROM_COHORT
 from bril_viz.calibration.result import Calibration
 from bril_viz.calibration.saved import SavedCalibration
 from bril_viz.calibration.storage import to_csv
@@ -46,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--overwrite", action="store_true", help="discard the corrections that --json holds")
     add("--table", type=Path, metavar="OUT", help="a row per recording, as .csv or .xlsx")
     add("--report", type=Path, metavar="OUT", help="one report on all the recordings")
+    add("--save-prior", type=Path, metavar="OUT", help="the prior that --prior cohort learns")
     flags.add_reading(parser, (*flags.EYES, "each"))
     flags.add_fitting(parser)
 
@@ -57,6 +59,9 @@ def run(arguments: argparse.Namespace) -> int:
     csv = names.claim(arguments.csv, "calibrations.csv")
     table = names.claim(arguments.table, "cohort.csv")
     report = names.claim(arguments.report, "cohort.html")
+    prior = names.claim(arguments.save_prior, "prior.json")
+    if prior and (arguments.prior != FROM_COHORT or len(members) < 2):
+        raise ValueError("--save-prior needs --prior cohort, and several recordings.")
     if table:
         one_of("The ending of --table", table.suffix.lower(), (".csv", ".xlsx"))
     if arguments.folder and arguments.eye == "each":
@@ -91,6 +96,11 @@ def run(arguments: argparse.Namespace) -> int:
         written.append(write_atomic(csv, to_csv(pd.concat(tables))))
     if table:
         written.append(cohort.save_table(table))
+    if prior and cohort.prior:
+        written.append(cohort.prior.save(prior))
+    elif prior:
+        failed.append(prior.name)
+        complain("There is no prior to save.", about=prior.name)
     if report:
         from bril_viz.hosts.html import save_html
         from bril_viz.widgets.cohort.view import CohortView

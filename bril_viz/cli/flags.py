@@ -15,7 +15,7 @@ EYES = ("left", "right", "combined")
 _COLUMNS = ("x", "y", "target", "target_x", "target_y", "time", "trial")
 _FITTING = (
     *("method", "window", "mapping", "pixels_per_degree", "tolerance", "keep_piles", "pooled"),
-    *("variant", "depth", "random_state"),
+    *("prior", "variant", "depth", "random_state"),
 )
 
 
@@ -77,6 +77,7 @@ def add_fitting(parser: argparse.ArgumentParser) -> None:
     add("--tolerance", type=float, metavar="DISTANCE", help="that counts as the same place")
     add("--keep-piles", action="store_const", const=True, help="do not set exact repeats aside")
     add("--pooled", action="store_const", const=True, help="treat several participants as one")
+    add("--prior", metavar="JSON", help="a saved prior, or 'cohort' to learn one from these files")
     add("--variant", choices=VARIANTS)
     add("--depth", metavar="NAME")
     add("--seed", type=int, dest="random_state", metavar="N")

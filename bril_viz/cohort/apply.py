@@ -13,6 +13,7 @@ from bril_viz.calibration.applying.calibrated import CalibratedMapping
 from bril_viz.cohort.batch import run_batch
 from bril_viz.cohort.entry import Entry
 from bril_viz.cohort.exclusions import Exclusions
+from bril_viz.cohort.later_errors import as_recorded
 from bril_viz.cohort.names import file_stems
 from bril_viz.cohort.sources import Member
 from bril_viz.core.advice import Advice, ByHost
@@ -49,6 +50,7 @@ class Calibrations:
 
     entries: Mapping[str, Entry]
     exclusions: Exclusions
+    follow_advice: bool = False
 
     def mapping_for(self, experiment: str) -> CalibratedMapping:
         """Return the mapping for the experiment of this name, or raise the reason for none."""
@@ -58,6 +60,14 @@ class Calibrations:
         status = self.exclusions.status(entry.name, entry.row)
         if status["excluded"]:
             raise ExcludedError(f"Its calibration is excluded: {status['exclusion_reason']}")
+        if self.follow_advice:
+            advice = self.exclusions.advice(entry.name, entry.row)
+            if advice["advice"] is None:
+                raise ValueError("Its calibration holds no advice. Calibrate the cohort again.")
+            if advice["advice"] == "exclude":
+                raise ExcludedError(f"The advice is to exclude it. {advice['advice_reason']}")
+            if advice["advice"] == "leave":
+                return as_recorded(entry)
         if "mapping" in entry.row and not entry.row["mapping"]:
             raise ValueError(entry.row["reason"])
         return entry.saved.mapping()
@@ -89,6 +99,8 @@ def apply_all(
     def write(member: Member, row: dict[str, Any]) -> str:
         owner = calibrations.entries[owner_of(member.name, calibrations.entries)]
         row |= {"calibration": owner.name, "verdict": owner.row["verdict"]}
+        if calibrations.follow_advice:
+            row["advice"] = calibrations.exclusions.advice(owner.name, owner.row)["advice"]
         mapping = calibrations.mapping_for(member.name)
         if member.problem:
             raise ValueError(member.problem)

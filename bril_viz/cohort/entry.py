@@ -9,7 +9,7 @@ from bril_viz.calibration.saved import SavedCalibration
 from bril_viz.core import advice
 
 FAILED = "failed"
-ROW_VERSION = 2
+ROW_VERSION = 3
 """This is raised when rows gain a field, so that results in a folder are made again."""
 
 

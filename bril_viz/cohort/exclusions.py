@@ -4,11 +4,11 @@ import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from numbers import Real
-from typing import Any
+from typing import Any, Literal
 
 from bril_viz.cohort.entry import FAILED
 from bril_viz.core.markup import counted, length
-from bril_viz.core.options import count, positive
+from bril_viz.core.options import count, one_of, positive
 
 
 @dataclass(frozen=True)
@@ -80,8 +80,12 @@ class Decision:
 
     excluded: bool
     reason: str
+    advice: Literal["apply", "leave"] | None = None
+    """For a recording that is kept, if the user overruled the advice."""
 
     def __post_init__(self) -> None:
+        if self.advice is not None:
+            one_of("advice", self.advice, ("apply", "leave"))
         if not isinstance(self.excluded, bool):
             raise ValueError(f"excluded must be true or false, not {self.excluded!r}.")
         if not isinstance(self.reason, str) or not self.reason.strip():
@@ -106,8 +110,23 @@ class Exclusions:
             excluded, by = bool(reason), "rule" if reason else ""
         return {"excluded": excluded, "decided_by": by, "exclusion_reason": reason}
 
+    def advice(self, name: str, row: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the advice on a recording after the user's decision, and the reason for it."""
+        action, reason = row.get("recommended"), row.get("recommended_because", "")
+        if row["verdict"] == FAILED:
+            action, reason = "exclude", "There is no calibration."
+        elif decision := self.decisions.get(name):
+            kept = "apply" if action == "exclude" and row.get("mapping") else action
+            decided = "exclude" if decision.excluded else decision.advice or kept
+            action, reason = decided, reason if decided == action else decision.reason
+        return {"advice": action, "advice_reason": reason}
+
     def to_text(self) -> str:
-        return json.dumps(asdict(self), indent=1, ensure_ascii=False) + "\n"
+        stored = asdict(self)
+        for decision in stored["decisions"].values():
+            if decision["advice"] is None:
+                del decision["advice"]
+        return json.dumps(stored, indent=1, ensure_ascii=False) + "\n"
 
     @classmethod
     def from_text(cls, text: str, path: object) -> "Exclusions":

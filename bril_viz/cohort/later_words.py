@@ -1,4 +1,4 @@
-"""The sentences of the methods paragraph about the prior, the advice and the errors on later gaze."""
+"""What the methods paragraph says of the prior, the advice and the errors on later gaze."""
 
 import pandas as pd
 
@@ -21,8 +21,8 @@ def prior_sentence(done: pd.DataFrame) -> str:
         return ""
     where = "" if len(sizes) == len(done) else f" in {counted(len(sizes), 'recording')}"
     return (
-        f"The mapping was estimated{where} under a prior for the tracker's offsets and gains, which "
-        f"was learnt from {counted(int(sizes.iloc[0]), 'recording')} of the same set-up."
+        f"The mapping was estimated{where} under a prior for the tracker's offsets and gains, "
+        f"which was learnt from {counted(int(sizes.iloc[0]), 'recording')} of the same set-up."
     )
 
 

@@ -21,6 +21,7 @@ from bril_viz.cohort.task import RecordingTask
 from bril_viz.solver.mapping.error_range import usual_change
 from bril_viz.solver.mapping.prior import Apparatus, learn_change, learn_errors
 from bril_viz.solver.mapping.tracker_errors import RecordedLooks, usual_errors_around
+from bril_viz.solver.mistakes.axes import LARGE
 
 MIN_RECORDINGS = 3
 """Fewer recordings cannot tell a set-up's errors from one participant's."""
@@ -44,7 +45,8 @@ class LessonTask:
         posterior, problem = solution.posterior, solution.problem
         # A suspected mistake, such as a late clock, would be learnt as an error of the tracker.
         is_sound = cal.verdict != "unreliable" and not any(
-            finding.severity != "info" and finding.code in _MISTAKES for finding in cal.findings
+            finding.repairs and finding.severity != "info" and finding.code != LARGE
+            for finding in cal.findings
         )
         if posterior and is_sound and len(posterior.looks.gaze) >= MIN_LOOKS:
             per_degree, radius = cal.frame.per_degree, float(posterior.errors.radius[0])

@@ -12,6 +12,7 @@ from bril_viz.calibration.record import CalibrationRecord
 from bril_viz.cohort.batch import CANCELLED
 from bril_viz.cohort.entry import FAILED
 from bril_viz.cohort.exclusions import Exclusions
+from bril_viz.cohort.later_words import advice_sentences, later_error_sentences, prior_sentence
 from bril_viz.cohort.record import CohortRecord
 from bril_viz.cohort.rows import entry_of
 from bril_viz.cohort.words import FIGURE_WORDS, GAZE_WORDS, figure_text
@@ -48,10 +49,7 @@ def methods_paragraph(cohort: CohortRecord | CalibrationRecord) -> str:
     """Return a paragraph that says what was done, with the cohort's or calibration's numbers."""
     if not isinstance(cohort, CohortRecord):
         cohort = CohortRecord({"": entry_of("", cohort)}, {"": ""}, Exclusions())
-    table = pd.DataFrame(
-        {"name": name, "failure": ""} | entry.row | cohort.exclusions.status(name, entry.row)
-        for name, entry in cohort.entries.items()
-    )
+    table = pd.DataFrame(cohort.rows)
     done = table[table["verdict"] != FAILED]
     parts = [_recordings(table, done)]
     if len(done):
@@ -60,7 +58,8 @@ def methods_paragraph(cohort: CohortRecord | CalibrationRecord) -> str:
         done = done.astype(dict.fromkeys(_COUNTS, int)).assign(moving=moving)
         parts += [_samples(done, len(table)), _tracker(done), _estimator(done[~moving])]
         parts += [_grid(cohort, done), _pursuit(done[moving], len(done))]
-        parts += [_corrections(done), _mapping(done), _verdicts(cohort, done)]
+        parts += [_corrections(done), _mapping(done), prior_sentence(done)]
+        parts += [_verdicts(cohort, done), advice_sentences(done)]
         parts += [_exclusions(cohort, done), _quality(done[~done["excluded"]], len(table))]
     return " ".join(filter(None, parts))
 
@@ -296,7 +295,8 @@ def _quality(kept: pd.DataFrame, n_recordings: int) -> str:
                 f"Within the {looks} alone, which held "
                 f"{rows['robust_share'].mean():.0%} of the valid samples, {figures}."
             )
-        sentences += _errors(rows, rows["unit"].iloc[0])
+        unit = rows["unit"].iloc[0]
+        sentences += [*_errors(rows, unit), *later_error_sentences(rows, unit)]
     if len(own := kept.dropna(subset="tracker_error")):
         where = f", available for {counted(len(own), 'recording')}," if several else ""
         sentences.append(

@@ -2,21 +2,25 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
 from bril_viz.cohort.entry import FAILED, Entry
 from bril_viz.cohort.exclusions import Exclusions
+from bril_viz.cohort.later_errors import NUMBERS, Validation
 from bril_viz.cohort.rows import FIGURES
 from bril_viz.core.advice import PYTHON, Spelling
 
 WORST_FIRST = (FAILED, "unreliable", "check", "ok")
 COLUMNS = (
-    *("name", "verdict", "expected_error", "targets", "usable_targets", *FIGURES, "tracker_error"),
+    *("name", "advice"),
+    *("verdict", "expected_error", "targets", "usable_targets", *FIGURES, "tracker_error"),
     *("unit", "gaze", "corrections", "excluded", "decided_by", "exclusion_reason", "reason"),
     *("mapping", "eyes", "rate", "format", "screen", "source", "notes", "findings"),
+    *("advice_reason", *NUMBERS),
 )
 _TARGET_NUMBERS = (
     *("target_x", "target_y", "landed_x", "landed_y"),
@@ -34,6 +38,7 @@ class CohortRecord:
     exclusions: Exclusions
     notes: tuple[str, ...] = ()
     spelling: Spelling = PYTHON
+    validations: Mapping[str, Validation] = field(default_factory=dict)
 
     def spelt(self, spelling: Spelling) -> "CohortRecord":
         """Return the record with all reasons and notes, later ones too, in the words of a host."""
@@ -46,14 +51,23 @@ class CohortRecord:
         return replace(self, entries={**self.entries, entry.name: spelt})
 
     @cached_property
-    def table(self) -> pd.DataFrame:
-        rows = [
-            {"name": name, "source": self.origins[name], "findings": ""}
+    def rows(self) -> list[dict[str, Any]]:
+        """Each recording's row, with what was decided about it and how its validation went."""
+        return [
+            {"name": name, "source": self.origins[name], "findings": "", "failure": ""}
             | entry.row
             | self.exclusions.status(name, entry.row)
+            | self.exclusions.advice(name, entry.row)
+            | (self.validations[name].errors(entry) if name in self.validations else {})
             for name, entry in self.entries.items()
         ]
-        numbers = dict.fromkeys(("expected_error", *FIGURES, "tracker_error", "rate"), float)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        rows = self.rows
+        numbers = dict.fromkeys(
+            ("expected_error", *FIGURES, "tracker_error", "rate", *NUMBERS), float
+        )
         counts = ("targets", "usable_targets", "corrections")
         table = pd.DataFrame(rows, columns=COLUMNS).astype(numbers | dict.fromkeys(counts, float))
         return table.fillna(dict.fromkeys(counts, 0)).astype(dict.fromkeys(counts, int))

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from bril_viz.calibration.prior import LabPrior
 from bril_viz.calibration.result import Calibration
 from bril_viz.calibration.saved import SavedCalibration
 from bril_viz.calibration.storage import to_json
@@ -18,6 +19,7 @@ from bril_viz.cohort.apply import Calibrations, apply_all
 from bril_viz.cohort.batch import TaskOutcome, run_batch
 from bril_viz.cohort.entry import FAILED, Entry
 from bril_viz.cohort.exclusions import Decision, Exclusions, Rules
+from bril_viz.cohort.later_errors import as_recorded
 from bril_viz.cohort.methods import methods_paragraph
 from bril_viz.cohort.mistakes import recordings_offering
 from bril_viz.cohort.record import CohortRecord
@@ -26,10 +28,12 @@ from bril_viz.cohort.sources import Member, find_members
 from bril_viz.cohort.spreadsheets import save_tables
 from bril_viz.cohort.store import CohortStore
 from bril_viz.cohort.task import RecordingTask
+from bril_viz.cohort.validating import validate_all
 from bril_viz.core.advice import Advice
 from bril_viz.core.options import one_of
 from bril_viz.gaze.fingerprint import fingerprint
 from bril_viz.io.export.tables import TABLE_ENDINGS
+from bril_viz.solver.recommendation import ACTIONS, Action
 
 
 def entry_from(name: str, outcome: TaskOutcome) -> Entry:
@@ -47,15 +51,17 @@ class Cohort:
     Attributes
     ----------
     table : DataFrame
-        A row per recording, failed ones too: its ``name``, ``verdict``, ``expected_error``, the
-        figures of `bril_viz.quality` averaged over eyes and targets, and whether it is
-        ``excluded``. The manual explains the other columns.
+        A row per recording, failed ones too: its ``name``, ``advice``, ``verdict`` and
+        ``expected_error``, the figures of `bril_viz.quality` averaged over eyes and targets, and
+        whether it is ``excluded``. The manual explains the other columns.
     targets : DataFrame
         A row per recording and target.
     failures : DataFrame
         The ``name``, ``source`` and ``reason`` of each recording that gave no calibration.
     methods : str
         A paragraph for a paper.
+    prior : LabPrior or None
+        The prior under which the recordings were calibrated. Its ``save`` writes it to a file.
 
     See Also
     --------
@@ -92,6 +98,11 @@ class Cohort:
     @property
     def methods(self) -> str:
         return methods_paragraph(self.record)
+
+    @property
+    def prior(self) -> LabPrior | None:
+        prior = self._options.get("prior")
+        return prior if isinstance(prior, LabPrior) else None
 
     @property
     def folder(self) -> Path | None:
@@ -183,8 +194,20 @@ class Cohort:
         """Keep a recording, whatever the rules say."""
         self._decide(self._calibrated(name).name, Decision(False, reason))
 
+    def overrule(self, name: Hashable, advice: Action, reason: str) -> None:
+        """Replace the advice on a recording by "apply", "leave" or "exclude", despite any rule."""
+        entry = self._calibrated(name)
+        one_of("advice", advice, ACTIONS)
+        if advice == "exclude":
+            return self.exclude(name, reason)
+        if not entry.row["mapping"]:
+            raise ValueError(Advice(f"{entry.name} cannot be used. ", entry.row["reason"]))
+        if advice == "leave":
+            as_recorded(entry)  # This refuses a raw signal.
+        return self._decide(entry.name, Decision(False, reason, advice))
+
     def follow_rules(self, name: Hashable) -> None:
-        """Take back `exclude` or `include`, so that the rules decide about this recording."""
+        """Take back `exclude`, `include` or `overrule`, so that the rules and the advice hold."""
         self._decide(self._name(name), None)
 
     def summary(self, max_rows: int | None = None) -> str:
@@ -196,6 +219,22 @@ class Cohort:
         sheets = {"Recordings": self.record.table, "Targets": self.record.targets}
         return save_tables(sheets | {"Methods": pd.DataFrame({"methods": [self.methods]})}, path)
 
+    def validate(
+        self, sources: Any, *, by: str | Sequence[str] | None = None, **options: Any
+    ) -> pd.DataFrame:
+        """Score each calibration on its validation, and keep the result for `table` and `methods`.
+
+        `sources` and `by` are as for `apply`, and `options` as for `Calibration.validate`. The
+        result has that method's rows, with the validation's ``name`` and its ``calibration``, or
+        the ``reason`` why there are none.
+        """
+        members = find_members(sources, by, options)
+        table, found = validate_all(self.__getitem__, self, members, options)
+        validations = {**self.record.validations, **found}
+        self._store.keep_validations(validations)
+        self.record = replace(self.record, validations=validations)
+        return table
+
     def apply(
         self,
         sources: Any,
@@ -203,6 +242,7 @@ class Cohort:
         *,
         by: str | Sequence[str] | None = None,
         suffix: Literal[".csv", ".tsv", ".csv.gz", ".tsv.gz", ".parquet"] = ".csv",
+        follow_advice: bool = False,
         **options: Any,
     ) -> pd.DataFrame:
         """Map each participant's experiment with their own calibration, and write the files.
@@ -218,6 +258,9 @@ class Cohort:
         by : str, optional
             The column that names the participant, if one table holds several.
         suffix : {".csv", ".tsv", ".csv.gz", ".tsv.gz", ".parquet"}
+        follow_advice : bool
+            Obey the column ``advice``: "leave" writes the gaze as it was recorded, and "exclude"
+            writes no file. The result then has that column too.
         **options
             Arguments of `Calibration.apply`, such as ``unit="deg"``.
 
@@ -230,7 +273,7 @@ class Cohort:
         one_of("suffix", suffix, TABLE_ENDINGS)
         members = find_members(sources, by, options)
         record, out = self.record, Path(out).expanduser()
-        calibrations = Calibrations(record.entries, record.exclusions)
+        calibrations = Calibrations(record.entries, record.exclusions, bool(follow_advice))
         written = apply_all(calibrations, record.origins.values(), members, out, suffix, options)
         if len(skipped := written[written["file"].isna()]):
             warnings.warn(

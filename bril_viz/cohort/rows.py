@@ -13,6 +13,7 @@ from bril_viz.calibration.record import CalibrationRecord
 from bril_viz.calibration.storage import content_of, plain
 from bril_viz.cohort.entry import Entry
 from bril_viz.cohort.excerpt import excerpt_of
+from bril_viz.cohort.later_errors import later_row
 from bril_viz.core.advice import Advice, joined
 from bril_viz.core.arrays import Floats
 from bril_viz.gaze.recording import motion_of
@@ -29,7 +30,7 @@ def entry_of(name: str, cal: CalibrationRecord, key: str = "") -> Entry:
     """Return the entry of a calibration, exactly as it will be read from its file later."""
     content, quality = content_of(cal), quality_table(cal)
     figures = np.column_stack([quality[figure].to_numpy(float) for figure in FIGURES])
-    row = _row(cal, quality) | dict(zip(FIGURES, _mean(figures), strict=True))
+    row = _row(cal, quality) | later_row(cal) | dict(zip(FIGURES, _mean(figures), strict=True))
     row |= _method(cal, content["targets"]) | {"settings": content["settings"]}
     # The table of quality lists all the targets for one eye, and then for the other.
     targets = _target_rows(cal, _mean(figures.reshape(-1, len(cal.targets), len(FIGURES))))

@@ -11,6 +11,7 @@ from typing import Any
 from bril_viz.calibration.calibrate import READING, calibrate
 from bril_viz.cohort.batch import CANCELLED, Progress, TaskOutcome, run_batch
 from bril_viz.cohort.exclusions import Exclusions
+from bril_viz.cohort.learning import with_prior
 from bril_viz.cohort.record import CohortRecord
 from bril_viz.cohort.result import Cohort, entry_from
 from bril_viz.cohort.sources import find_members
@@ -61,7 +62,8 @@ def calibrate_many(
     **options
         Arguments of `calibrate` and `read`, which hold for every recording. ``targets`` may also
         give each its own schedule: as a dict by the recordings' names, or as a folder, a pattern or
-        a list of files that are named after them.
+        a list of files that are named after them. ``prior="cohort"`` first learns what this
+        set-up's errors are like, and then calibrates each recording under that prior.
 
     Returns
     -------
@@ -102,6 +104,8 @@ def run_cohort(
     `running` holds arguments of `run_batch`.
     """
     exclusions, members = store.exclusions(), [task.member for task in tasks]
+    validations = store.validations()
+    tasks, options, notes = with_prior(tasks, options, store, running)
     outcomes = [
         # The store holds no samples, so a task that has more to do with them must run again.
         TaskOutcome(n, None if task.then else store.result(task.member.name, task.key))
@@ -119,7 +123,8 @@ def run_cohort(
         {m.name: entry_from(m.name, outcome) for m, outcome in zip(members, outcomes, strict=True)},
         {member.name: member.origin for member in members},
         exclusions,
-        _unclaimed(store, exclusions, {member.name for member in members}),
+        (*notes, *_unclaimed(store, exclusions, {member.name for member in members})),
+        validations=validations,
     )
     return Cohort(members, options, store, record), outcomes
 
@@ -141,6 +146,7 @@ def check_options(options: Mapping[str, Any]) -> None:
         options.get("tolerance"),
         keep_piles=False,
         method=options.get("method", "joint"),
+        prior=options.get("prior"),
     )
 
 

@@ -6,13 +6,14 @@ user's own work, and are only ever replaced by the process that read them last.
 
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from bril_viz.calibration.saved import SavedCalibration
 from bril_viz.cohort.entry import Entry
 from bril_viz.cohort.exclusions import Exclusions
+from bril_viz.cohort.later_errors import Validation, validations_from_text, validations_to_text
 from bril_viz.cohort.names import checksum_ending, file_stems
 from bril_viz.cohort.sources import MARKER
 from bril_viz.core.advice import advice_of
@@ -21,7 +22,7 @@ from bril_viz.core.folders import make_folder, read_marker, write_marker
 
 FORMAT, VERSION = "bril-viz cohort", 1
 RESULTS, CORRECTIONS, EXCLUSIONS = "calibrations", "corrections", "exclusions.json"
-FAILURES = "failures"
+FAILURES, LESSONS, VALIDATIONS = "failures", "lessons", "validations.json"
 
 
 class CohortStore:
@@ -82,6 +83,19 @@ class CohortStore:
     def keep_exclusions(self, exclusions: Exclusions) -> None:
         self._replace(EXCLUSIONS, exclusions.to_text())
 
+    def lesson(self, name: str) -> str:
+        """Return what a prior learnt from a recording in an earlier run, or ""."""
+        return self._read(self._file(LESSONS, name))
+
+    def keep_lesson(self, name: str, text: str) -> None:
+        self._write(self._file(LESSONS, name), text)
+
+    def validations(self) -> dict[str, Validation]:
+        return validations_from_text(self._known(VALIDATIONS), f"{VALIDATIONS} in {self.folder}")
+
+    def keep_validations(self, validations: Mapping[str, Validation]) -> None:
+        self._replace(VALIDATIONS, validations_to_text(validations))
+
     def _file(self, kind: str, name: str) -> str:
         return f"{kind}/{self._stems[name]}.json"
 
@@ -137,6 +151,12 @@ def read_results(folder: Path) -> tuple[dict[str, Entry], Exclusions]:
     exclusions = Exclusions.from_text(text, path)
     files = [*(root / FAILURES).glob("*.json"), *folder.glob("*.json")]
     entries = [_entry_in(file, exclusions) for file in files if file.name != EXCLUSIONS]
+    priors = {entry.row["settings"].get("prior") for entry in entries if "settings" in entry.row}
+    if len(priors) > 1:
+        raise ValueError(
+            f"The calibrations in {folder} were made under different priors, as after a run that "
+            "was stopped or had fewer recordings. Calibrate all of them into this folder again."
+        )
     return {entry.name: entry for entry in entries}, exclusions
 
 

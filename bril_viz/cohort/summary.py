@@ -40,6 +40,7 @@ def short_table(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "recording": rows["name"],
+            "advice": rows["advice"],
             "verdict": rows["verdict"],
             "expected error": lengths("expected_error"),
             "accuracy": lengths("accuracy"),

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from html import escape
 
 _BADGE_COLOURS = {"ok": "#009e73", "check": "#e69f00", "unreliable": "#d55e00"}
+_BADGE_COLOURS |= {"apply": "#009e73", "exclude": "#d55e00"}
 
 
 def counted(n: int, noun: str = "sample") -> str:

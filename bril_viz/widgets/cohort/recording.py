@@ -48,7 +48,9 @@ def recording_scene(cohort: CohortRecord, name: str) -> Scene:
         for f in row["mapping_findings"]
     ]
     panels += [Cards(cards)] if cards else []
+    advice = cohort.exclusions.advice(name, row)
     sections = {
+        f"Advice: {advice['advice']}": advice["advice_reason"],
         "Excluded" if status["excluded"] else "Kept": status["exclusion_reason"],
         "Corrections": " ".join(f"{correction}." for correction in row["choices"]),
         "How the data were read": row["notes"],

@@ -37,7 +37,7 @@ def cohort_scene(cohort: CohortRecord) -> Scene:
             lambda: _recordings(cohort, places, faults),
             "Recordings",
             key="recordings",
-            hint="Click a row to open it.",
+            hint="Click a row to open it, or its advice to overrule that.",
         ),
         Step(
             "Where each participant's look at each target lands, under a mapping fitted to the "

@@ -75,6 +75,8 @@ class CohortView(View):
             self.cohort.include(event.key, event.data["reason"])
         elif event.kind == "action" and event.key.startswith("repair "):
             self.cohort.repair(*event.key.split()[1:])
+        elif event.kind == "overrule":
+            self.cohort.overrule(event.key, event.data["advice"], event.data["reason"])
         elif event.kind == "follow rules":
             self.cohort.follow_rules(event.key)
         else:

@@ -19,12 +19,12 @@ export default class Roster {
   }
 
   update({ columns, rows, places, recordings, height }) {
-    const [name, verdict, error, loss, exclusion] = columns;
+    const [name, advice, verdict, error, loss, exclusion] = columns;
     const square = Math.min(MAX_SQUARE, Math.floor(SQUARES_WIDTH / places.length) - GAP);
     const label = (text) => h("div", {}, square >= (text.length > 1 ? FITS_TWO : FITS_ONE) && text);
     this.scroller.style.setProperty("--square", `${square}px`);
     const head = [
-      [name, verdict].map((text) => h("th", {}, text)),
+      [name, advice, verdict].map((text) => h("th", {}, text)),
       [error, loss].map((text) => h("th.bv-number", {}, text)),
       places.map(([text, title]) => h("th.bv-square", { title }, label(text))),
       h("th", { colSpan: 2 }, exclusion),
@@ -48,7 +48,7 @@ export default class Roster {
     };
   }
 
-  #row([name, verdict, error, loss, why], recording) {
+  #row([name, advice, verdict, error, loss, why], recording) {
     const failed = recording.decided_by === "failure";
     const outcome = recording.excluded ? { text: "excluded", tone: "soft" } : { text: "kept" };
     const reason = h("div", { title: why }, why && !failed && badge(outcome), " ", why);
@@ -56,6 +56,7 @@ export default class Roster {
       recording.excluded ? "tr.bv-excluded" : "tr",
       {},
       h("td.bv-name", {}, h("div", { title: name }, name)),
+      h("td.bv-advice", { title: recording.advice_reason }, this.#advice(advice, recording)),
       h("td", { title: recording.reason }, badge(verdict)),
       failed
         ? h("td.bv-why", { colSpan: recording.squares.length + 4 }, reason)
@@ -68,6 +69,21 @@ export default class Roster {
     );
     pressable(row, () => this.#open(recording));
     return row;
+  }
+
+  /** The advice, which in a live view opens the form that overrules it. */
+  #advice(advice, { name, advice_reason, alternatives, decided_by }) {
+    if (!this.app.live || decided_by === "failure" || !alternatives.length) return badge(advice);
+    const choices = alternatives.map((each) => [
+      each[0].toUpperCase() + each.slice(1),
+      "overrule",
+      { advice: each },
+    ]);
+    const question = `Why overrule the advice on ${name}?`;
+    const onclick = only(({ target }) =>
+      this.#askReason(target.closest("tr"), name, question, choices, advice_reason),
+    );
+    return h("button", { onclick }, badge(advice), " ▾");
   }
 
   #square(square, recording) {
@@ -89,36 +105,42 @@ export default class Roster {
       const onclick = only(() => this.app.emit({ kind: "follow rules", key: recording.name }));
       return h("button.bv-button", { onclick, title: "Let the rules decide" }, "Undo");
     }
-    const onclick = only((event) => this.#askReason(event.target.closest("tr"), recording));
-    return h("button.bv-button", { onclick }, recording.excluded ? "Keep…" : "Exclude…");
+    const { name, excluded } = recording;
+    const [kind, verb] = excluded ? ["include", "Keep"] : ["exclude", "Exclude"];
+    const question = `Why ${verb.toLowerCase()} ${name}?`;
+    const onclick = only(({ target }) =>
+      this.#askReason(target.closest("tr"), name, question, [[verb, kind]]),
+    );
+    return h("button.bv-button", { onclick }, `${verb}…`);
   }
 
-  #askReason(row, { name, excluded }) {
+  /** Each choice is a button's text, the kind of its event, and any further data for that. */
+  #askReason(row, name, why, choices, remark) {
     this.scroller.querySelector(".bv-reason")?.remove();
-    const [kind, verb] = excluded ? ["include", "Keep"] : ["exclude", "Exclude"];
-    const question = `Why ${verb.toLowerCase()} ${name}? This goes into the methods paragraph.`;
-    const send = () => {
+    const question = `${why} This goes into the methods paragraph.`;
+    const send = ([, kind, data]) => {
       input.value = input.value.trim();
-      if (input.reportValidity()) this.app.emit({ kind, key: name, data: { reason: input.value } });
+      if (!input.reportValidity()) return;
+      this.app.emit({ kind, key: name, data: { ...data, reason: input.value } });
     };
     const input = h("input", {
       required: true,
       placeholder: question,
       "aria-label": question,
       onkeydown({ key }) {
-        if (key === "Enter") send();
+        if (key === "Enter" && choices.length === 1) send(choices[0]);
         if (key === "Escape") form.remove();
       },
     });
     const fields = [
       input,
-      h("button.bv-button", { onclick: send }, verb),
+      ...choices.map((each) => h("button.bv-button", { onclick: () => send(each) }, each[0])),
       h("button.bv-button", { onclick: () => form.remove() }, "Cancel"),
     ];
     const form = h(
       "tr.bv-reason",
       {},
-      h("td", { colSpan: row.cells.length }, h("div", {}, fields)),
+      h("td", { colSpan: row.cells.length }, remark && h("p", {}, remark), h("div", {}, fields)),
     );
     row.after(form);
     input.focus();
