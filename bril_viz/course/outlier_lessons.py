@@ -108,16 +108,20 @@ def own_anomaly_index(answer: Any) -> None:
 
 def largest_index(answer: Any, outside: pd.DataFrame, reference: Reference) -> None:
     white = (outside.to_numpy() - reference.mean) @ whitener(reference.covariance)
-    values = np.linalg.eigvalsh(white.T @ white)
-    centred = np.linalg.eigvalsh(np.cov(white.T) * (len(white) - 1))
+    values = np.linalg.eigvalsh(white.T @ white)[::-1]
+    centred = np.linalg.eigvalsh(np.cov(white.T) * (len(white) - 1))[::-1]
+
+    def indices(eigenvalues: Floats) -> list[float]:
+        return [eigenvalues[0], eigenvalues[:3].sum()]
+
     mistakes = {
-        "line": (values[-1], "That is the best that a single direction can do."),
-        "all": (values.sum(), "That is the sum before any projection. No plane shows all of it."),
-        "smallest": (values[:2].sum(), "That is the worst plane. How are the eigenvalues sorted?"),
-        "centred": (centred[-2:].sum(), "You centred the rows on their own mean."),
+        "third": (values[[0, 2]], "Your second number is what the third direction alone adds."),
+        "smallest": (indices(values[::-1]), "These are the worst. How are the eigenvalues sorted?"),
+        "centred": (indices(centred), "You centred the rows on their own mean."),
+        "mean": (indices(values / len(white)), "The index is a sum over rows, and not an average."),
     }
     hint = "Whiten with the reference's mean and covariance. Then ZᵀZ has a row per variable."
-    compare_numbers(answer, values[-2:].sum(), mistakes, hint, INDEX_TOLERANCE)
+    compare_numbers(answer, indices(values), mistakes, hint, INDEX_TOLERANCE)
 
 
 def best_pair(answer: Any, outside: pd.DataFrame, reference: Reference) -> None:

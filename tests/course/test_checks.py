@@ -47,7 +47,7 @@ MISTAKES = [
         "basis.T @ np.linalg.inv(covariance) @ basis",
         "slice",
     ),
-    ("6.2", "eigenvalues[-2:]", "eigenvalues[:2]", "smallest"),
+    ("6.2", "[-1], eigenvalues[-3:]", "[0], eigenvalues[:3]", "smallest"),
     (
         "6.3",
         "bv.anomaly_index(outside, reference, axes[list(pair)].to_numpy())",

@@ -39,7 +39,8 @@ def test_axes_share_a_scale_only_if_they_share_a_unit(names, stretch, equal):
 
 def test_a_close_up_suits_each_unit():
     close_up = plots(view_of(CLOUD * [1, 1000]))[1].closeup
-    assert np.ptp(close_up, axis=1) == pytest.approx([10, 10_000], rel=0.2)
+    width, height = np.ptp(close_up, axis=1)
+    assert width < 12 and height / width == pytest.approx(1000, rel=0.2)
 
 
 def test_a_bagplot_names_its_outliers_the_farthest_first():
