@@ -60,7 +60,7 @@ def readmit(points: Floats, rows: Mask) -> Mask:
     if (h := int(rows.sum())) == n:
         return rows
     if n - p < MIN_SPARE_ROWS:
-        bound = raw_mcd_cut_off(1 - REWEIGHT_LEVEL, n, p, h)
+        bound = raw_mcd_cut_off(1 - admission_level(n, p), n, p, h)
     else:
         bound = float(new_row_cut_off(1 - admission_level(n, p), p, h))
     scatter = covariance(points[rows]) * consistency(h / n, p)

@@ -53,7 +53,7 @@ QUIRKS = {
     "coded": cells_set_to(-1e300, 0.05),
 }
 SOUND = ("plain", "units", "offset", "skewed")
-"""These tables have full rank, so that only a want of rows or columns is a true reason to refuse."""
+"""These tables have full rank, so only a want of rows or columns is a true reason to refuse."""
 
 
 def outliers(values, transform=False):

@@ -6,7 +6,7 @@ from scipy.special import chdtri
 from bril_viz.core.arrays import Floats, Ints
 from bril_viz.outlying.result import Outliers
 from bril_viz.robust.small_samples import member_cut_off
-from bril_viz.scenes.layers import Layer, Line, Markers, Points, Rule
+from bril_viz.scenes.layers import Layer, Line, Link, Markers, Points, Rule
 from bril_viz.scenes.scene import Axis, Plot
 
 HEIGHT = 280
@@ -94,10 +94,13 @@ def named_rows(found: Outliers) -> tuple[Ints, list[str]]:
     scored = found._scored
     rows = np.flatnonzero(scored.outlier)
     rows = rows[np.argsort(-scored.distance[rows])[:_MAX_LABELS]]
-    return rows, [str(label)[:_MAX_LABEL_LENGTH] for label in scored.rows.index[rows]]
+    names, most = map(str, scored.rows.index[rows]), _MAX_LABEL_LENGTH
+    return rows, [name if len(name) <= most else f"{name[: most - 1]}…" for name in names]
 
 
 def _names(found: Outliers, places: Floats) -> list[Layer]:
     rows, labels = named_rows(found)
     xy = np.column_stack([places[rows], found._scored.distance[rows]])
-    return [Markers(xy, "cross", 6, labels=labels, colour="red")] if len(rows) else []
+    links = [Link(rows=np.array([row])) for row in rows]
+    names = Markers(xy, "ring", 11, labels=labels, links=links, colour="faint")
+    return [names] if len(rows) else []

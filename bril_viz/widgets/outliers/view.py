@@ -38,7 +38,7 @@ class OutliersView(View):
         table = found.table
         hover: dict[str, Any] = {"p-value": table.p_value, "To blame": table.blame}
         hover |= zip(given.columns[:_MAX_HOVER_COLUMNS], given.values.T, strict=False)
-        hint = "Lasso or click rows in any plot. The map shows their cells"
+        hint = "Lasso rows in any plot. The map shows their cells"
         hint += ", and the tour turns to them." if len(given.columns) > 2 else "."
         doubt = "unstable" if not found.stable else "skewed columns" if found.skewed else ""
         return Scene(

@@ -45,11 +45,12 @@ def test_every_plot_marks_the_rows_of_the_table(found, tmp_path):
 
 
 @pytest.mark.browser
-def test_a_click_turns_the_tour_and_fills_the_map(stage, found):
+def test_a_lasso_turns_the_tour_and_fills_the_map(stage, found):
     view = OutliersView(found)
     screen = stage.live(view)
     screen.root.get_by_label("Speed").select_option("4")
-    screen.click("distances", found.table.loc["r2", ["classical_distance", "distance"]])
+    place = found.table.loc["r2", ["classical_distance", "distance"]].to_numpy(float)
+    screen.lasso("distances", *(place + 0.4 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])))
     assert view.selection == ["r2"]
     screen.root.get_by_label("Play").wait_for()
     screen.settle()
