@@ -42,22 +42,24 @@ def flagged(own: np.ndarray, new: np.ndarray, **options: bool) -> tuple[float, f
     return found.table.outlier.mean(), found.score(new).outlier.mean()
 
 
-def outside(own: np.ndarray, new: np.ndarray, method: str) -> tuple[float, float]:
-    reference = bv.Reference.from_data(own, method, level=LEVEL)
-    return reference.outside(own).mean(), reference.outside(new).mean()
+def every_way(own: np.ndarray, new: np.ndarray) -> list[tuple[float, float]]:
+    found = bv.outliers(own, LEVEL)
+    # The first is what Reference.from_data(own, "mcd") would spend as long again to find.
+    references = [found._scorer.reference]
+    references += [bv.Reference.from_data(own, method, level=LEVEL) for method in ("cells", "ogk")]
+    outside = [(each.outside(own).mean(), each.outside(new).mean()) for each in references]
+    return [(found.table.outlier.mean(), found.score(new).outlier.mean()), *outside]
 
 
 def mean_shares(judge: Callable, tables: list[tuple[np.ndarray, np.ndarray]]) -> str:
-    own, new = np.mean([judge(*pair) for pair in tables], axis=0)
-    return f"{own:.1%} / {new:.1%}"
+    means = np.mean([judge(*pair) for pair in tables], axis=0).reshape(-1, 2)
+    return " | ".join(f"{own:.1%} / {new:.1%}" for own, new in means)
 
 
 def levels() -> None:
-    methods = ("mcd", "cells", "ogk")
-    judges = [flagged, *(partial(outside, method=method) for method in methods)]
-    report("Clean rows flagged, own / new", " | ".join(["outliers", *methods]))
+    report("Clean rows flagged, own / new", "outliers | mcd | cells | ogk")
     for n, p in SHAPES:
-        report(f"{n} × {p}", " | ".join(mean_shares(each, clean_tables(n, p)) for each in judges))
+        report(f"{n} × {p}", mean_shares(every_way, clean_tables(n, p)))
 
 
 def skew() -> None:

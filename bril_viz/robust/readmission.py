@@ -8,7 +8,7 @@ from bril_viz.robust.hidden_clump import two_peaks
 from bril_viz.robust.scatter import REWEIGHT_LEVEL, consistency
 from bril_viz.robust.small_samples import new_row_cut_off, raw_mcd_cut_off
 
-MIN_SPARE_ROWS = 40
+MIN_SPARE_ROWS = 50
 """With fewer rows than this beyond the number of variables, the raw subset is flat enough by chance
 to keep clean rows out for good. `readmit` then begins with the wider cut-off of Hardin and Rocke,
 as Cerioli (2010) does. In larger tables that cut-off only lets more outliers in."""
