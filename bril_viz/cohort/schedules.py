@@ -23,6 +23,8 @@ _GENERIC = re.compile(
     r"|gaze|samples|eye|eyetrack|et|data|raw|export|physio|csv|tsv|txt|xlsx?|parquet|gz"
 )
 _MAX_LISTED = 6
+# Larger files are not opened just to see whether they are schedules that nobody asked for.
+_MAX_STRAY_BYTES = 20_000
 
 
 @dataclass(frozen=True)
@@ -46,10 +48,18 @@ class CohortTargets:
     after: str | None = None
 
     @property
-    def files(self) -> set[Path]:
-        """The files of the schedules, which are no recordings."""
+    def _files(self) -> set[Path]:
         tables = [self.shared] if self.each is None else self.each.values()
         return {path for table in tables if (path := _file_of(table))}
+
+    def schedules_among(self, paths: Collection[Path]) -> set[Path]:
+        """Return the files that are no recordings: the given schedules, and any others like them."""
+        files = self._files
+        if not files and not isinstance(self.shared, Schedule):
+            return set()
+        return {
+            p for p in paths if p.resolve() in files or holds_schedule(p, None, _MAX_STRAY_BYTES)
+        }
 
     def assign(self, names: Sequence[str]) -> dict[str, Any]:
         """Return for each name its targets, or the `ScheduleError` that says why it has none."""

@@ -16,9 +16,7 @@ from bril_viz.cohort.names import names_of_files, numbered, stem_of
 from bril_viz.cohort.schedules import cohort_targets, reason_of
 from bril_viz.core.advice import advice_of
 from bril_viz.gaze.recording import Recording
-from bril_viz.gaze.schedule import Schedule
 from bril_viz.io.read import read, with_given_targets
-from bril_viz.io.schedule_file import holds_schedule
 from bril_viz.io.tables.source import source_name
 from bril_viz.io.vendors.folders import is_recording_folder
 
@@ -75,9 +73,8 @@ def find_members(
     found = {} if isinstance(sources, Mapping) else _listed(sources)
     paths = [key for key in found if isinstance(key, Path)]
     targets = cohort_targets(reading.get("targets"), paths)
-    if (files := targets.files) or isinstance(targets.shared, Schedule):
-        schedules = {path for path in paths if path.resolve() in files or holds_schedule(path)}
-        found = {key: source for key, source in found.items() if key not in schedules}
+    schedules = targets.schedules_among(paths)
+    found = {key: source for key, source in found.items() if key not in schedules}
     members = list(_named(sources) if isinstance(sources, Mapping) else _unnamed(found))
     if by is not None:
         members = [part for each in members for part in _parts(each, by, reading, len(members))]

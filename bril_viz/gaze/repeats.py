@@ -16,8 +16,9 @@ _FROM_TRACKER = re.compile(
 )
 # Names form a family, as a calibration's targets do, if at least this many begin alike.
 _MIN_FAMILY = 3
-_MAX_LISTED = 6
+_MAX_LISTED = 4
 _MAX_LENGTH = 70
+_IN_APP = "open that file too"
 _SUGGESTS_TARGETS = re.compile(
     r"(?i)calib|valid|target|dot|point|fix|check|drift|cent(er|re)|top.?left"
 )
@@ -134,7 +135,7 @@ def help_with_targets(recording: Recorded) -> Advice | None:
     by_name = Advice(
         "If each target has a name of its own, list the names in a table with the columns target, "
         "target_x and target_y (* is any text), and ",
-        ByHost(give_positions, give_positions, "drop it here"),
+        ByHost(give_positions, give_positions, _IN_APP),
         ".",
     )
     if best["names"] >= _MIN_FAMILY:
@@ -146,7 +147,7 @@ def help_with_targets(recording: Recorded) -> Advice | None:
         ByHost(
             Advice('pass targets=bv.Schedule("movie.csv", ', after, ")"),
             Advice(Option("targets", "movie.csv", "pass"), " ", after),
-            Advice("drop it here, with ", after),
+            Advice(f"{_IN_APP}, with ", after),
         ),
         ".",
     )

@@ -58,12 +58,14 @@ def write_schedule(table: pd.DataFrame, path: str | os.PathLike[str]) -> Path:
     return write_atomic(path, cells.to_csv(index=False, lineterminator="\n"))
 
 
-def holds_schedule(source: Path | bytes, name: str | None = None) -> bool:
+def holds_schedule(
+    source: Path | bytes, name: str | None = None, max_bytes: int = _MAX_BYTES
+) -> bool:
     """Tell whether a file is clearly a schedule, and no recording."""
     name = name or source_name(source)
     try:
         size = source.stat().st_size if isinstance(source, Path) else len(source)
-        if size > _MAX_BYTES or not TABLE_NAME.fullmatch(name):
+        if size > max_bytes or not TABLE_NAME.fullmatch(name):
             return False
         raw = open_table(source, name)
         describe_vendor(raw)
