@@ -128,6 +128,46 @@ def cohort(stage: Stage) -> None:
     screenshots(stage, bv.explore(result), cohort="recordings")
 
 
+def watched_movie(seed: int) -> pd.DataFrame:
+    """Return a simulated participant who follows a ball through five places, and blinks twice."""
+    rng = np.random.default_rng(seed)
+    places = np.array([(480, 270), (480, 810), (1440, 270), (1440, 810), (960, 540)], float)
+    ball = np.repeat(places, 240, axis=0)
+    gaze = np.roll(ball, rng.integers(20, 40), axis=0) + rng.normal(0, 25, 2)
+    gaze += rng.normal(0, 10, ball.shape)
+    away = rng.integers(0, 1100)
+    gaze[away : away + 50] += rng.normal(0, 250, 2)
+    for blink in rng.integers(0, 1180, 2):
+        gaze[blink : blink + 20] = np.nan
+    columns = ["x_px", "y_px", "target_x_px", "target_y_px"]
+    table = pd.DataFrame(np.hstack([gaze, ball]), columns=columns)
+    return table.assign(time_s=np.arange(len(ball)) / 120)
+
+
+def timeline(stage: Stage) -> None:
+    """Show a flipped axis, a cohort that also has a late clock, and the naming of targets."""
+    people = {f"p{k}": watched_movie(k) for k in range(1, 13)}
+    people["p4"]["y_px"] = 1080 - people["p4"]["y_px"]
+    people["p9"][["x_px", "y_px"]] = people["p9"][["x_px", "y_px"]].shift(110)
+    options: dict[str, Any] = {"origin": "top left", "target_origin": "top left", "progress": False}
+    result = bv.calibrate_many(people, n_jobs=1, **options)
+    screenshots(stage, bv.explore(result["p4"]), timeline="timeline")
+    screenshots(stage, bv.explore(result), cohort_timeline="timeline")
+
+    corners = ["top_left", "low_left", "top_right", "low_right", "centre"]
+    names = [f"p1_{part}s_{corner}" for corner in corners for part in (1, 2)]
+    named = people["p1"][["time_s", "x_px", "y_px"]].assign(image=np.repeat(names, 120))
+    screen = stage.live(bv.explore(bv.read(named, origin="top left")).view, width=WIDTH)
+    screen.click_on("Set targets")
+    for corner in corners:
+        screen.click_on(f"*_{corner}")
+    for place in people["p1"][["target_x_px", "target_y_px"]].drop_duplicates().to_numpy()[:4]:
+        screen.click("plan", place)
+    screen.page.mouse.move(0, 0)
+    write("set-targets", screen.root.screenshot())
+    screen.page.close()
+
+
 def tour(stage: Stage) -> None:
     """Show the wines against one cultivar, and why some are far out."""
     wines, cultivar = load_wine(return_X_y=True, as_frame=True)
@@ -175,6 +215,7 @@ MAKERS = [
     findings,
     drift,
     cohort,
+    timeline,
     tour,
     laboratory,
     mixture,

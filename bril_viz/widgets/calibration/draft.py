@@ -115,6 +115,8 @@ class Draft:
         if row in self.rows:
             x, y = (v if v is not None and math.isfinite(v) else None for v in (x, y))
             self.rows[row] = replace(self.rows[row], x=x, y=y)
+            if row == self.current and self.rows[row].is_placed:
+                self.current = self._first_unplaced()
 
     def click(self, x: float, y: float) -> None:
         """Place the current row near this point, and go on to the next that has no position."""
@@ -123,7 +125,7 @@ class Draft:
         if self.current is None:
             raise ValueError("Tick a name first, or click the row of the target to move.")
         self.move(self.current, *self.plan.snapped(x, y))
-        self.current, self._last_click = self._first_unplaced(), (x, y)
+        self._last_click = x, y
 
     @property
     def targets(self) -> tuple[DraftRow, ...]:

@@ -63,8 +63,13 @@ class PlotData:
         return in_look
 
     @cached_property
+    def _during_targets(self) -> Floats:
+        """The gaze with NaN between the targets, which may be most of a page's bytes otherwise."""
+        return np.where(self.owners[:, None] > -2, self.raw, np.nan)
+
+    @cached_property
     def screen(self) -> Floats:
-        return _rounded(self.cal.transform(self.raw))
+        return _rounded(self.cal.transform(self._during_targets))
 
     @cached_property
     def clock(self) -> tuple[Floats, str]:
@@ -83,7 +88,7 @@ class PlotData:
     @cached_property
     def time_courses(self) -> list[Floats]:
         """The points of x against time, and those of y against time."""
-        return [np.column_stack([self.clock[0], values]) for values in self.raw.T]
+        return [np.column_stack([self.clock[0], values]) for values in self._during_targets.T]
 
     @property
     def rows(self) -> Rows:

@@ -173,6 +173,11 @@ class CalibrationView(View):
 
     def _on_show(self) -> Target:
         step = self.scene.steps[self.step].key
+        if step == "timeline":  # It shows all targets, so the selection says which is meant.
+            owners = np.unique(self._data.owners[self.selected])
+            if len(owners := owners[owners >= 0]) == 1:
+                return self.calibration.targets[owners[0]]
+            raise ValueError("Select samples of just one target first, or open that target's tab.")
         if not step.startswith("target "):
             raise ValueError("Open a target first: click its tab, or its row in the table.")
         return self._of(step)

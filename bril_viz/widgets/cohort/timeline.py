@@ -34,7 +34,7 @@ _HOW_TO_READ = (
 def timeline_step(cohort: CohortRecord) -> Step:
     """Return the step "timeline". The rows that it selects are positions among the recordings."""
     return Step(
-        "Everyone's gaze during the first showing of the targets, before calibration.",
+        "Everyone's gaze in the first showing, before calibration.",
         lambda: _panels(cohort),
         "Timeline",
         key="timeline",

@@ -14,7 +14,7 @@ def named(session=1, order=(0, 1, 2, 3, 4)):
     """Five targets that are known only by their stimuli, each of which is shown in two parts."""
     table = followed().iloc[np.concatenate([np.arange(100) + 100 * k for k in order])]
     names = [f"s{session}_{part}s_{NAMES[k]}" for k in order for part in (1, 2)]
-    table = table[["x", "y"]].assign(time_ms=10 * np.arange(500), stimulus=np.repeat(names, 50))
+    table = table[["x", "y"]].assign(time_ms=10 * np.arange(500), image=np.repeat(names, 50))
     return table.reset_index(drop=True)
 
 

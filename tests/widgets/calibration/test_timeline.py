@@ -99,6 +99,18 @@ def test_a_recording_without_targets_has_a_timeline_and_still_its_cloud():
     assert "Gaze" in [trace.name for trace in widget.figure().data]
 
 
+def test_a_selection_in_time_corrects_its_own_target_and_no_other(cal):
+    view = CalibrationView(cal)
+    view.step, view.selection = "timeline", list(range(190, 210))
+    with pytest.raises(ValueError, match="one target"):
+        view.on_control("use", None)
+    view.selection = list(range(210, 240))
+    view.on_control("use", None)
+    assert [(choice.action, choice.subject) for choice in view.calibration.choices] == [
+        ("select", 3)
+    ]
+
+
 def test_figures_hold_the_gaze_and_the_target(cal):
     scene = CalibrationView(cal).scene
     step = scene.position("timeline")
@@ -124,3 +136,6 @@ def test_zoom_and_selection_are_shared_in_a_saved_report(stage, cal, tmp_path):
     screen.panel("timeline lanes").get_by_label("Lasso rows").click()
     screen.drag("timeline x", [3.495, 350], [3.995, 350], [3.995, 450], [3.495, 450])
     assert screen.app("[...app.store.get('selection')]") == pytest.approx(range(350, 400), abs=1)
+
+    screen.click("timeline lanes", [4.5, 0])
+    assert screen.app("[...app.store.get('selection')]") == list(range(400, 500))

@@ -18,7 +18,9 @@ function shortened(ctx, text, room) {
   const { width } = ctx.measureText(text);
   if (width <= room) return text;
   const letters = Math.floor((text.length * room) / width) - 2;
-  return letters >= 3 ? `${text.slice(0, letters)}…` : "";
+  // The names in one experiment tend to begin alike, so most of the room goes to the ending.
+  const head = Math.floor(letters / 4);
+  return letters >= 3 ? `${text.slice(0, head)}…${text.slice(head - letters)}` : "";
 }
 
 export default {

@@ -40,6 +40,7 @@ export default class TargetForm {
     this.table = h("table", {}, h("thead", {}, this.head), this.body);
     const button = (label, onclick) => h("button.bv-button", { onclick }, label);
     this.calibrate = button("", () => app.emit({ kind: "calibrate" }, "calibrate"));
+    this.calibrate.classList.add("bv-primary");
     const buttons = [
       this.calibrate,
       button("Save as a schedule", () => this.#save()),
