@@ -53,7 +53,7 @@ class CohortTargets:
         return {path for table in tables if (path := _file_of(table))}
 
     def schedules_among(self, paths: Collection[Path]) -> set[Path]:
-        """Return the files that are no recordings: the given schedules, and any others like them."""
+        """Return the files that are no recordings: the given schedules, and others like them."""
         files = self._files
         if not files and not isinstance(self.shared, Schedule):
             return set()
