@@ -17,7 +17,16 @@ import pandas as pd
 
 import bril_viz as bv
 from benchmarks.common import SHARED, report
-from benchmarks.real_gaze import POSITION, in_raw_units, medians, sessions
+from benchmarks.real_gaze import (
+    DISTRACTIONS,
+    POSITION,
+    fixations,
+    in_raw_units,
+    inattentive,
+    medians,
+    poorer_trackers,
+    sessions,
+)
 from bril_viz.calibration.result import Calibration
 from bril_viz.diagnosis.findings import Finding
 from bril_viz.solver.checks import mistakes
@@ -170,6 +179,21 @@ def raw(table: pd.DataFrame) -> pd.DataFrame:
     return in_raw_units(table, np.random.default_rng(len(table)), table).table
 
 
+def distracted(subject: Subject, distraction: str, share: float = 0.5) -> Subject:
+    """Keep this share of each look, and fill the rest with other gaze."""
+    table, rng = subject.table, np.random.default_rng(len(subject.table))
+    table = inattentive(
+        fixations(table.assign(trial=presentations(table))), share, distraction, rng
+    )
+    return replace(subject, table=table.reset_index(drop=True))
+
+
+def on_a_webcam(subject: Subject) -> Subject:
+    table, rng = subject.table, np.random.default_rng(len(subject.table))
+    table = poorer_trackers(table.assign(trial=presentations(table)), "webcam", rng)
+    return replace(subject, table=table.reset_index(drop=True))
+
+
 Plant = Callable[[Subject], pd.DataFrame]
 MISTAKES: dict[str, tuple[Plant, str | None]] = {
     "Reading order, labels one late": (lambda s: labels_late(in_reading_order(s), 1), "px"),
@@ -179,6 +203,18 @@ MISTAKES: dict[str, tuple[Plant, str | None]] = {
     "Reading order, labels late, raw": (lambda s: raw(labels_late(in_reading_order(s), 1)), None),
     "Reading order, clock late, raw": (lambda s: raw(clock_late(in_reading_order(s), 0.8)), None),
     "Reading order, labels three late": (lambda s: labels_late(in_reading_order(s), 3), "px"),
+    "Reading order, labels late, wandering": (
+        lambda s: labels_late(in_reading_order(distracted(s, "wandering", 0.3)), 1),
+        "px",
+    ),
+    "Reading order, labels late, wandering, raw": (
+        lambda s: raw(labels_late(in_reading_order(distracted(s, "wandering", 0.3)), 1)),
+        None,
+    ),
+    "Reading order, labels late, webcam, raw": (
+        lambda s: raw(labels_late(in_reading_order(on_a_webcam(s)), 1)),
+        None,
+    ),
     "Own order, clock 1.4 early": (lambda s: clock_late(s, -1.4), "px"),
     "Own order, clock 0.6 late": (lambda s: clock_late(s, 0.6), "px"),
     "Targets' y flipped": (lambda s: targets_at(s, lambda p: p * [1, -1]), "px"),
@@ -267,6 +303,10 @@ def main() -> None:
     grown, sound = adults()[:: arguments.every], sound_toddlers(toddlers()[:: arguments.every])
     report_alarms("adults", [each.calibrate(each.table) for each in grown])
     report_alarms("adults, raw", [each.calibrate(raw(each.table), None) for each in grown])
+    for kind in DISTRACTIONS:
+        tables = [raw(distracted(each, kind).table) for each in grown]
+        cals = [each.calibrate(table, None) for each, table in zip(grown, tables, strict=True)]
+        report_alarms(f"adults at half attention, {kind}", cals)
     report_alarms("capuchins", [bv.calibrate(table, progress=False) for table in capuchins()])
     report_alarms("toddlers within 1°", [cal for _, cal in sound])
     young = [subject for subject, cal in sound if cal.verdict == "ok"][::3]

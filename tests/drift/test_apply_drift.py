@@ -56,7 +56,8 @@ def test_a_part_of_the_session_or_more_of_it_is_corrected_alike(table, restarts)
     whole = drift.apply().samples.x.to_numpy()
     part = table[late].assign(time_s=table.time_ms / 1000)[["time_s", "trial", "x", "y"]]
     assert drift.apply(part).samples.x.to_numpy() == pytest.approx(whole[late])
-    from_checks = bv.estimate_drift(table.dropna()).apply(table).samples.x.to_numpy()
+    with pytest.warns(UserWarning, match="needs a check"):  # The checks alone span little.
+        from_checks = bv.estimate_drift(table.dropna()).apply(table).samples.x.to_numpy()
     assert from_checks == pytest.approx(whole, abs=10, nan_ok=True)
 
 

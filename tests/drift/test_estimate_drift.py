@@ -96,7 +96,8 @@ def test_a_long_stretch_without_a_believable_check_is_a_finding():
     (finding,) = drift.diagnosis.findings
     assert (finding.code, drift.verdict) == ("unchecked", "check")
     assert finding.rows[[0, -1]].tolist() == [19 * 120 + 40, 40 * 120 - 1]
-    assert finding.message in drift.apply().notes[-1]
+    with pytest.warns(UserWarning, match="needs a check"):
+        assert finding.message in drift.apply().notes[-1]
 
 
 @pytest.mark.parametrize("trials", [1, 2, 40])

@@ -1,7 +1,7 @@
 """Gaze that is on the screen already needs more than a modest correction.
 
-The correction is read from the mapping alone, so this serves every solver. A raw signal is not
-judged, since it may be mirrored, turned and scaled without any fault.
+The correction is read from the looks, or without any from the mapping, so this serves every solver.
+A raw signal is not judged, since it may be mirrored, turned and scaled without any fault.
 """
 
 from collections.abc import Iterator
@@ -25,7 +25,7 @@ LARGE = "large_correction"
 NOTABLE_GAIN, HUGE_GAIN = 1.15, 2.0
 """A gain beyond the first factor is worth knowing, and one beyond the second is a doubt. Between
 them lie the trackers' own calibrations of one child in five."""
-NOTABLE_COMMON_GAIN, LARGE_GAIN, ALIKE = 1.1, 1.18, 1.15
+NOTABLE_COMMON_GAIN, LARGE_GAIN, ALIKE = 1.1, 1.18, 1.12
 """The first two say the same of a gain that both axes share, within the third factor. A wrong
 resolution or distance changes both alike, which a poor calibration seldom does."""
 LARGE_OFFSET, LARGE_OFFSET_DEGREES = 0.8, 8.0
@@ -89,8 +89,8 @@ def _correction_of(solution: Solution) -> _Correction | None:
         return None
     if solution.pursuit and not solution.pursuit.following.beats_chance:
         return None
-    raw = _anchors(solution, mapping)
-    screen, recorded = mapping.transform(raw), frame.as_recorded.transform(raw)
+    raw, screen = _anchors(solution, mapping)
+    recorded = frame.as_recorded.transform(raw)
     if not (np.isfinite(screen).all() and determines(screen, "affine")):
         return None
     positions = np.array([target.samples.position for target in solution.targets]).reshape(-1, 2)
@@ -105,19 +105,22 @@ def _correction_of(solution: Solution) -> _Correction | None:
     return found if found.gains.all() else None
 
 
-def _anchors(solution: Solution, mapping: ScreenMapping) -> Floats:
-    """Return raw gaze at which the mapping holds: the looks, or else the inner samples."""
-    looks = np.array([target.location for target in solution.targets if target.used])
-    if solution.pursuit:
-        looks = solution.pursuit.anchors[0]
-    if len(looks) >= 3:
-        return looks
+def _anchors(solution: Solution, mapping: ScreenMapping) -> tuple[Floats, Floats]:
+    """Return raw gaze and its place on the screen: at the looks, or else at the inner samples."""
+    used = [target for target in solution.targets if target.used]
+    looks = np.array([target.location for target in used])
+    if solution.grid and len(used) > 3:
+        # The mapping is shrunk towards no correction, and so would understate a large one.
+        return looks, np.array([target.samples.position for target in used])
+    if solution.grid and len(used) == 3:
+        return looks, mapping.transform(looks)
     recording = solution.problem.recording
     raw = np.column_stack([recording.eyes[recording.eye].x, recording.eyes[recording.eye].y])
     raw = raw[np.isfinite(raw).all(axis=1)]
     raw = raw[:: len(raw) // MAX_ANCHORS + 1]
     low, high = np.quantile(raw, [0.05, 0.95], axis=0)
-    return raw[((raw >= low) & (raw <= high)).all(axis=1)]
+    raw = raw[((raw >= low) & (raw <= high)).all(axis=1)]
+    return raw, mapping.transform(raw)
 
 
 def _has_targets_numbers(found: _Correction) -> bool:
@@ -243,7 +246,7 @@ def _large(found: _Correction, frame: TargetFrame) -> Finding | None:
         "check" if stretched or offset > far or turn > LARGE_TURN else "info",
         factors.max(),
         "The correction is large",
-        f"The gaze is on the screen already, yet the mapping {listed(parts)}.",
+        f"The gaze is on the screen already, yet bringing it onto the targets {listed(parts)}.",
         "Check the targets' positions and the screen's resolution. If they are right, the "
         "tracker's own calibration was poor, and you can keep the mapping.",
         {},

@@ -63,6 +63,9 @@ class Shifts(Record):
     delays: Floats
     scores: Floats
     """The score under each mapping, of each shift, at each presentation."""
+    mapped: Floats
+    recorded: Floats
+    """The probes under the mapping in use, and without any."""
     margin: float
     """By how much a shift must beat the stated schedule."""
 
@@ -120,10 +123,7 @@ def try_shifts(solution: Solution, timeline: Timeline) -> Shifts | None:
     labels = np.append(moves, np.zeros(len(eighths), int))
     delays = np.append(np.resize([0, 0.25], len(moves)), eighths)
     probes = replace(probes, raw=timeline.gaze_under(labels, delays))
-    mappings = (
-        through(in_use, probes.raw),
-        probes.moved_onto_targets(through(frame.as_recorded, probes.raw)),
-        probes.freely_mapped(),
-    )
+    mapped, recorded = through(in_use, probes.raw), through(frame.as_recorded, probes.raw)
+    mappings = (mapped, probes.moved_onto_targets(recorded), probes.freely_mapped())
     scores = np.array([probes.scores(each) for each in mappings])
-    return Shifts(timeline, probes, labels, delays, scores, margin)
+    return Shifts(timeline, probes, labels, delays, scores, mapped, recorded, margin)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bril_viz.core.arrays import Ints
+from bril_viz.core.arrays import Floats, Ints, Mask
 from bril_viz.core.markup import counted
 from bril_viz.diagnosis.findings import Finding
 from bril_viz.solver.corrections import Correction
@@ -43,6 +43,8 @@ LATENCY_SHARE = 0.15
 """The same as a share of a presentation, where that is less or time is counted in rows."""
 MIN_SLIP = 0.6
 """Two parts of a recording disagree if their shifts are this many presentations apart."""
+MIN_GLANCE, MIN_MISSED = 0.08, 2
+"""A glance takes this share of a presentation. A shift must find one at this many more targets."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,8 @@ def suspect(solution: Solution, shown: Shown) -> Iterator[Finding]:
     tried = [shifts for each in timelines if (shifts := try_shifts(solution, each))]
     on_screen = solution.on_screen or solution.problem.frame.from_gaze is not None
     found = [shift for shifts in tried for shift in _better(shifts, on_screen)]
+    if tried and not found:
+        found = list(_better_by_glances(tried[0]))
     if slip := next(filter(None, map(_slip, tried)), None):
         yield slip
     elif found:
@@ -78,6 +82,8 @@ def _better(shifts: Shifts, on_screen: bool) -> Iterator[_Shift]:
     gained = np.where(is_free, totals[FREE], totals[:FREE].max(axis=0))
     scores, looks = gained - COST_OF_FREEDOM * on_screen * is_free, (gained + counts) / 2
     needed = np.maximum(MIN_SHARE * counts, np.where(is_free, MIN_FREE_LOOKS, MIN_LOOKS))
+    # A shift must not win by moving presentations out of the recording.
+    needed = np.maximum(needed, looks[shifts.is_natural].max() - 1)
     is_better = (scores >= scores[shifts.is_natural].max() + shifts.margin) & (looks >= needed)
     ranks = scores - COST_OF_STEP * np.abs(shifts.labels + shifts.delays)
     for kind in (is_better & (shifts.labels != 0), is_better & (shifts.labels == 0)):
@@ -88,6 +94,25 @@ def _better(shifts: Shifts, on_screen: bool) -> Iterator[_Shift]:
         told = _of_labels(int(steps)) if shifts.labels[k] else _of_clock(steps, shifts.timeline)
         harmless = bool(totals[IN_USE, k] > gained[k] - shifts.margin / 2)
         yield _Shift(steps, float(ranks[k]), looks[k] / counts[k], harmless, *told)
+
+
+def _better_by_glances(shifts: Shifts) -> Iterator[_Shift]:
+    """Yield a shift of the labels by one, if there are then glances at the targets that lack one.
+
+    Targets in reading order fit a grid that is off by a column, but for the ends of the rows. This
+    shows it even for a subject who mostly looks elsewhere.
+    """
+    probes, present = shifts.probes, shifts.probes.weights > 0
+    stated = np.flatnonzero((shifts.labels == 0) & (shifts.delays == 0))[0]
+    missed = present[stated] & (probes.shares(shifts.mapped)[stated] < MIN_GLANCE)
+    column = np.median(np.diff(probes.positions, axis=0), axis=0)
+    if missed.sum() < MIN_MISSED or np.linalg.norm(column) < 2 * probes.reach:
+        return
+    for steps in (-1, 1):
+        k = np.flatnonzero(shifts.labels == steps)[0]
+        shares = probes.shares(shifts.mapped - steps * column)[k, present[k]]
+        if len(shares) >= present[stated].sum() - 1 and shares.min() >= MIN_GLANCE:
+            yield _Shift(steps, 0.0, float(shares.mean()), False, *_of_labels(steps))
 
 
 def _of_labels(steps: int) -> tuple[Correction, str]:
@@ -150,17 +175,23 @@ def _slip(shifts: Shifts) -> Finding | None:
     That happens when a message is missed, or when the two clocks run at different rates.
     """
     shown, steps = shifts.timeline.shown, shifts.labels + shifts.delays
-    # The mapping in use may suit either part or neither, so the gaze as recorded is tried too.
-    scores, counts = shifts.scores[:FREE].cumsum(axis=2), shifts.probes.weights.cumsum(axis=1)
-    early, late = scores[..., :-1].max(axis=0), (scores[..., -1:] - scores[..., :-1]).max(axis=0)
-    early_counts, late_counts = counts[:, :-1], counts[:, -1:] - counts[:, :-1]
-    holds_early = early + early_counts >= 2 * np.maximum(MIN_SHARE * early_counts, MIN_LOOKS)
-    holds_late = late + late_counts >= 2 * np.maximum(MIN_SHARE * late_counts, MIN_LOOKS)
-    stated = np.where(holds_early & shifts.is_natural[:, None], early, -np.inf).max(axis=0)
+    # The mapping in use may suit either part or neither, so the gaze as recorded is tried too. The
+    # arrays have an axis for those two, one for the shifts, and one for the moment of the slip.
+    scores = np.array([shifts.scores[IN_USE], shifts.probes.scores(shifts.recorded)]).cumsum(axis=2)
+    counts = shifts.probes.weights.cumsum(axis=1)
+
+    def where_it_holds(part: Floats, count: Floats, allowed: Mask) -> Floats:
+        holds = part + count >= 2 * np.maximum(MIN_SHARE * count, MIN_LOOKS)
+        return np.where(holds & allowed[:, None], part, -np.inf)
+
+    early = where_it_holds(scores, counts, shifts.is_natural).max(axis=1, keepdims=True)
     is_shift = np.abs(steps - LATENCY_SHARE) > MIN_SLIP
-    totals = np.where(holds_late & is_shift[:, None], stated + late, -np.inf)
+    late = where_it_holds(scores[..., -1:] - scores, counts[:, -1:] - counts, is_shift)
+    totals = (early + late).max(axis=0)
     k, last = np.unravel_index(np.argmax(totals - COST_OF_STEP * abs(steps[:, None])), totals.shape)
-    if totals[k, last] < shifts.scores.sum(axis=2).max() + 2 * shifts.margin:
+    # A slip is free to choose its moment, so it needs twice the margin over the stated schedule.
+    throughout = shifts.scores.sum(axis=2).max(axis=0) + shifts.margin * (1 + shifts.is_natural)
+    if totals[k, last] < throughout.max():
         return None
     first = int(np.flatnonzero(shown.used)[last + 1])
     row = int(shown.starts[first])
