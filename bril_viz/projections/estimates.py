@@ -112,7 +112,7 @@ def main_cloud(trace: Trace) -> Estimate:
     n, p = trace.table.values[members].shape
     labels, sd = trace.labels[members], np.sqrt(np.diag(group.covariance))
     own = np.count_nonzero(labels == trace.main_group)
-    if own < p + 2 or whitener(group.covariance).shape[1] < p:
+    if own <= p or whitener(group.covariance).shape[1] < p:
         raise ValueError(
             f"The main group's {own} rows do not spread in all {p} directions, so they give no "
             "ellipsoid. Use fewer variables, or another method."

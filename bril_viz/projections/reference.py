@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 from numbers import Real
 from typing import Any, Literal
@@ -258,8 +258,9 @@ class Reference(ReferenceEllipsoid):
 
     def _reordered(self, order: list[int]) -> "Reference":
         """Return the same reference with its variables in another order."""
-        other = copy(self)
+        other, members = copy(self), self._members
         vars(other).update(
+            _members=members and replace(members, keys=members.keys[order]),
             mean=self.mean[order],
             covariance=self.covariance[np.ix_(order, order)],
             names=self.names and tuple(self.names[j] for j in order),

@@ -25,21 +25,23 @@ class Members(Record):
     fingerprints: Ints
     size: int
     """The size of a plain sample that would give as precise an estimate."""
+    keys: Ints
+    """A different odd number for each column, which goes with it if the columns are reordered."""
 
     @classmethod
     def of(cls, rows: Floats, size: int | None = None) -> "Members":
-        return cls(_fingerprints(rows), size or len(rows))
+        keys = pd.util.hash_array(np.arange(rows.shape[1])).view(np.intp) | 1
+        return cls(_fingerprints(rows, keys), size or len(rows), keys)
 
     def among(self, rows: Floats) -> Mask:
         """Return a mask of the rows that are members."""
-        return pd.Index(_fingerprints(rows)).isin(self.fingerprints)
+        return pd.Index(_fingerprints(rows, self.keys)).isin(self.fingerprints)
 
 
-def _fingerprints(rows: Floats) -> Ints:
-    """Return a number for each row that depends on its values, in whatever order they stand."""
+def _fingerprints(rows: Floats, keys: Ints) -> Ints:
     # Adding 0 turns −0 into 0, and every kind of gap is made the same NaN.
     cells = np.where(np.isfinite(rows), rows + 0.0, np.nan)
-    return pd.util.hash_array(cells.ravel()).reshape(cells.shape).sum(axis=1).view(np.intp)
+    return pd.util.hash_array(cells.ravel()).view(np.intp).reshape(cells.shape) @ keys
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 
 import bril_viz as bv
 from bril_viz.projections.reference import UnstableReferenceWarning
+from bril_viz.projections.standardised import StandardisedRows
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -136,3 +137,9 @@ def test_a_bril_reference_leaves_a_neighbouring_cloud_alone_but_doubts_a_tie():
         reference = bv.Reference.from_data(values, "bril")
     assert not reference.stable
     assert_allclose(reference.covariance, np.eye(2), atol=0.25)
+
+
+def test_a_reference_knows_its_rows_in_any_order_of_columns_but_not_with_cells_swapped(rows):
+    reference = bv.Reference.from_data(rows, "classical")
+    assert StandardisedRows(rows, reference._reordered([2, 0, 1, 4, 3])).member.all()
+    assert not StandardisedRows(rows.rename(columns={"a": "b", "b": "a"}), reference).member.any()
