@@ -49,6 +49,11 @@ class PathFit(Record):
     """How far the mapping would move with each second by which the lag were wrong."""
 
 
+def path_radius(motion: Motion, frame: TargetFrame) -> float:
+    """Return the root mean square distance of the target from its mean position."""
+    return float(np.sqrt(np.nanvar(motion.positions * frame.stretch, axis=0).sum()))
+
+
 def _is_line(points: Floats) -> bool:
     """Tell whether these points of a path lie along one line."""
     narrow, wide = np.linalg.eigvalsh(np.cov(points.T))
@@ -74,7 +79,7 @@ def fit_to_path(
     """Fit a mapping of this kind to the pieces with a weight. Of `kept` ones, every knot counts."""
     raw, screen = pieces.gaze.reshape(-1, 2), motion.at(pieces.times.ravel() - lag)
     weight = np.repeat(weights, KNOTS) * np.isfinite(screen[:, 0])
-    used, radius = weight > 0, np.sqrt(np.nanvar(motion.positions * frame.stretch, axis=0).sum())
+    used, radius = weight > 0, path_radius(motion, frame)
 
     def error_of(misses: Floats) -> float:
         of_pieces = (misses * frame.stretch).reshape(-1, KNOTS, 2)[weights > 0].mean(axis=1)

@@ -168,18 +168,33 @@ class FollowingModel:
     def _log_elsewhere(self) -> Floats:
         """The log density of each piece's gaze if it has nothing to do with the target.
 
-        Half of it is one broad lump. The rest lies around the pieces of other stretches, so that a
-        stare at one place is explained without any target.
+        It is anywhere and moves anyhow, or it is anywhere and moves like a piece of another
+        stretch, or it is like such a piece altogether. So neither a stare at one place nor a
+        fixation that happens to go with a stop needs the target to explain it.
         """
-        least = USUAL_VARIANCES[:, None] * MIN_NOISE**2
-        broad = np.maximum(np.square(self.gaze).mean(axis=0) * (FREEDOM - 2) / FREEDOM, least)
-        lump = _log_t((np.square(self.gaze) / broad).sum(axis=(1, 2)), broad)
+        usual = np.tile(USUAL_VARIANCES[:, None], 2)
+        broad = np.square(self.gaze).mean(axis=0) * (FREEDOM - 2) / FREEDOM
+        broad = np.maximum(broad, usual * MIN_NOISE**2)
         others = slice(None, None, len(self.gaze) // MAX_OTHER_MOMENTS + 1)
-        apart = np.square(self.gaze[:, None] - self.gaze[others]) / USUAL_VARIANCES[:, None]
-        apart = np.where(self.owner[:, None] == self.owner[others], np.inf, apart.sum(axis=(2, 3)))
-        shape = np.tile(USUAL_VARIANCES[:, None], 2)
-        near = np.mean([np.exp(_log_t(apart / h**2, shape * h**2)) for h in BANDWIDTHS], (0, 2))
-        return np.log((np.exp(lump) + near) / 2 + 1e-300)
+        apart = (np.square(self.gaze[:, None] - self.gaze[others]) / usual).sum(axis=-1)
+        apart[self.owner[:, None] == self.owner[others]] = np.inf
+
+        def anyhow(features: slice) -> Floats:
+            distances = (np.square(self.gaze) / broad)[:, features].sum(axis=(1, 2))
+            return np.exp(_log_t(distances, broad[features]))
+
+        def like_others(features: slice) -> Floats:
+            squares = apart[..., features].sum(axis=-1)
+            logs = [_log_t(squares / h**2, usual[features] * h**2) for h in BANDWIDTHS]
+            return np.exp(logs).mean(axis=(0, 2))
+
+        place, movement, both = slice(1), slice(1, None), slice(None)
+        parts = np.array([anyhow(both), anyhow(place) * like_others(movement), like_others(both)])
+        parts, shares = parts + np.finfo(float).tiny, np.full(3, 1 / 3)
+        for _ in range(10):  # The shares of the three are fitted by EM, from one piece for each.
+            counts = 1 + shares * (parts / (shares @ parts)).sum(axis=1)
+            shares = counts / counts.sum()
+        return np.log(shares @ parts)
 
     def log_prior(self, coefficients: Floats) -> Floats:
         """Return the log density of each guess among the mappings that trackers have.
@@ -213,7 +228,8 @@ def student(values: Floats, scale: float) -> Floats:
 
 def _log_t(distances: Floats, variances: Floats) -> Floats:
     """Return the log density of a piece's features, from their squared Mahalanobis distance."""
-    power = FREEDOM / 2 + FEATURES
-    constant = lgamma(power) - lgamma(FREEDOM / 2) - FEATURES * np.log(FREEDOM * np.pi)
+    features = variances.shape[-2]
+    power = FREEDOM / 2 + features
+    constant = lgamma(power) - lgamma(FREEDOM / 2) - features * np.log(FREEDOM * np.pi)
     size = np.log(variances).sum(axis=(-2, -1)) / 2
     return constant - size - power * np.log1p(distances / FREEDOM)

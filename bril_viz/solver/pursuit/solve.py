@@ -3,13 +3,15 @@
 import numpy as np
 from scipy.special import expit
 
+from bril_viz.core.arrays import Mask
 from bril_viz.gaze.motion import Motion
 from bril_viz.solver.corrections import Correction, in_force
 from bril_viz.solver.grid.looks import TOLERANCE_DEGREES, TOLERANCE_SHARE
-from bril_viz.solver.mapping.error_range import range_around
+from bril_viz.solver.mapping.error_range import LATER_GROWTH, range_around, usual_change
+from bril_viz.solver.mapping.frame import TargetFrame
 from bril_viz.solver.problem import Problem
 from bril_viz.solver.pursuit.clock import doubt_clock
-from bril_viz.solver.pursuit.mapping import fit_to_path
+from bril_viz.solver.pursuit.mapping import fit_to_path, path_radius
 from bril_viz.solver.pursuit.model import FollowingModel
 from bril_viz.solver.pursuit.pieces import Pieces, cut_pieces
 from bril_viz.solver.pursuit.record import Pursuit
@@ -43,7 +45,8 @@ def solve_pursuit(
     pursuit = _follow(problem, motion, pieces, actions[pieces.stretch] == "keep")
     stretches, fit = judge_stretches(samples, choices, motion, pursuit), pursuit.fit
     usual = TOLERANCE_DEGREES * (frame.per_degree or 0) or TOLERANCE_SHARE * pursuit.diagonal
-    error, followed = _expected_error(pursuit), sum(each.share > 0 for each in stretches)
+    error, uncorrected = _later_errors(pursuit, frame)
+    followed = sum(each.share > 0 for each in stretches)
     return Solution(
         problem,
         corrections,
@@ -56,12 +59,12 @@ def solve_pursuit(
         problem.options.tolerance or usual,
         error,
         error_range=range_around(error),
-        uncorrected_error=fit.recorded_error if fit.on_screen or frame.from_gaze else np.nan,
+        uncorrected_error=uncorrected,
         pursuit=pursuit,
     )
 
 
-def _follow(problem: Problem, motion: Motion, pieces: Pieces, kept: np.ndarray) -> Pursuit:
+def _follow(problem: Problem, motion: Motion, pieces: Pieces, kept: Mask) -> Pursuit:
     """Judge the pieces. Those that the user `kept` are judged like the rest, but used anyway."""
     frame = problem.frame
     model = FollowingModel(pieces, motion, frame.stretch)
@@ -75,16 +78,24 @@ def _follow(problem: Problem, motion: Motion, pieces: Pieces, kept: np.ndarray) 
     return Pursuit(motion, pieces, following, weights > 0, fit, clock, diagonal)
 
 
-def _expected_error(pursuit: Pursuit) -> float:
-    """Average the error if the gaze did follow, and a third of the path's diagonal if not."""
+def _later_errors(pursuit: Pursuit, frame: TargetFrame) -> tuple[float, float]:
+    """Return the error to expect of later gaze with the mapping, and without it.
+
+    The first averages the error if the gaze did follow, and the path's radius if it did not.
+    """
     fit, following = pursuit.fit, pursuit.following
     if fit.mapping is None or not following.beats_chance:
-        return np.nan
+        return np.nan, np.nan
+    radius = path_radius(pursuit.motion, frame)
+    change = usual_change(fit.error, radius, frame.per_degree)
     lag_error = min(np.ptp(following.lag_range) / 4, MAX_LAG_ERROR)
     of_mapping = np.nan_to_num([fit.uncertainty, fit.per_second_of_lag * lag_error])
-    if_right = np.linalg.norm([fit.error, *of_mapping])
+    if_right = float(np.linalg.norm([LATER_GROWTH * fit.error, change, *of_mapping]))
     wrong = expit(max(CHANCE_LOG_ODDS - following.log_odds, following.log_odds_of_rival))
-    return float((1 - wrong) * if_right + wrong * max(pursuit.diagonal / 3, if_right))
+    expected = float((1 - wrong) * if_right + wrong * max(radius, if_right))
+    if not (fit.on_screen or frame.from_gaze):
+        return expected, np.nan
+    return expected, float(np.hypot(LATER_GROWTH * fit.recorded_error, change))
 
 
 def _remark(pursuit: Pursuit, used: int, total: int) -> str:
