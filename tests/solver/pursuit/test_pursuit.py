@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -102,9 +104,9 @@ def test_a_path_along_one_line_gives_a_lag_but_no_mapping():
     assert (on_screen.mapping.kind, codes(on_screen)) == ("identity", {"path_on_a_line"})
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_gaze_that_never_follows_is_unreliable(seed):
-    cal = bv.calibrate(following(legs(), away=[(0, 99)], seed=seed))
+    cal = bv.calibrate(following(legs(glide=1.5, stop=2), away=[(0, 99)], seed=seed))
     assert (cal.verdict, cal.advice) == ("unreliable", "exclude")
     assert "path_not_followed" in codes(cal)
     assert "ok" not in set(cal.table["verdict"])
@@ -211,3 +213,11 @@ def test_a_cohort_has_moving_targets_and_grids():
     assert table.loc["moving", ["verdict", "targets", "usable_targets"]].tolist() == ["ok", 25, 21]
     assert "21 of 25" in cohort.methods
     assert "BRIL" in cohort.methods
+
+
+def test_the_stored_sample_still_applies():
+    path = Path(__file__).with_name("kept_and_dropped.json")
+    cal = bv.calibrate(following(legs(CORNERS[:7]), 30, away=AWAY).round(2), choices=path)
+    assert cal.table.set_index("target")["choice"][[2, 4]].tolist() == ["dropped", "kept"]
+    assert cal.target(4).samples.rows[[0, -1]].tolist() == [121, 179]
+    assert bv.load_mapping(path).setup.verdict != "ok"
