@@ -51,7 +51,8 @@ def calibrate(
     Parameters
     ----------
     recording : Recording, DataFrame or path
-        Anything that `bril_viz.read` takes. Without targets it is one cloud.
+        Anything that `bril_viz.read` takes. Without targets it is one cloud. If the target
+        moves, each glide or stop of its path counts as a target.
     method : {"joint", "independent"}
         "joint" solves for the mapping and for the look at every target together, so it finds a
         brief look among longer ones elsewhere. "independent" takes each target's largest group,

@@ -13,6 +13,16 @@ def check(solution: Solution) -> Iterator[Finding]:
     problem, prior = solution.problem, solution.problem.options.prior
     if prior is None or solution.mapping is None:
         return
+    if solution.pursuit:
+        yield about_mapping(
+            CODE,
+            "info",
+            prior.recordings,
+            "The prior is not used",
+            "A prior describes looks at targets that stand still, and this target moves.",
+            Advice("You can leave ", Option("prior"), " out."),
+        )
+        return
     if why := prior.mismatch(problem.recording, problem.frame, problem.samples, solution.on_screen):
         yield about_mapping(
             CODE,
