@@ -99,7 +99,8 @@ class FilePage(AppPage):
 
     def _add_schedules(self) -> None:
         """Lay schedules that were dropped alone on the file at hand, or let them wait for one."""
-        if (source := self._source or (self.result and self.result.source)) is None:
+        source = self._source or (self.result.source if self.result else None)
+        if source is None:
             self.notify(f"{self._schedules[0].name} is a schedule. Now drop the recording.", "info")
             return
         is_on_show = self.result is not None and self.result.source is source

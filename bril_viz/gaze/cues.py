@@ -80,7 +80,7 @@ def _fits(pieces: list[str], name: str) -> bool:
 def without_endings(texts: Sequence[str], matched: Mask) -> Mask:
     """Unmark messages such as "movie_end", if a pattern has also matched others."""
     kept = matched.copy()
-    for index in np.flatnonzero(matched):
+    for index in np.flatnonzero(matched).tolist():
         kept[index] = not is_ending(texts[index])
     return kept if kept.any() else matched
 

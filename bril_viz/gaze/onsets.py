@@ -201,7 +201,7 @@ def _check_inside(
         )
     else:
         fits = is_reached.mean() >= 0.5 if schedule.moves else np.median(lengths) >= needed
-        fits = fits or (len(lengths) >= _MIN_STEPS_OF_PATH and is_reached.all())
+        fits = fits or (len(lengths) >= _MIN_STEPS_OF_PATH and bool(is_reached.all()))
     if not fits:
         raise _outside(schedule, recording, timed, time)
     is_target = schedule.table.filter(["target", "target_x"]).notna().any(axis=1).to_numpy()

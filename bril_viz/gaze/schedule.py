@@ -218,7 +218,7 @@ class Presentations(Schedule, Record):
         return len(self.starts)
 
     @cached_property
-    def _table(self) -> pd.DataFrame:  # type: ignore[override]
+    def _table(self) -> pd.DataFrame:
         onsets = stops = np.full(len(self), np.nan)
         if (seconds := self.seconds) is not None:
             onsets, last = seconds[self.starts], seconds[self.stops - 1]

@@ -77,7 +77,7 @@ def looks_like_schedule(raw: RawTable) -> bool:
 def read_schedule(raw: RawTable) -> ScheduleContent:
     """Return the schedule in a table. There, plain x and y are the target's position."""
     raw.frame = raw.frame.reset_index(drop=True)
-    table, units, notes = pd.DataFrame(index=raw.frame.index), {}, list[str]()
+    table, units, notes = pd.DataFrame(index=raw.frame.index), dict[str, str](), list[str]()
     waypoints = raw.find(_WAYPOINT)
     for role, patterns in ({"onset": (_WAYPOINT,)} if waypoints else _TIMES).items():
         column = raw.find(*patterns)
@@ -94,7 +94,7 @@ def read_schedule(raw: RawTable) -> ScheduleContent:
     for prefix, pair in (("target", position), ("end", end)):
         if pair:
             xy = np.column_stack([_coordinate(raw, pair.x), _coordinate(raw, pair.y)])
-            if count := np.count_nonzero(np.isfinite(xy).sum(axis=1) == 1):
+            if count := int(np.count_nonzero(np.isfinite(xy).sum(axis=1) == 1)):
                 notes.append(
                     f"Rows of the schedule with only half a position have none: {count:,}."
                 )
