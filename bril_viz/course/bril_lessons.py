@@ -107,8 +107,8 @@ def errors_by_gap(answer: Any, first: Floats, second: Floats) -> None:
 
 
 def misses_and_larger_rivals(answer: Any, sessions: Sequence[Floats]) -> None:
-    missed = sum(np.linalg.norm(locate(gaze, "bril")) > 3 for gaze in sessions)
-    smaller = sum(np.mean(gaze[:, 0] > 6) > 0.5 for gaze in sessions)
+    missed = np.count_nonzero([np.linalg.norm(locate(gaze, "bril")) > 3 for gaze in sessions])
+    smaller = np.count_nonzero([np.mean(gaze[:, 0] > 6) > 0.5 for gaze in sessions])
     n = len(sessions)
     mistakes = {
         "never": ([missed, 0], "A probability of 0.51 does not give each session a majority."),
