@@ -48,6 +48,18 @@ def inattentive_cases(rng: np.random.Generator) -> Iterator[dict[str, object]]:
                 }
 
 
+def bent_cases(rng: np.random.Generator) -> Iterator[dict[str, object]]:
+    """Yield an outcome for five targets of each session, on a signal that is bent."""
+    for session in gaze.sessions():
+        five = gaze.five_targets(gaze.fixations(session.table))
+        five = gaze.bent(five, rng, gaze.medians(five)[0])
+        made = gaze.inattentive(five, 0.15, rng.choice(gaze.DISTRACTIONS), rng)
+        case = gaze.in_raw_units(made, rng, five)
+        cal = calibrate(case.table)
+        right = case.is_right(cal.mapping)
+        yield {"set": "five targets, 15% own gaze, bent", "right": right, "verdict": cal.verdict}
+
+
 def capuchin_cases(rng: np.random.Generator) -> Iterator[dict[str, object]]:
     for case in gaze.capuchin_trials(rng, CAPUCHIN_DRAWS):
         cal = calibrate(case.table)
@@ -60,7 +72,9 @@ def right_mappings(rng: np.random.Generator, rounds: int) -> None:
     cases = [
         case for _ in range(rounds) for case in (*inattentive_cases(rng), *capuchin_cases(rng))
     ]
-    table = pd.DataFrame(cases)
+    # A generator of its own leaves the draws of the other sets as they are.
+    bending = rng.spawn(1)[0]
+    table = pd.DataFrame(cases + [case for _ in range(rounds) for case in bent_cases(bending)])
     for name, rows in table.groupby("set", sort=False):
         verdicts = rows["verdict"].value_counts().reindex(["ok", "check", "unreliable"]).fillna(0)
         tally = ", ".join(f"{count:.0f} {word}" for word, count in verdicts.items())

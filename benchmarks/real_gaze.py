@@ -12,6 +12,7 @@ from benchmarks.common import SHARED
 DISTRACTIONS = ("previous", "distractor", "wandering")
 RIGHT_SHARE = 0.025
 """A mapping is right if it is within this share of the diagonal of the best affine one."""
+BEND = 0.07
 POSITION = ["target_x", "target_y"]
 
 
@@ -154,6 +155,14 @@ def inattentive(
     return pd.concat(made)
 
 
+def bent(table: pd.DataFrame, rng: np.random.Generator, positions: np.ndarray) -> pd.DataFrame:
+    """Bend the gaze as a raw video signal is bent, by quadratic terms of `BEND` half widths."""
+    points, half = table[["x", "y"]].to_numpy(), np.ptp(positions, axis=0) / 2
+    u, v = ((points - positions.mean(axis=0)) / half).T
+    points = points + np.column_stack([u * u, u * v, v * v]) @ rng.normal(0, BEND, (3, 2)) * half
+    return table.assign(x=points[:, 0], y=points[:, 1])
+
+
 def poorer_trackers(table: pd.DataFrame, kind: str, rng: np.random.Generator) -> pd.DataFrame:
     """Thin a calibration to 40 samples a trial, and then leave it, bend it or add webcam noise."""
     thinned = pd.concat(
@@ -163,10 +172,7 @@ def poorer_trackers(table: pd.DataFrame, kind: str, rng: np.random.Generator) ->
     points, positions = thinned[["x", "y"]].to_numpy(), medians(table)[0]
     half = np.ptp(positions, axis=0) / 2
     if kind == "bent":
-        u, v = ((points - positions.mean(axis=0)) / half).T
-        points = (
-            points + np.column_stack([u * u, u * v, v * v]) @ rng.normal(0, 0.07, (3, 2)) * half
-        )
+        return bent(thinned, rng, positions)
     if kind == "webcam":
         # The noise is a tenth of the screen, and part of it lasts throughout a trial.
         trial = pd.factorize(thinned["trial"])[0]
