@@ -10,8 +10,6 @@ import pandas as pd
 from bril_viz.calibration.applying.calibrated import CalibratedMapping
 from bril_viz.calibration.measures import ReportingUnit, reporting_unit_for, tabulate
 from bril_viz.calibration.usable_mapping import usable_mapping
-from bril_viz.calibration.validation import COLUMNS as VALIDATION_COLUMNS
-from bril_viz.calibration.validation import left_out_showings, median_errors
 from bril_viz.diagnosis.findings import Diagnosis, Finding, Verdict
 from bril_viz.gaze.recording import Recording
 from bril_viz.solver.confidence import Region
@@ -20,6 +18,8 @@ from bril_viz.solver.grid.target_grid import TargetGrid
 from bril_viz.solver.mapping.frame import TargetFrame
 from bril_viz.solver.options import Options
 from bril_viz.solver.recommendation import Action
+from bril_viz.solver.showings import COLUMNS as VALIDATION_COLUMNS
+from bril_viz.solver.showings import left_out_showings, median_errors
 from bril_viz.solver.solution import Solution
 from bril_viz.solver.target import Target
 
@@ -131,7 +131,8 @@ class CalibrationRecord:
 
         It has the columns of `validate`, and no rows unless the targets were shown again.
         """
-        return pd.DataFrame(self._left_out_showings, columns=["showing", *VALIDATION_COLUMNS])
+        table = pd.DataFrame(self._left_out_showings, columns=["showing", *VALIDATION_COLUMNS])
+        return table.assign(unit=self.reporting_unit.unit)
 
     @cached_property
     def showing_errors(self) -> tuple[float, float]:
@@ -140,7 +141,7 @@ class CalibrationRecord:
 
     @cached_property
     def _left_out_showings(self) -> list[dict[str, Any]]:
-        return left_out_showings(self.solution, self.reporting_unit)
+        return left_out_showings(self.solution)
 
     @property
     def repeat(self) -> list[Hashable]:

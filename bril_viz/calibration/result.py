@@ -138,8 +138,8 @@ class Calibration(CalibrationRecord):
         >>> list(bv.calibrate(first).validate(later))[-3:]
         ['before', 'after', 'unit']
         """
-        known = self._mapping(), self.solution, self.reporting_unit
-        return pd.DataFrame(validation.validation_rows(source, window, options, *known))
+        rows = validation.validation_rows(source, window, options, self._mapping(), self.solution)
+        return pd.DataFrame(rows).assign(unit=self.reporting_unit.unit)
 
     def _mapping(self) -> CalibratedMapping:
         if self.mapping is None:

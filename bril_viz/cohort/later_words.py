@@ -55,6 +55,7 @@ def later_error_sentences(rows: pd.DataFrame, unit: str) -> list[str]:
         before, after = both.median(skipna=False)
         figures = [] if pd.isna(before) else [f"{length(before, unit)} before mapping"]
         figures.append(f"{length(after, unit)} after mapping")
-        whose = f" (medians of {counted(len(both), 'recording')})" if len(rows) > 1 else ""
+        whose = f" (medians of {counted(len(both), 'recording')})" if len(both) > 1 else ""
+        whose = " (in one recording)" if len(both) == 1 < len(rows) else whose
         sentences.append(f"{start}, the median error at the targets was {listed(figures)}{whose}.")
     return sentences

@@ -8,11 +8,11 @@ from typing import Any
 import pandas as pd
 
 from bril_viz.calibration.result import Calibration
-from bril_viz.calibration.validation import COLUMNS
 from bril_viz.cohort.apply import owner_of
 from bril_viz.cohort.batch import in_order, run_batch
 from bril_viz.cohort.later_errors import Validation
 from bril_viz.cohort.sources import Member
+from bril_viz.solver.showings import COLUMNS
 
 
 def validate_all(
@@ -40,7 +40,7 @@ def validate_all(
     for member, outcome in zip(members, outcomes, strict=True):
         own = [{}] if outcome.failure else outcome.value.to_dict("records")
         rows += [{"name": member.name, **row, "reason": str(outcome.reason)} for row in own]
-    table = pd.DataFrame(rows, columns=["name", "calibration", *COLUMNS, "reason"])
+    table = pd.DataFrame(rows, columns=["name", "calibration", *COLUMNS, "unit", "reason"])
     if len(failed := table[table["reason"] != ""]):
         warnings.warn(
             f"{len(failed)} of {len(members)} validations could not be scored. The returned table "

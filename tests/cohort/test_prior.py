@@ -16,7 +16,7 @@ from tests.calibration.recordings import FIVE, calibrate, clouds
 
 STORED = Path(__file__).parent / "prior_1"
 SCREEN = {"width_px": 1920, "height_px": 1080, "width_mm": 530, "distance_mm": 650}
-TARGETS = FIVE + [960, 540]
+TARGETS = FIVE + np.array([960, 540])
 PX_PER_DEGREE = np.radians(650) * 1920 / 530
 
 
@@ -139,6 +139,8 @@ def test_a_showing_that_is_left_out_shows_how_far_the_child_moved():
     assert after == pytest.approx(41 / PX_PER_DEGREE, rel=0.1)
     assert 58 < before * PX_PER_DEGREE < np.hypot(60, 41)
     assert calibrate(showing(), screen=SCREEN).showings.empty
+    assert "showings_disagree" not in codes(cal)
+    assert "showings_disagree" in codes(calibrate(twice(110), screen=SCREEN))
 
 
 def test_the_prior_learns_the_change_between_showings():

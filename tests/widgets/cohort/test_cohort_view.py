@@ -58,6 +58,11 @@ def test_correcting_and_overruling_by_clicks(stage, cohort, tmp_path):
     row.get_by_text("Undo").click()
     screen.settle()
     assert cohort.table.excluded[4]
+    screen.root.locator("tr", has_text="p1").locator(".bv-advice button").click()
+    screen.page.keyboard.type("seen asleep")
+    screen.root.locator(".bv-reason").get_by_role("button", name="Exclude").click()
+    screen.settle()
+    assert cohort.table.loc[0, ["advice", "advice_reason"]].tolist() == ["exclude", "seen asleep"]
 
     report = stage.saved(save_html(CohortView(cohort), tmp_path / "report.html"))
     assert not report.root.get_by_text("Keep…").count()
