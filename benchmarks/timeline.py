@@ -21,7 +21,7 @@ from tests.hosts.browser import ShownView, Stage, chromium
 # Reading a pixel makes the browser finish its drawing.
 ZOOM = """({ panel }, [from, to]) => {
   panel.choose({ box: [[from, to], panel.box[1]] });
-  for (const { panel: plot } of panel.el.parentNode.children) plot.frame?.ctx.getImageData(0, 0, 1, 1);
+  for (const el of panel.el.parentNode.children) el.panel.frame?.ctx.getImageData(0, 0, 1, 1);
 }"""
 
 

@@ -17,8 +17,8 @@ from bril_viz.scenes.layers import (
     Markers,
     Points,
     Rule,
-    Spans,
     TimeCourse,
+    TimeSpans,
 )
 from bril_viz.scenes.scene import Axis, Plot, Projection, Range
 
@@ -55,7 +55,7 @@ def vertices(layer: Layer, projection: Projection | None = None) -> Floats:
             return np.column_stack([layer.time, layer.values])
         case Bundle():
             return np.column_stack([np.tile(layer.time, len(layer.values)), layer.values.ravel()])
-        case Spans():
+        case TimeSpans():
             ends = np.r_[layer.starts, layer.stops]
             return np.column_stack([ends, np.full(len(ends), layer.lane, float)])
         case Rule():

@@ -156,7 +156,7 @@ class Bundle(Layer):
 
 
 @dataclass(frozen=True, eq=False)
-class Spans(Layer):
+class TimeSpans(Layer):
     """Any number of stretches of the x axis, as bands across the plot or as boxes in one lane."""
 
     kind = "spans"
@@ -263,7 +263,8 @@ class Heatmap(Layer):
     @property
     def x(self) -> Floats:
         columns = np.shape(self.z)[1]
-        return np.linspace(*(self.across or (0, columns - 1)), columns)
+        first, last = self.across or (0, columns - 1)
+        return np.linspace(first, last, columns)
 
 
 def diameter_for(n: int) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from bril_viz.scenes import shapes
 from bril_viz.scenes.extent import vertices
-from bril_viz.scenes.layers import Bars, Bundle, Layer, Line, Points, Spans, TimeCourse
+from bril_viz.scenes.layers import Bars, Bundle, Layer, Line, Points, TimeCourse, TimeSpans
 from bril_viz.scenes.scene import Plot, Range
 
 _MAX_VERTICES = 20_000
@@ -23,9 +23,11 @@ def with_plain_layers(plot: Plot, x: Range, y: Range, letters: float) -> Plot:
         if isinstance(layer, TimeCourse):
             layers += _time_course(layer, x)
         elif isinstance(layer, Bundle):
-            faint = _style(layer) | {"opacity": min(2.5 / np.sqrt(len(layer.rows)), 1)}
+            faint: dict[str, Any] = _style(layer) | {
+                "opacity": min(2.5 / np.sqrt(len(layer.rows)), 1)
+            }
             layers.append(Points(vertices(layer), size=3, linked=False, **faint))
-        elif isinstance(layer, Spans):
+        elif isinstance(layer, TimeSpans):
             layers += _spans(layer, x, y, letters)
         else:
             layers.append(layer)
@@ -54,7 +56,7 @@ def _time_course(layer: TimeCourse, x: Range) -> list[Layer]:
     return layers
 
 
-def _spans(layer: Spans, x: Range, y: Range, letters: float) -> list[Layer]:
+def _spans(layer: TimeSpans, x: Range, y: Range, letters: float) -> list[Layer]:
     starts, stops = np.clip([layer.starts, layer.stops], *x)
     seen = np.flatnonzero(stops > starts)
     if layer.lane is not None:
@@ -64,7 +66,7 @@ def _spans(layer: Spans, x: Range, y: Range, letters: float) -> list[Layer]:
     layers: list[Layer] = [Bars(boxes, colours or None, **_style(layer))]
     if layer.labels is not None and layer.lane is not None:
         room = (stops - starts) / (x[1] - x[0]) * letters
-        named = [k for k in seen if len(layer.labels[k]) <= room[k]]
+        named = [k for k in seen.tolist() if len(layer.labels[k]) <= room[k]]
         middles = [((starts[k] + stops[k]) / 2, layer.lane) for k in named]
         layers += [shapes.labels(middles, [layer.labels[k] for k in named])] if named else []
     return layers

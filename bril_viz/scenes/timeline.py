@@ -9,7 +9,7 @@ from bril_viz.core.arrays import Floats, Ints, Mask
 from bril_viz.gaze.recording import Recording
 from bril_viz.gaze.time_axis import TimeAxis, runs
 from bril_viz.scenes import shapes
-from bril_viz.scenes.layers import Dash, Layer, Spans, TimeCourse
+from bril_viz.scenes.layers import Dash, Layer, TimeCourse, TimeSpans
 from bril_viz.scenes.palette import Colour
 from bril_viz.scenes.scene import Axis, Plot, Range
 
@@ -124,7 +124,7 @@ def _stimuli(recording: Recording) -> Lane:
 
 def _lanes_plot(clock: TimeAxis, lanes: Sequence[Lane], time: Axis) -> Plot:
     layers = [
-        Spans(
+        TimeSpans(
             *clock.ends(lane.starts, lane.stops),
             position,
             lane.labels,
@@ -145,7 +145,7 @@ def _lanes_plot(clock: TimeAxis, lanes: Sequence[Lane], time: Axis) -> Plot:
 def _band(clock: TimeAxis, marked: MarkedRows) -> Layer:
     mask = np.zeros(len(clock.times), bool)
     mask[marked.rows] = True
-    return Spans(*clock.ends(*runs(mask)), name=marked.name, colour=marked.colour, opacity=0.14)
+    return TimeSpans(*clock.ends(*runs(mask)), name=marked.name, colour=marked.colour, opacity=0.14)
 
 
 def _joins(clock: TimeAxis, limits: Range) -> list[Layer]:

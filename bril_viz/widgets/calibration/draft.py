@@ -138,6 +138,9 @@ class Draft:
         rows = [row for row in self.rows.values() if row.pattern or row.is_placed]
         if not rows:
             return "Tick the names of the targets first."
+        ((commonest, times),) = Counter(row.pattern for row in rows).most_common(1)
+        if times > 1:
+            return f"“{commonest}” is in the table twice. Change one of the two names."
         kinds = [set(self.matches(row.pattern)["kind"]) for row in rows]
         for row, found in zip(rows, kinds, strict=True):
             if not found:

@@ -72,6 +72,7 @@ def test_corrections_come_back_if_new_positions_are_undone(view):
         {"pattern": "*_top_left", "x": 400, "y": None},
         {"pattern": "*_top_lfet", "x": 400, "y": 300},
         {"pattern": "", "x": 400, "y": 300},
+        {"pattern": "*_top_right", "x": 400, "y": 300},
         {"pattern": "*left", "x": 400, "y": 300},
     ],
 )
@@ -81,6 +82,7 @@ def test_an_incomplete_or_ambiguous_row_is_refused_and_kept(view, row):
     with pytest.raises(ValueError):
         view.on_event(Event("calibrate"))
     assert view.schedule is None and len(view.draft.rows) == 5
+    assert len(view.scene.steps[-1].panels[-1].rows) == 5
 
 
 def test_labels_without_positions_can_be_placed():

@@ -6,7 +6,7 @@ import bril_viz as bv
 from bril_viz.gaze.time_axis import time_axis
 from bril_viz.hosts.html import save_html
 from bril_viz.scenes.figure import to_figure
-from bril_viz.scenes.layers import Spans
+from bril_viz.scenes.layers import TimeSpans
 from bril_viz.scenes.picture import to_png
 from bril_viz.scenes.timeline import MarkedRows, TargetTrace
 from bril_viz.widgets.calibration.plot_data import PlotData
@@ -63,7 +63,7 @@ def test_losses_looks_further_traces_and_marks_are_where_their_rows_are(cal):
     lost, layers = layers_of(step, "timeline lanes")["Lost"], layers_of(step, "timeline x")
     assert np.r_[lost.starts, lost.stops] == pytest.approx([1.2, 1.3], abs=0.002)
     assert layers["Suspected"].time[0] == 0.4
-    assert isinstance(layers["Followed"], Spans)
+    assert isinstance(layers["Followed"], TimeSpans)
     assert layers["Followed"].stops == pytest.approx([0.7, 0.95], abs=0.002)
     looks = layers["Chosen looks"]
     assert (
