@@ -142,7 +142,7 @@ def _doubts(scored: ScoredRows, level: float) -> list[str]:
         return []
     return [
         f"{found:.0%} of the rows are flagged, so the table may hold several groups rather than "
-        "one with outliers. bv.BRIL finds such groups."
+        "one with outliers. bv.BRIL finds such groups."  # Python only.
     ]
 
 

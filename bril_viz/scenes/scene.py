@@ -29,7 +29,7 @@ class Axis:
     """Names for the positions 0, 1, 2 and so on."""
     suffix: str = ""
     """Printed after each tick, such as "%"."""
-    shared: str = ""
+    shared: str = field(default="", repr=False)
     """Plots whose x axes have the same name here are aligned, and zoom and pan together."""
 
 

@@ -31,7 +31,7 @@ def suspicion(
     offered = {**repairs, **keeping(code)}
     first, *others = offered
     does = "keeps the mapping as it is" if first == KEEP else "makes this repair"
-    call = f' cal.repair("{code}") {does}.'
+    call = f' cal.repair("{code}") {does}.'  # Python only.
     if others:
         names = " or ".join(f'"{name}"' for name in others)
         call += f" For another, add {names}."
