@@ -142,13 +142,16 @@ def _moving(found: _Correction, move: tuple[float, ...]) -> dict[str, Correction
 def _turned_over(found: _Correction) -> Finding:
     axes = found.axes
     repairs = _moving(found, found.turning_over(axes))
+    # Gaze that also has another origin may well be meant to be taken into the targets' system.
+    in_place = found.is_near(found.gaze_centre - found.centre, LARGE_OFFSET)
+    severity = "unreliable" if in_place else "check"
     if axes[0, 0] == 0:
         # Screens are wider than tall, so targets that are too are probably stated rightly.
         if found.extent[0] > 1.2 * found.extent[1]:
             repairs = keeping(SWAPPED) | repairs
         return suspicion(
             SWAPPED,
-            "check",
+            severity,
             np.degrees(np.arctan2(abs(found.matrix[0, 1]), abs(found.matrix[0, 0]))),
             "x and y are exchanged",
             "The gaze is on the screen already, yet its x follows the targets' y, and its y their "
@@ -162,7 +165,7 @@ def _turned_over(found: _Correction) -> Finding:
     sides = ", and ".join(("left and right", "up and down")[axis] for axis in mirrored)
     return suspicion(
         MIRRORED,
-        "check",
+        severity,
         -found.gains[mirrored[0]],
         f"{names} {'is' if len(mirrored) == 1 else 'are'} mirrored",
         f"The gaze is on the screen already, yet in {names} it moves against the targets. The "

@@ -136,7 +136,12 @@ def _of_clock(steps: float, timeline: Timeline) -> tuple[Correction, str]:
 
 def _shifted(found: list[_Shift], shown: Shown) -> Finding:
     # Of those that are nearly as good, the first is the simplest: whole labels, and then seconds.
-    best = next(s for s in found if s.score > max(other.score for other in found) - NEAR_TIE)
+    # But the labels are not to blame if the gaze's jumps show a fraction of a presentation.
+    most = max(shift.score for shift in found)
+    good = [shift for shift in found if shift.score > most - NEAR_TIE]
+    clocks = [shift for shift in good if shift.repair.action != "relabel"]
+    is_fraction = clocks and abs(clocks[0].steps - LATENCY_SHARE - good[0].steps) > LATENCY_SHARE
+    best = clocks[0] if is_fraction else good[0]
     repairs: dict[str, Correction] = {}
     for shift in (best, *found):
         if abs(shift.steps - best.steps) < MIN_SLIP:

@@ -49,7 +49,9 @@ def _mapping_links(cal: Calibration, finding: Finding) -> dict[str, Link]:
             _button(name, repair): Link(action=f"repair {finding.code} {name}")
             for name, repair in finding.repairs.items()
         }
-        return {"Show the timeline": Link(step="timeline", rows=finding.rows), **repairs}
+        # To select most of the recording would only hide what the timeline draws.
+        rows = finding.rows if 2 * len(finding.rows) <= len(cal.recording) else None
+        return {"Show the timeline": Link(step="timeline", rows=rows), **repairs}
     if cal.grid is None or not cal.grid.is_checkable or finding.code == pooled.CODE:
         return {}
     if finding.code == rival_grid.CODE:

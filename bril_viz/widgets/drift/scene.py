@@ -102,13 +102,14 @@ def _offset_plot(drift: Drift, axis: int) -> Plot:
         move, targets = np.reshape(drift.mistake.repairs["targets"], (3, 2)), drift.checks.targets
         expected = (move[0] + targets @ move[1:] - targets)[:, axis].clip(low, high)
         points = np.column_stack([marks[:, 0], expected])
-        layers.append(Markers(points, "diamond", name="Offset, as suspected", colour="bad"))
+        if expected.any():
+            layers.append(Markers(points, "diamond", name="Offset, as suspected", colour="bad"))
     return Plot(
         [*layers, *_check_markers(table, marks, drift.unit)],
         Axis(f"Time since the start ({drift.clock.unit})" if axis else "", _time_range(drift)),
         Axis(_titled(f"Offset in {name}", drift), (low - rim, high + rim)),
         280 if axis else 240,
-        legend=bool(axis),
+        legend=bool(axis or drift.mistake),
         key=f"offset {name}",
     )
 
