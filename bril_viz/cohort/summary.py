@@ -40,13 +40,13 @@ def short_table(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "recording": rows["name"],
-            "advice": rows["advice"],
             "verdict": rows["verdict"],
             "expected error": lengths("expected_error"),
             "accuracy": lengths("accuracy"),
             "RMS-S2S": lengths("rms_s2s"),
             "loss": ["–" if pd.isna(loss) else f"{loss:.0%}" for loss in rows["loss"]],
             "usable targets": usable.where(rows["targets"] > 0, "–"),
+            "advice": rows["advice"],  # It is last, since scripts read the printed columns.
         }
     )
 
