@@ -73,7 +73,7 @@ def _shift_on(recording: Recording, clock: Floats, amount: float) -> Recording:
     goes_on = np.append(own[1:] == own[:-1], False)
     known = (clock - amount - clock[sources] < _MAX_STEPS * step) | goes_on[sources]
     # A change of trial begins a presentation too, so the trials move along.
-    return _showing(recording, np.where(known, sources, -1), "trial")
+    return _showing(recording, np.where(known, sources, -1), "trial", "showing")
 
 
 def _relabel(recording: Recording, steps: int) -> Recording:

@@ -30,7 +30,7 @@ NOTABLE_COMMON_GAIN, LARGE_GAIN, ALIKE = 1.1, 1.18, 1.12
 resolution or distance changes both alike, which a poor calibration seldom does."""
 LARGE_OFFSET, LARGE_OFFSET_DEGREES = 0.8, 8.0
 """An offset is a doubt beyond this many radii of the targets or, if they are known, degrees. Half
-of that is worth knowing."""
+of that is worth knowing, and a doubt if the gains are right."""
 LARGE_TURN = 15.0
 """The degrees by which a head may tilt."""
 SAME_GAIN, SIMILAR_GAIN = 1.2, 1.6
@@ -244,9 +244,11 @@ def _large(found: _Correction, frame: TargetFrame) -> Finding | None:
     if not parts:
         return None
     stretched = common > LARGE_GAIN or factors.max() > HUGE_GAIN
+    # A poor calibration has wrong gains too. An offset alone is what shifted labels leave.
+    displaced = offset > (far / 2 if factors.max() < NOTABLE_GAIN else far)
     return suspicion(
         LARGE,
-        "check" if stretched or offset > far or turn > LARGE_TURN else "info",
+        "check" if stretched or displaced or turn > LARGE_TURN else "info",
         factors.max(),
         "The correction is large",
         f"The gaze is on the screen already, yet bringing it onto the targets {listed(parts)}.",
