@@ -149,17 +149,17 @@ def figures(table: pd.DataFrame) -> dict[str, str]:
 
 def main() -> None:
     tables = showings()
-    # The constants were chosen on every other child. The rest show what that choice is worth.
-    held_out = sorted({child for child, _ in tables})[1::2]
+    # Every other child is scored apart too, which shows how much a figure varies by chance.
+    half = sorted({child for child, _ in tables})[1::2]
     runs = {"alone": calibrated(tables, None), "prior": calibrated(tables, None, prior="cohort")}
     runs["prior from ten"] = calibrated(tables, SMALL_COHORT, prior="cohort")
     alone = runs["alone"].dropna(subset="lab")
     report("Uncorrected", f"{runs['alone']['uncorrected'].median():.2f}°")
     report("The lab's method", f"{alone['lab'].median():.2f}°, harm {harm(alone, 'lab'):.1%}")
     for name, table in runs.items():
-        halves = figures(table), figures(table[table["child"].isin(held_out)])
+        halves = figures(table), figures(table[table["child"].isin(half)])
         for measure, value in halves[0].items():
-            report(f"{measure}, {name}", f"{value} (held-out half: {halves[1][measure]})")
+            report(f"{measure}, {name}", f"{value} (every other child: {halves[1][measure]})")
     for advice, rows in runs["prior"].groupby("advice"):
         before, after = rows[["uncorrected", "error"]].median()
         report(f"Advice to {advice}", f"{len(rows)}: {before:.2f}° before, {after:.2f}° after")
