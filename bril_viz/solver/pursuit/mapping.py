@@ -89,7 +89,7 @@ def fit_to_path(
     as_recorded = frame.as_recorded.transform(raw) - screen
     recorded_error = error_of(as_recorded)
     on_screen = recorded_error < MAX_RECORDED_MISS * radius
-    on_a_line = used.any() and _is_line(screen[used] * frame.stretch)
+    on_a_line = bool(used.any()) and _is_line(screen[used] * frame.stretch)
     is_enough = np.count_nonzero(weights) >= MIN_PIECES and not on_a_line
     affine = fit_mapping(raw[used], screen[used], "affine") if is_enough else None
     if affine is None:

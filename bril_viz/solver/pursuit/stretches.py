@@ -51,7 +51,7 @@ def _gains(pursuit: Pursuit) -> Floats:
     raw, target, _ = pursuit.anchors
     if not len(raw):
         return np.zeros((2, 2))
-    return np.linalg.lstsq(terms(target - target.mean(axis=0), "affine"), raw)[0][1:]
+    return np.linalg.lstsq(terms(target - target.mean(axis=0), "affine"), raw)[0][1:].astype(float)
 
 
 def _measured(stretch: Stretch, number: int, pursuit: Pursuit, gains: Floats) -> Stretch:
