@@ -2,6 +2,7 @@
 from . import datasets as datasets
 from .calibration.calibrate import calibrate as calibrate
 from .calibration.saved import load_mapping as load_mapping
+from .cohort.aligning.run import align as align
 from .cohort.run import calibrate_many as calibrate_many
 from .depth.contours import depth_contours as depth_contours
 from .depth.values import depth_values as depth_values

@@ -52,7 +52,10 @@ def methods_paragraph(cohort: CohortRecord | CalibrationRecord) -> str:
     table = pd.DataFrame(cohort.rows)
     done = table[table["verdict"] != FAILED]
     parts = [_recordings(table, done)]
-    if len(done):
+    if len(done) and cohort.alignment:
+        parts += [_tracker(done), cohort.alignment, _verdicts(cohort, done)]
+        parts += [advice_sentences(done), _exclusions(cohort, done)]
+    elif len(done):
         # Rows that an earlier release stored are all of targets that stand still.
         moving = done.reindex(columns=["moving"])["moving"].eq(True)
         done = done.astype(dict.fromkeys(_COUNTS, int)).assign(moving=moving)

@@ -22,6 +22,7 @@ COLUMNS = (
     *("mapping", "eyes", "rate", "format", "screen", "source", "notes", "findings"),
     *("advice_reason", *NUMBERS),
 )
+_OF_ALIGNMENT = ("group", "stimuli", "shift", "left_out_gain")
 _TARGET_NUMBERS = (
     *("target_x", "target_y", "landed_x", "landed_y"),
     *("left_out_error", "left_out_x", "left_out_y", *FIGURES),
@@ -39,6 +40,8 @@ class CohortRecord:
     notes: tuple[str, ...] = ()
     spelling: Spelling = PYTHON
     validations: Mapping[str, Validation] = field(default_factory=dict)
+    alignment: str = ""
+    """If the mappings come from `bril_viz.align`, what the methods paragraph says of that."""
 
     def spelt(self, spelling: Spelling) -> "CohortRecord":
         """Return the record with all reasons and notes, later ones too, in the words of a host."""
@@ -69,7 +72,8 @@ class CohortRecord:
             ("expected_error", *FIGURES, "tracker_error", "rate", *NUMBERS), float
         )
         counts = ("targets", "usable_targets", "corrections")
-        table = pd.DataFrame(rows, columns=COLUMNS).astype(numbers | dict.fromkeys(counts, float))
+        columns = (*COLUMNS, *(_OF_ALIGNMENT if self.alignment else ()))
+        table = pd.DataFrame(rows, columns=columns).astype(numbers | dict.fromkeys(counts, float))
         return table.fillna(dict.fromkeys(counts, 0)).astype(dict.fromkeys(counts, int))
 
     @cached_property

@@ -2,5 +2,6 @@
 
 from bril_viz.datasets.recordings import capuchin, example
 from bril_viz.datasets.tables import vienna
+from bril_viz.datasets.viewing import free_viewing
 
-__all__ = ["capuchin", "example", "vienna"]
+__all__ = ["capuchin", "example", "free_viewing", "vienna"]

@@ -1,0 +1,1 @@
+"""`bril_viz.align`: a cohort whose mappings come from `solver.crowd`."""
