@@ -23,7 +23,7 @@ from bril_viz.solver.mapping.tracker_errors import (
     ErrorPosterior,
     RecordedLooks,
     TrackerErrors,
-    posterior_of,
+    posterior_mean,
     robust_posterior,
     usual_errors,
 )
@@ -137,8 +137,11 @@ def _correcting_fitter(whole: ErrorPosterior, weights: Floats, frame: TargetFram
     looks, recorded = whole.looks, frame.recorded_affine / frame.stretch
 
     def fit(rows: Mask) -> ScreenMapping:
-        found = whole if rows.all() else posterior_of(looks.only(rows), whole.errors, weights[rows])
-        return correcting_mapping(found, recorded)
+        if rows.all():
+            return correcting_mapping(whole, recorded)
+        fewer = looks.only(rows)
+        coefficients = posterior_mean(fewer, whole.errors, weights[rows])
+        return correcting_mapping(replace(whole, looks=fewer, coefficients=coefficients), recorded)
 
     return fit
 

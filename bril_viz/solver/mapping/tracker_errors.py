@@ -144,12 +144,22 @@ def robust_posterior(looks: RecordedLooks, errors: TrackerErrors) -> tuple[Error
     return posterior_of(looks, errors, weights), weights
 
 
-def posterior_of(looks: RecordedLooks, errors: TrackerErrors, weights: Floats) -> ErrorPosterior:
-    """Regress the looks' errors on their gaze, and average over sizes, curvatures and noises."""
-    design, variances = errors.design(looks.gaze), errors.variances(looks)
-    steps = ((looks.positions - looks.gaze) / errors.radius).ravel() - design[:, :6] @ errors.mean
-    scaling = np.sqrt(weights[:, None] / variances).ravel()
-    rows, values = design @ errors.root * scaling[:, None], steps * scaling
+def _steps(looks: RecordedLooks, errors: TrackerErrors) -> tuple[Floats, Floats]:
+    """Return the design, and the steps from gaze to target that the prior's mean leaves over."""
+    design, steps = errors.design(looks.gaze), (looks.positions - looks.gaze) / errors.radius
+    return design, steps.ravel() - design[:, :6] @ errors.mean
+
+
+def _regress(
+    design: Floats, steps: Floats, variances: Floats, root: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Regress under every size, curvature and noise.
+
+    Return the probability of each, its estimate of the terms, and that estimate's covariance as
+    variances along directions and those directions.
+    """
+    scaling = variances.ravel() ** -0.5
+    rows, values = design @ root * scaling[:, None], steps * scaling
 
     # Along the eigenvectors of a ridge regression, every noise level has a closed form. The axes of
     # the arrays are the size with the curvature (s), the noise (n), and the eigenvector (e).
@@ -166,16 +176,33 @@ def posterior_of(looks: RecordedLooks, errors: TrackerErrors, weights: Floats) -
     chances = np.exp(scores - scores.max())
     chances /= chances.sum()
 
-    to_terms = errors.root @ vectors
+    to_terms = root @ vectors
     estimates = means @ to_terms.transpose(0, 2, 1)
+    return chances, estimates, left_open, to_terms
+
+
+def posterior_mean(looks: RecordedLooks, errors: TrackerErrors, weights: Floats) -> Floats:
+    """Return only the coefficients of `posterior_of`, which is quicker."""
+    variances = errors.variances(looks) / weights[:, None]
+    chances, estimates, _, _ = _regress(*_steps(looks, errors), variances, errors.root)
+    mean = chances.ravel() @ estimates.reshape(-1, 12)
+    mean[:6] += errors.mean
+    return mean
+
+
+def posterior_of(looks: RecordedLooks, errors: TrackerErrors, weights: Floats) -> ErrorPosterior:
+    """Regress the looks' errors on their gaze, and average over sizes, curvatures and noises."""
+    (design, steps), variances = _steps(looks, errors), errors.variances(looks)
+    weighted = variances / weights[:, None]
+    chances, estimates, left_open, to_terms = _regress(design, steps, weighted, errors.root)
 
     def moments(factors: Floats) -> tuple[float, Floats, Floats]:
         """Return the posterior means of `factors`, times 1, the terms, and their products."""
         shares = (chances * factors)[:, :, None]
         within = to_terms * (shares * left_open).sum(axis=1)[:, None] @ to_terms.transpose(0, 2, 1)
-        weighted = (shares * estimates).reshape(-1, 12)
-        second = within.sum(axis=0) + weighted.T @ estimates.reshape(-1, 12)
-        return float(shares.sum()), weighted.sum(axis=0), second
+        scaled = (shares * estimates).reshape(-1, 12)
+        second = within.sum(axis=0) + scaled.T @ estimates.reshape(-1, 12)
+        return float(shares.sum()), scaled.sum(axis=0), second
 
     _, mean, products = moments(np.ones(1))
     total, first, second = moments(NOISE_FACTORS**-2)
