@@ -99,10 +99,10 @@ def _best_lag(
         misfits = np.log1p((squares / best.variances[0]).sum(axis=(1, 2)) / FREEDOM)
         fits[k] = -(FREEDOM / 2 + FEATURES) * np.sum(misfits * best.followed * known * model.worth)
     fits -= fits.max()
-    fits[fits < -2] = -np.inf  # What is left is a 95% interval.
     # On a circle any lag fits, with a mapping that turns the gaze. The priors then decide.
-    odds, as_good = np.exp(fits + priors) * student(LAGS, LAG_RANGE), lags[np.isfinite(fits)]
-    return float(np.average(lags, weights=odds)), (float(as_good[0]), float(as_good[-1]))
+    lag = float(np.average(lags, weights=np.exp(fits + priors) * student(LAGS, LAG_RANGE)))
+    as_good = [lag, *lags[fits > -2]]  # A 95% interval, widened to where the priors lead.
+    return lag, (float(min(as_good)), float(max(as_good)))
 
 
 def _log_odds_of_rival(model: FollowingModel, ranked: Guesses) -> float:

@@ -221,3 +221,11 @@ def test_the_stored_sample_still_applies():
     assert cal.table.set_index("target")["choice"][[2, 4]].tolist() == ["dropped", "kept"]
     assert cal.target(4).samples.rows[[0, -1]].tolist() == [121, 179]
     assert bv.load_mapping(path).setup.verdict != "ok"
+
+
+def test_a_spiral_hardly_shows_the_lag():
+    def spiral(t):
+        return CENTRE + (50 + 12 * t)[:, None] * np.column_stack([np.cos(t), np.sin(t)])
+
+    assert codes(bv.calibrate(following((spiral, 30)))) == {"lag_or_turn"}
+    assert error_of(bv.calibrate(following((spiral, 30), signal=calibrated)), calibrated) < GOOD
