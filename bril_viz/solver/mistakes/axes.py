@@ -35,7 +35,7 @@ LARGE_TURN = 15.0
 """The degrees by which a head may tilt."""
 SAME_GAIN, SIMILAR_GAIN = 1.2, 1.6
 """Numbers without a unit are the targets' own if they lie among them with a gain within the second
-factor. Mirrored or beside them, they need the first, since a raw signal can come that near."""
+factor. Beside them, or mirrored around zero, they need the first, as a raw signal may come near."""
 SAME_FACTOR = 1.12
 """A gain is put down to a known factor if both axes are this near to it."""
 DISPLAY_SCALES = (1.25, 1.5, 1.75, 2.0, 2.5, 3.0)
@@ -125,9 +125,13 @@ def _anchors(solution: Solution, mapping: ScreenMapping) -> tuple[Floats, Floats
 
 def _has_targets_numbers(found: _Correction) -> bool:
     """Tell whether gaze without a stated unit is evidently in that of the targets."""
-    if (found.axes == np.eye(2)).all() and found.has_gains_within(SIMILAR_GAIN):
-        among = found.is_near(found.gaze_centre - found.centre, LARGE_OFFSET)
-        if among or found.is_near(found.offset_after(np.diag(found.gains))):
+    upright, around_zero = (found.axes == np.eye(2)).all(), found.is_near(found.centre)
+    # Many raw signals lie around zero. To lie among targets that do not is far better evidence.
+    if found.has_gains_within(
+        (SIMILAR_GAIN if upright else SAME_GAIN) if around_zero else HUGE_GAIN
+    ):
+        among = found.is_near(found.gaze_centre - found.centre @ np.abs(found.axes), LARGE_OFFSET)
+        if among or (upright and found.is_near(found.offset_after(np.diag(found.gains)))):
             return True
     return found.has_gains_within(SAME_GAIN) and found.usual_offset(found.axes) is not None
 
