@@ -90,7 +90,8 @@ def with_prior(
 
     A result's key then depends on what the prior holds, so a folder never mixes two priors.
     """
-    asked, notes = options.get("prior"), ()
+    asked = options.get("prior")
+    notes: tuple[str, ...] = ()
     if asked is None:
         return list(tasks), dict(options), ()
     if not (isinstance(asked, str) and asked == FROM_COHORT):

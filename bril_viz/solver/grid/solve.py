@@ -29,8 +29,8 @@ def solve_grid(
     prior = problem.options.prior
     if prior and prior.mismatch(problem.recording, frame, problem.samples, looks.on_screen):
         prior = None
-    kind = problem.options.mapping
-    fitted = fit_to_looks(diagnose_targets(looks), looks, kind, frame, prior and prior.errors)
+    kind, known = problem.options.mapping, prior.errors if prior else None
+    fitted = fit_to_looks(diagnose_targets(looks), looks, kind, frame, known)
     targets, grid = mark_large_errors(fitted.targets, looks, frame.stretch), looks.grid
     errors, support = GridErrors(), ""
     if fitted.mapping and grid and grid.found:

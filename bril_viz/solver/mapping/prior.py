@@ -70,7 +70,7 @@ class Apparatus:
                 if abs(other_size / size - 1) > leeway:
                     return f"its screen's {name} is {other_size:g}, and the prior's is {size:g}"
                 same_screen = same_screen or (name == "width_px" and self.unit == other.unit)
-        shift = np.linalg.norm(np.subtract(other.centre, self.centre) / self.radius)
+        shift = float(np.linalg.norm(np.subtract(other.centre, self.centre) / self.radius))
         if not same_screen:
             shift = max(shift, abs(other.radius[0] / self.radius[0] - 1))
         if shift > (MAX_SHIFT if same_screen else MAX_SHIFT_UNSEEN):

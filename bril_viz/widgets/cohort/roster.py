@@ -11,6 +11,7 @@ from bril_viz.cohort.faults import with_places
 from bril_viz.cohort.record import CohortRecord
 from bril_viz.cohort.summary import short_table
 from bril_viz.core.markup import length
+from bril_viz.scenes.palette import Tone
 from bril_viz.scenes.scene import Cell, Listing, verdict_cell
 from bril_viz.solver.recommendation import ACTIONS
 
@@ -19,7 +20,7 @@ MAX_PLACES = 25
 FULL_COLOUR_RATIO = 4
 """A square has its full colour at this multiple of the median error."""
 HEIGHT = 400
-_ADVICE_TONES = {"apply": "good", "leave": "soft", "exclude": "bad"}
+_ADVICE_TONES: dict[str, Tone] = {"apply": "good", "leave": "soft", "exclude": "bad"}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
