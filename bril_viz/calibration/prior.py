@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from bril_viz.core.advice import Advice, ByHost, Option
-from bril_viz.core.files import write_atomic
+from bril_viz.core.guard import write_result
 from bril_viz.core.markup import counted, length
 from bril_viz.solver.mapping.prior import SCREEN_LEEWAY, Apparatus, LearntPrior
 from bril_viz.solver.mapping.tracker_errors import TrackerErrors
@@ -43,9 +43,12 @@ class LabPrior(LearntPrior):
     calibrate : Takes a prior, or its file.
     """
 
-    def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write the prior as JSON, for the argument `prior` of `calibrate` or `calibrate_many`."""
-        return write_atomic(path, self.text)
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write the prior as JSON, for the argument `prior` of `calibrate` or `calibrate_many`.
+
+        An input, or a saved result of another kind, is replaced only with ``overwrite=True``.
+        """
+        return write_result(path, self.text, "prior", overwrite)
 
     @cached_property
     def text(self) -> str:

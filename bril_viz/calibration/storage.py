@@ -27,6 +27,7 @@ from bril_viz.calibration.saved import (
 from bril_viz.core.advice import Advice, Option, advice_of, in_python
 from bril_viz.core.arrays import Ints
 from bril_viz.core.files import write_atomic
+from bril_viz.core.guard import write_result
 from bril_viz.core.markup import counted
 from bril_viz.core.options import one_of
 from bril_viz.gaze.fingerprint import fingerprint, saved_rows
@@ -55,7 +56,7 @@ def save(cal: CalibrationRecord, path: str | os.PathLike[str], overwrite: bool =
             ".",
         )
         warnings.warn(warning, stacklevel=3)
-    return write_atomic(path, _as_text(content))
+    return write_result(path, _as_text(content), "calibration", overwrite)
 
 
 def _corrections_only_in(path: Path, new: dict[str, Any]) -> int:

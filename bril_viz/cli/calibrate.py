@@ -23,7 +23,7 @@ from bril_viz.cohort.names import file_stems
 from bril_viz.cohort.sources import Member, find_members
 from bril_viz.cohort.task import RecordingTask
 from bril_viz.core.advice import COMMAND, advice_of
-from bril_viz.core.files import write_atomic
+from bril_viz.core.guard import write_result
 from bril_viz.core.options import one_of
 
 # Of more written files than this, only the number and the first are printed.
@@ -93,7 +93,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"Wrote {written[0]} and {len(written) - 1:,} more files")
         written = []
     if csv and tables:
-        written.append(write_atomic(csv, to_csv(pd.concat(tables))))
+        written.append(write_result(csv, to_csv(pd.concat(tables)), "table"))
     if table:
         written.append(cohort.save_table(table))
     if prior and cohort.prior:

@@ -16,7 +16,7 @@ from bril_viz.cli.messages import complain, exit_status
 from bril_viz.cli.outputs import OutputNames, file_name
 from bril_viz.cohort.batch import in_order, run_batch
 from bril_viz.cohort.sources import Member, find_members
-from bril_viz.core.files import write_atomic
+from bril_viz.core.guard import write_result
 from bril_viz.quality.figures import AS_RECORDED, MAPPED, RAW
 from bril_viz.quality.measure import quality
 
@@ -69,7 +69,7 @@ def run(arguments: argparse.Namespace) -> int:
         table = pd.concat(tables, ignore_index=True)
         print(_printout(table, by_target=len(members) == 1), flush=True)
         if csv:
-            print(f"Wrote {write_atomic(csv, to_csv(table))}")
+            print(f"Wrote {write_result(csv, to_csv(table), 'table')}")
     return exit_status(failed, len(members))
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from bril_viz.calibration.storage import to_csv
 from bril_viz.core.advice import COMMAND
-from bril_viz.core.files import write_atomic
+from bril_viz.core.guard import write_result
 from bril_viz.simulate.study.families import FAMILIES
 from bril_viz.simulate.study.presets import BASELINES, PRESETS
 from bril_viz.simulate.study.scenario import scenarios
@@ -62,7 +62,7 @@ def run(arguments: argparse.Namespace) -> int:
         lines.append(f"\n{label} failed {len(failures)} times, first with {failures.iloc[0]}")
     print("\n".join(lines))
     if arguments.csv:
-        write_atomic(arguments.csv, to_csv(runs.reset_index()))
+        write_result(arguments.csv, to_csv(runs.reset_index()), "table")
     if arguments.html:
         from bril_viz.hosts.html import save_html
         from bril_viz.widgets.study.view import StudyView

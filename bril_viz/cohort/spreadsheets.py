@@ -8,16 +8,19 @@ from pathlib import Path
 import pandas as pd
 
 from bril_viz.calibration.storage import to_csv
-from bril_viz.core.files import write_atomic
+from bril_viz.core.guard import write_result
 from bril_viz.core.options import one_of
 
 
-def save_tables(sheets: Mapping[str, pd.DataFrame], path: str | os.PathLike[str]) -> Path:
+def save_tables(
+    sheets: Mapping[str, pd.DataFrame], path: str | os.PathLike[str], overwrite: bool = False
+) -> Path:
     """Write all the tables to a workbook, or the first of them to a CSV file."""
     if one_of("The file's ending", Path(path).suffix.lower(), (".csv", ".xlsx")) == ".xlsx":
-        return write_atomic(path, _workbook(sheets))
+        return write_result(path, _workbook(sheets), "table", overwrite)
     # Without the byte order mark, Excel misreads every letter beyond ASCII.
-    return write_atomic(path, to_csv(next(iter(sheets.values()))).encode("utf-8-sig"))
+    text = to_csv(next(iter(sheets.values())))
+    return write_result(path, text.encode("utf-8-sig"), "table", overwrite)
 
 
 def _workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:

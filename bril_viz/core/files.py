@@ -3,34 +3,52 @@
 import os
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 
 @contextmanager
-def draft_of(path: str | os.PathLike[str], suffix: str = ".part") -> Iterator[Path]:
-    """Yield a temporary path in the folder of `path`, and rename it to `path` once it is written.
+def drafts_of(*paths: str | os.PathLike[str], suffix: str = ".part") -> Iterator[list[Path]]:
+    """Yield a temporary path beside each of `paths`, and rename them all once they are written.
 
-    A failure therefore leaves any earlier file as it was.
+    A failure therefore leaves all earlier files as they were.
     """
-    target = Path(path).expanduser()
-    draft = target.parent / f".{uuid.uuid4().hex}{suffix}"
+    targets = [Path(path).expanduser() for path in paths]
+    drafts = [target.parent / f".{uuid.uuid4().hex}{suffix}" for target in targets]
     try:
-        draft.touch(exist_ok=False)
-        yield draft
-        with draft.open("r+b") as stream:
-            os.fsync(stream.fileno())
-        draft.replace(target)
+        for draft in drafts:
+            draft.touch(exist_ok=False)
+        yield drafts
+        for draft in drafts:
+            with draft.open("r+b") as stream:
+                os.fsync(stream.fileno())
+        if len(drafts) == 1:
+            drafts[0].replace(targets[0])
+        else:
+            _replace_together(dict(zip(targets, drafts, strict=True)))
     except OSError as error:
-        raise ValueError(f"Cannot write {target}: {error.strerror or error}.") from error
+        raise ValueError(f"Cannot write {targets[0]}: {error.strerror or error}.") from error
     finally:
-        if draft.is_file():
+        for draft in filter(Path.is_file, drafts):
             draft.unlink()
+
+
+def _replace_together(drafts: dict[Path, Path]) -> None:
+    """Move the earlier files aside first, so that old and new files never stand side by side."""
+    aside = {path: draft.with_suffix(".old") for path, draft in drafts.items() if path.is_file()}
+    moves = [*aside.items(), *((draft, path) for path, draft in drafts.items())]
+    with ExitStack() as undo:
+        for start, end in moves:
+            start.replace(end)
+            undo.callback(end.replace, start)
+        undo.pop_all()
+    for earlier in aside.values():
+        earlier.unlink()
 
 
 def write_atomic(path: str | os.PathLike[str], content: str | bytes) -> Path:
     """Write `content` to `path` completely or not at all, and return the path."""
-    with draft_of(path) as draft:
+    with drafts_of(path) as (draft,):
         draft.write_bytes(content.encode("utf-8") if isinstance(content, str) else content)
     return Path(path).expanduser()
 

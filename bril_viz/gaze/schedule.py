@@ -133,9 +133,12 @@ class Schedule:
         table = self.table.rename(columns={name: f"{name}_{units[name]}" for name in units})
         return table.assign(after=self.after) if self.after else table
 
-    def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write a CSV file that `Schedule` reads back, with `after`, and return its path."""
-        return _files().write_schedule(self.as_written(), path)
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write a CSV file that `Schedule` reads back, with `after`, and return its path.
+
+        An input, or a saved result of another kind, is replaced only with ``overwrite=True``.
+        """
+        return _files().write_schedule(self.as_written(), path, overwrite)
 
     @property
     def called(self) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 
 from bril_viz import __version__
 from bril_viz.core.advice import Spelling
-from bril_viz.core.files import write_atomic
+from bril_viz.core.guard import write_result
 from bril_viz.hosts.packet import pack
 from bril_viz.hosts.runtime import loader
 from bril_viz.hosts.session import describe
@@ -33,12 +33,17 @@ renderer.mountSaved(document.querySelector("main"), views);
 """
 
 
-def save_html(view: View, path: str | os.PathLike[str], spelling: Spelling | None = None) -> Path:
+def save_html(
+    view: View,
+    path: str | os.PathLike[str],
+    spelling: Spelling | None = None,
+    overwrite: bool = False,
+) -> Path:
     """Write `view` as it stands, with its tabs, saved children and report, and return the path.
 
     Advice is written in `spelling`, which by default is the view's own.
     """
-    return write_atomic(path, to_html(view, spelling))
+    return write_result(path, to_html(view, spelling), "page", overwrite)
 
 
 def to_html(view: View, spelling: Spelling | None = None) -> str:

@@ -10,7 +10,7 @@ import ipywidgets
 import traitlets
 from IPython.display import display
 
-from bril_viz.core.files import write_atomic
+from bril_viz.core.guard import write_result
 from bril_viz.core.options import one_of
 from bril_viz.hosts.html import save_html
 from bril_viz.hosts.notebook_controls import ControlBar
@@ -182,6 +182,7 @@ class Widget(_Box):
         panel: int | str | None = None,
         *,
         width: Literal["single", "double"] | float | None = None,
+        overwrite: bool = False,
     ) -> Path:
         """Write the plots of a step, or one of them, as a figure for a paper.
 
@@ -196,6 +197,8 @@ class Widget(_Box):
         width : {"single", "double"} or float, optional
             One column of a journal (85 mm), two columns (180 mm), or a width in millimetres. The
             default is one column for a panel and two for a step. Text is 7 points at any width.
+        overwrite : bool
+            Replace the file even if it is an input, or a saved result of another kind.
 
         Returns
         -------
@@ -215,14 +218,20 @@ class Widget(_Box):
         if width is None:
             width = "double" if panel is None else "single"
         if suffix != ".gif":
-            return write_atomic(path, to_file(panels, suffix[1:], width, view.shared.get("basis")))
+            picture = to_file(panels, suffix[1:], width, view.shared.get("basis"))
+            return write_result(path, picture, "figure", overwrite)
         if not hasattr(view, "animation"):
             raise ValueError("Only a tour can be saved as a GIF. Use .pdf, .svg or .png.")
-        return write_atomic(path, to_gif(panels, width, view.animation(position)))
+        return write_result(
+            path, to_gif(panels, width, view.animation(position)), "figure", overwrite
+        )
 
-    def save_html(self, path: str | os.PathLike[str]) -> Path:
-        """Write one file that opens offline. Stepping, hover, tabs and tours work in it."""
-        return save_html(self.view, path)
+    def save_html(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write one file that opens offline. Stepping, hover, tabs and tours work in it.
+
+        An input, or a saved result of another kind, is replaced only with ``overwrite=True``.
+        """
+        return save_html(self.view, path, overwrite=overwrite)
 
     def close(self) -> None:
         """Remove the widget from the page, and free its data there and in Python."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from bril_viz.core.files import write_atomic
+from bril_viz.core.guard import write_result
 from bril_viz.io.formats import describe_vendor, open_table
 from bril_viz.io.infer.schedule_table import ScheduleContent, looks_like_schedule, read_schedule
 from bril_viz.io.tables.source import load, source_name
@@ -48,14 +48,14 @@ def name_of_table(source: Any) -> str:
     return "table" if name == "data" else name
 
 
-def write_schedule(table: pd.DataFrame, path: str | os.PathLike[str]) -> Path:
+def write_schedule(table: pd.DataFrame, path: str | os.PathLike[str], overwrite: bool) -> Path:
     """Write a schedule's table as CSV."""
     from bril_viz.io.export.tables import as_spreadsheet_text  # It loads pyarrow.
 
     if Path(path).suffix.lower() not in (".csv", ".txt"):
         raise ValueError(f"A schedule is saved as CSV, so {path} should end in .csv.")
     cells = table.astype(object).map(as_spreadsheet_text).where(table.notna(), "")
-    return write_atomic(path, cells.to_csv(index=False, lineterminator="\n"))
+    return write_result(path, cells.to_csv(index=False, lineterminator="\n"), "schedule", overwrite)
 
 
 def holds_schedule(

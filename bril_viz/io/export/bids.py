@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from bril_viz.core.files import write_atomic
+from bril_viz.core.files import drafts_of
 from bril_viz.core.options import one_of
 from bril_viz.io.export import bids_sidecars as sidecars
 from bril_viz.io.export.layout import further_columns, single_eyes, warn_of
@@ -62,8 +62,9 @@ def write_bids(
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise ValueError(f"Cannot write {folder}: {error.strerror}.") from error
-    for path, content in files.items():
-        write_atomic(path, content)
+    with drafts_of(*files) as drafts:
+        for draft, content in zip(drafts, files.values(), strict=True):
+            draft.write_bytes(content.encode() if isinstance(content, str) else content)
     if gaze.eye == "unspecified":
         notes.append('The recording does not name its eye, so RecordedEye is "cyclopean".')
     if timeline.has_gaps or not timeline.is_regular:

@@ -56,13 +56,13 @@ class CorrectedRecording(GazeRecord):
         options = self.read_options | {"eye": eye}
         return replace(self, samples=samples, eye=eye, read_options=options)
 
-    def save(self, path: str | os.PathLike[str]) -> Path:
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
         """Write ``samples`` to a .csv, .tsv, .csv.gz, .tsv.gz or .parquet file. Return its path.
 
-        The units, the messages and how the gaze was made go beside it, as in "out.csv.json". A file
-        that the gaze was made from is never replaced.
+        The units, the messages and how the gaze was made go beside it, as in "out.csv.json". An
+        input, or a saved result of another kind, is replaced only with ``overwrite=True``.
         """
-        return save_table(self, path)
+        return save_table(self, path, overwrite)
 
     def to_bids(
         self,

@@ -14,7 +14,7 @@ import pandas as pd
 from bril_viz.core.advice import Advice, Option
 from bril_viz.core.arrays import Floats
 from bril_viz.core.extras import import_extra
-from bril_viz.core.files import draft_of
+from bril_viz.core.files import drafts_of
 from bril_viz.gaze.recording import SECONDS_PER
 from bril_viz.io.export.layout import free_name, further_columns, reference_frame, warn_of
 from bril_viz.io.export.record import GazeRecord, json_text, provenance, refuse_input
@@ -64,7 +64,7 @@ def write_nwb(
                 file.trials = intervals
             else:
                 file.add_time_intervals(intervals)
-    with draft_of(target, ".nwb") as draft, pynwb.NWBHDF5IO(draft, "w") as stream:
+    with drafts_of(target, suffix=".nwb") as (draft,), pynwb.NWBHDF5IO(draft, "w") as stream:
         stream.write(file)
     warn_of(timeline.notes)
     return target

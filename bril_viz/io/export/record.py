@@ -10,6 +10,7 @@ import pandas as pd
 
 from bril_viz import __version__
 from bril_viz.core.arrays import Floats
+from bril_viz.core.guard import ProtectedFileError
 from bril_viz.gaze.recording import Eye, Recording
 from bril_viz.io.vendors.exported import DESCRIPTION
 
@@ -98,18 +99,23 @@ def json_text(content: dict[str, Any]) -> str:
     return json.dumps(plain(content), indent=1, ensure_ascii=False) + "\n"
 
 
-def refuse_input(gaze: GazeRecord, target: Path, is_export: bool = False) -> None:
-    """Raise a ValueError if writing to `target` might replace a file that the gaze was made from.
+def is_source(gaze: GazeRecord, target: Path, is_export: bool = False) -> bool:
+    """Tell whether `target` may be a file that the gaze was made from.
 
-    Of a Recording and of a calibration only the file's name is known. A file with such a name is
-    replaced only if it `is_export`, that is, was evidently written by this package.
+    Of a calibration's recording only the name is known. A file with such a name counts, unless it
+    `is_export`, that is, was evidently written by this package.
     """
     if not target.is_file():
-        return
-    is_input = gaze.path is not None and gaze.path.exists() and target.samefile(gaze.path)
+        return False
+    is_read = gaze.path is not None and gaze.path.exists() and target.samefile(gaze.path)
     names = {gaze.source, *(each.source for each in gaze.calibrations.values())}
-    if is_input or (target.name in names and not is_export):
-        raise ValueError(
+    return is_read or (target.name in names and not is_export)
+
+
+def refuse_input(gaze: GazeRecord, target: Path, is_export: bool = False) -> None:
+    """Raise if `is_source`. In BIDS, FIF and NWB, not even ``overwrite`` replaces the recording."""
+    if is_source(gaze, target, is_export):
+        raise ProtectedFileError(
             f"{target} is named like a file that this gaze was made from, and is not replaced. "
             "Choose another name or folder."
         )

@@ -11,8 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv, parquet
 
-from bril_viz.core.files import draft_of
-from bril_viz.io.export.record import GazeRecord, json_text, provenance, refuse_input
+from bril_viz.core.files import drafts_of
+from bril_viz.core.guard import check_replaceable, kind_of
+from bril_viz.io.export.record import GazeRecord, is_source, json_text, provenance
 from bril_viz.io.tables.format import Format
 
 TableFormat = Literal["csv", "tsv", "csv.gz", "tsv.gz", "parquet"]
@@ -27,7 +28,7 @@ _NUMBER = r"^-\d*[.,]?\d+([eE][-+]?\d+)?$"
 GZIP_LEVEL = 1
 
 
-def save_table(gaze: GazeRecord, path: str | os.PathLike[str]) -> Path:
+def save_table(gaze: GazeRecord, path: str | os.PathLike[str], overwrite: bool = False) -> Path:
     """Write the samples and the JSON file beside them, and return the path of the samples."""
     target = Path(path).expanduser()
     name = target.name.lower()
@@ -39,9 +40,11 @@ def save_table(gaze: GazeRecord, path: str | os.PathLike[str]) -> Path:
         raise ValueError(f"The name {target.name!r} must end in {', '.join(others)} or {last}.")
     # "p07.json" may well be the calibration, so the whole name is kept: "p07.csv.json".
     sidecar = target.with_name(f"{target.name}.json")
-    refuse_input(gaze, target, is_export=sidecar.is_file() and gaze.format != Format.CORRECTED)
+    is_export = kind_of(target) == "gaze" and gaze.format != Format.CORRECTED
+    check_replaceable(target, "gaze", overwrite, is_source(gaze, target, is_export))
+    check_replaceable(sidecar, "gaze description", overwrite)
     content = provenance(gaze) | {"messages": gaze.messages.to_dict("records")}
-    with draft_of(sidecar) as sidecar_draft, draft_of(target) as draft:
+    with drafts_of(target, sidecar) as (draft, sidecar_draft):
         sidecar_draft.write_text(json_text(content), "utf-8")
         table = as_arrow(gaze.samples)
         if separator is None:

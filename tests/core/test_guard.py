@@ -1,0 +1,67 @@
+from pathlib import Path
+
+import pytest
+
+import bril_viz as bv
+from bril_viz.core.files import drafts_of
+from bril_viz.core.guard import ProtectedFileError, kind_of, write_result
+from tests.calibration.recordings import calibrate, clouds
+
+
+def contents(folder):
+    return {file: file.read_bytes() for file in folder.rglob("*") if file.is_file()}
+
+
+def test_no_writer_replaces_an_input_or_another_kind(tmp_path):
+    recording, onsets, unread = (tmp_path / f"{name}.csv" for name in ("p1", "onsets", "p2"))
+    for path in (recording, unread):
+        clouds(n=40).to_csv(path, index=False)
+    onsets.write_text("onset_s,target_x,target_y,remark\n0,1,2,mine\n1,3,4,mine\n")
+    cal, schedule = calibrate(recording), bv.Schedule(onsets)
+    cohort = bv.calibrate_many([recording], progress=False, n_jobs=1)
+    writers = {
+        "calibration": cal.save,
+        "gaze": cal.apply(recording).save,
+        "schedule": schedule.save,
+        "table": cohort.save_table,
+        "page": bv.explore(cal).save_html,
+    }
+    saved = {kind: write(tmp_path / f"{kind}.csv") for kind, write in writers.items()}
+    assert {kind: kind_of(path) for kind, path in saved.items()} == {kind: kind for kind in saved}
+    assert kind_of(cohort.save_table(tmp_path / "table.xlsx")) == "table"
+    cal.save(tmp_path / "other.csv.json")
+    before = contents(tmp_path)
+    refused = [(writers["gaze"], tmp_path / "other.csv"), (cal.save, tmp_path / "gaze.csv.json")]
+    refused += [(cal.save, unread), (writers["page"], unread)]
+    for kind, write in writers.items():
+        others = [path for other, path in saved.items() if other != kind]
+        refused += [(write, path) for path in (recording, onsets, *others)]
+    for write, path in refused:
+        with pytest.raises(ProtectedFileError):
+            write(path)
+    assert contents(tmp_path) == before
+    for kind, write in writers.items():
+        write(saved[kind])
+
+
+def test_an_empty_file_may_be_replaced(tmp_path):
+    (tmp_path / "temporary").touch()
+    assert write_result(tmp_path / "temporary", "{}", "calibration").read_text() == "{}"
+
+
+@pytest.mark.parametrize("failing", range(4))
+def test_files_are_replaced_together_or_not_at_all(tmp_path, monkeypatch, failing):
+    paths, moves, replace = [tmp_path / "a", tmp_path / "b"], [], Path.replace
+    for path in paths:
+        path.write_text(path.name)
+
+    def locked(start, end):
+        moves.append(start)
+        if len(moves) == failing + 1:
+            raise PermissionError(13, "In use")
+        return replace(start, end)
+
+    monkeypatch.setattr(Path, "replace", locked)
+    with pytest.raises(ValueError, match="In use"), drafts_of(*paths):
+        pass
+    assert contents(tmp_path) == {paths[0]: b"a", paths[1]: b"b"}
