@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,8 @@ class AlignmentPlan:
     """Whether a stimulus is a video, if the user said so."""
     left_out: Mapping[str, str]
     """The stimuli that were left out afterwards, each with the reason."""
+    images: Path | None = None
+    """The folder with pictures of the stimuli, for the views."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +77,7 @@ def _alignable(
     viewings: Mapping[str, Viewing], group: str, plan: AlignmentPlan, refused: dict[str, ValueError]
 ) -> dict[str, GazeSummary]:
     """Return the summaries that can be aligned, and add the others to `refused`."""
-    usual, summaries = _usual_screen(viewings), {}
+    usual, summaries = usual_screen(viewings), {}
     for name, viewing in viewings.items():
         gaze = viewing.gaze.only(set(viewing.gaze.names) - plan.left_out.keys())
         other = [k for k, value in viewing.screen.items() if value not in (None, usual.get(k))]
@@ -112,7 +115,7 @@ def _alignable(
     return {name: gaze for name, gaze in summaries.items() if name not in refused}
 
 
-def _usual_screen(viewings: Mapping[str, Viewing]) -> dict[str, Any]:
+def usual_screen(viewings: Mapping[str, Viewing]) -> dict[str, Any]:
     """Return the commonest of the known values of each property of the screen."""
     known = Counter(p for v in viewings.values() for p in v.screen.items() if p[1] is not None)
     return dict(pair for pair, _ in reversed(known.most_common()))

@@ -164,5 +164,6 @@ def as_one_cloud(recording: Recording, options: Mapping[str, Any]) -> Problem:
     samples = recording.samples.drop(columns=["target", "target_x", "target_y"], errors="ignore")
     plain = replace(recording, samples=samples, target_coordinates=recording.coordinates)
     scale, piles = options.get("pixels_per_degree"), bool(options.get("keep_piles"))
-    given = Options(DEFAULTS, None, "affine", scale, None, piles, screen=options.get("screen"))
+    screen, pooled = options.get("screen"), bool(options.get("pooled"))
+    given = Options(DEFAULTS, None, "affine", scale, None, piles, screen=screen, pooled=pooled)
     return pose_problem(plain, None, given)

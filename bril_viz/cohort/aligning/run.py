@@ -5,6 +5,7 @@ import threading
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import closing
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -35,6 +36,7 @@ def align(
     groups: Mapping[Any, Hashable] | pd.Series | str | None = None,
     videos: Patterns = None,
     pictures: Patterns = None,
+    images: str | os.PathLike[str] | None = None,
     by: str | Sequence[str] | None = None,
     folder: str | os.PathLike[str] | None = None,
     n_jobs: int = -1,
@@ -63,6 +65,8 @@ def align(
         aligned with itself, so a difference between groups stays.
     videos, pictures : str or list of str, optional
         The stimuli that are of this kind. For all others, the gaze decides.
+    images : path, optional
+        A folder of pictures that are named after the stimuli. The views draw them behind the gaze.
     by, folder, n_jobs, client, progress, cancel
         As for `calibrate_many`. The recordings are read twice, and the progress counts each time.
     **options
@@ -102,6 +106,8 @@ def align(
     if options.get("prior") == FROM_COHORT:
         del options["prior"]  # Alignment always learns one.
     check_options(options)
+    if images is not None and not (images := Path(images).expanduser().absolute()).is_dir():
+        raise ValueError(Advice(Option("images"), f" takes a folder, and {images} is none."))
     given = {"use": use, "skip": skip, "videos": videos, "pictures": pictures}
     patterns = {name: _as_patterns(name, value) for name, value in given.items()}
     with_targets = targets is not None and targets is not False
@@ -123,7 +129,7 @@ def align(
     else:
         _refuse_if_hopeless(viewings, failures, with_targets)
         kinds = _stated_kinds({n for each in viewings.values() for n in each.shown}, patterns)
-        plan = AlignmentPlan(viewings, _groups(viewings, groups), kinds, left_out)
+        plan = AlignmentPlan(viewings, _groups(viewings, groups), kinds, left_out, images)
         aligned = aligned_or_refused(plan)
     run = AlignmentRun(members, options, store, failures, keys, running)
     return AlignedCohort(run, aligned, **watching)

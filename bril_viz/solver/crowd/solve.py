@@ -49,10 +49,11 @@ def solve_crowd(problem: Problem, alignment: Alignment) -> Solution:
         error_range=range_around(after),
         uncorrected_error=before,
     )
+    runs: dict[str, tuple] = dict.fromkeys(CROWD_CHECKS, (solution, alignment))
     findings = [
         finding
-        for name in CROWD_CHECKS
-        for finding in import_module(f"bril_viz.solver.checks.{name}").check(solution, alignment)
+        for name, arguments in (runs | {"pooled": (solution,)}).items()
+        for finding in import_module(f"bril_viz.solver.checks.{name}").check(*arguments)
     ]
     return replace(solution, diagnosis=Diagnosis(tuple(findings)))
 
