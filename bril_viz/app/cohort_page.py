@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from bril_viz.app import gaze_settings as settings
+from bril_viz.app.aligning import ALIGN_SECTION, cohort_view, left_out, make_cohort
 from bril_viz.app.file_page import FilePage
 from bril_viz.app.form import FormField, Values
 from bril_viz.app.inputs import InputFile, PageResult, sort_out
@@ -18,7 +19,6 @@ from bril_viz.calibration.saved import SavedCalibration
 from bril_viz.cohort.exclusions import Exclusions
 from bril_viz.cohort.names import file_stems, names_of_files, numbered, stem_of
 from bril_viz.cohort.result import Cohort
-from bril_viz.cohort.run import calibrate_many
 from bril_viz.cohort.store import EXCLUSIONS, FAILURES, failure_text
 from bril_viz.core.advice import Advice, advice_of
 from bril_viz.core.markup import counted
@@ -53,7 +53,7 @@ class CohortPage(FilePage):
         "A recording of each participant, or one table with a column that names them. Add one "
         "schedule of targets for all, or one for each that is named after the recording."
     )
-    sections = (settings.with_column(_BY), *settings.CALIBRATION_SECTIONS[1:])
+    sections = (settings.with_column(_BY), ALIGN_SECTION, *settings.CALIBRATION_SECTIONS[1:])
     other_names = settings.OTHER_NAMES
     takes_several = True
     keeps_corrections = ("Mappings",)
@@ -68,7 +68,7 @@ class CohortPage(FilePage):
     def corrections(self, view: Any) -> tuple[Any, ...]:
         record = view.cohort.record
         texts = [(name, saved.text) for name, saved in _corrected(view.cohort).items()]
-        return (*texts, *record.exclusions.decisions.items())
+        return (*texts, *record.exclusions.decisions.items(), *left_out(view.cohort))
 
     def receive(self, files: Sequence[InputFile]) -> None:
         recordings, saved = sort_out(files)
@@ -80,9 +80,11 @@ class CohortPage(FilePage):
 
     def build(self, source: InputFile, values: Values) -> PageResult:
         names = numbered(names_of_files([Path(file.name) for file in source.members]))
-        cohort = calibrate_many(
+        before = self.result if self.result and self.result.source is source else None
+        cohort = make_cohort(
             {name: file.content for name, file in zip(names, source.members, strict=True)},
-            values.get("by"),
+            values,
+            getattr(before and before.view, "cohort", None),
             progress=lambda done, total: self.post_progress(
                 f"{done:,} of {total:,} recordings done…"
             ),
@@ -92,7 +94,6 @@ class CohortPage(FilePage):
         if len(cohort.failures) == len(cohort):
             reason = next(iter(cohort.record.entries.values())).row["reason"]
             raise ValueError(Advice("No recording could be calibrated. ", reason))
-        before = self.result if self.result and self.result.source is source else None
         if before:
             earlier: Cohort = before.view.cohort  # type: ignore[attr-defined]
             saved = _corrected(earlier)
@@ -102,7 +103,7 @@ class CohortPage(FilePage):
         cohort.record = cohort.record.spelt(self.wording)
         about = counted(len(source.members), "file")
         continues = bool(before and not problems)
-        return PageResult(source, values, CohortView(cohort), about, problems, continues=continues)
+        return PageResult(source, values, cohort_view(cohort), about, problems, continues=continues)
 
 
 def _corrected(cohort: Cohort) -> dict[str, SavedCalibration]:

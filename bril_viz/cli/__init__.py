@@ -15,6 +15,7 @@ COMMANDS = {
     "handout": "write the course's lessons without their solutions",
     "app": "serve the point-and-click app on this computer",
     "calibrate": "calibrate recordings and print what was found",
+    "align": "calibrate a study without targets, from where its participants looked",
     "quality": "print the accuracy, precision and loss of recordings",
     "apply": "map experiments to the screen with a saved calibration",
     "study": "run a simulation study",

@@ -19,6 +19,7 @@ from bril_viz.scenes.layers import (
     Layer,
     Line,
     Markers,
+    Photo,
     Points,
     Rule,
 )
@@ -164,6 +165,10 @@ def _traces(layer: Layer, area: PlotArea, theme: str) -> Iterator[dict[str, Any]
                 "textposition": "top right",
             }
             yield {"type": "scatter", "mode": "lines+text", "line": line} | ends | text
+        case Photo():
+            dx, dy = np.diff([layer.x, layer.y])[:, 0] / layer.rgb.shape[1::-1]
+            place = {"x0": layer.x[0] + dx / 2, "dx": dx, "y0": layer.y[0] + dy / 2, "dy": dy}
+            yield {"type": "image", "z": layer.rgb} | place
         case Field():
             grid = {"x": layer.x, "y": layer.y, "z": layer.z, "showscale": False}
             if layer.scale:

@@ -267,6 +267,17 @@ class Heatmap(Layer):
         return np.linspace(first, last, columns)
 
 
+@dataclass(frozen=True, eq=False)
+class Photo(Layer):
+    """A picture. `x` runs from its left edge to its right, and `y` from its top to its bottom."""
+
+    kind = "photo"
+    rgb: np.ndarray
+    """Rows × columns × 3 bytes."""
+    x: tuple[float, float]
+    y: tuple[float, float]
+
+
 def diameter_for(n: int) -> float:
     """Return the diameter in pixels for a cloud of `n` points: the more, the smaller."""
     return 6 if n <= 300 else 4.5 if n <= 2000 else 3.2 if n <= 10_000 else 2.4

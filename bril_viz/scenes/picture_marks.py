@@ -21,6 +21,7 @@ from bril_viz.scenes.layers import (
     Layer,
     Line,
     Markers,
+    Photo,
     Points,
     Rule,
 )
@@ -74,6 +75,9 @@ def draw_layer(axes: Axes, layer: Layer, area: PlotArea) -> list[Label]:
             )
         case Rule() | Cursor():
             return _rule(axes, layer)
+        case Photo():
+            box = (layer.x[0], layer.x[1], layer.y[1], layer.y[0])
+            axes.imshow(layer.rgb, extent=box, aspect="auto", alpha=layer.opacity, zorder=_Z_ORDER)
         case Field():
             _field(axes, layer, xy)
         case Heatmap() if np.size(layer.z):

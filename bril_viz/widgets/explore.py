@@ -10,6 +10,8 @@ import pandas as pd
 
 from bril_viz.calibration.calibrate import READING, calibrate, read_one
 from bril_viz.calibration.result import Calibration
+from bril_viz.cohort.aligning.participant import AlignedCalibration
+from bril_viz.cohort.aligning.result import AlignedCohort
 from bril_viz.cohort.result import Cohort
 from bril_viz.drift.result import Drift
 from bril_viz.engine.estimator import BRIL
@@ -23,6 +25,8 @@ from bril_viz.simulate.mixture import Mixture
 from bril_viz.simulate.study.case import Case
 from bril_viz.simulate.study.study import Study
 from bril_viz.views.view import View
+from bril_viz.widgets.alignment.participant import ParticipantView
+from bril_viz.widgets.alignment.view import AlignmentView
 from bril_viz.widgets.calibration.widget import CalibrationWidget, calibration_view
 from bril_viz.widgets.cohort.view import CohortView
 from bril_viz.widgets.cohort.widget import CohortWidget
@@ -39,6 +43,8 @@ from bril_viz.widgets.study.view import StudyView, case_view
 from bril_viz.widgets.study.widget import StudyWidget
 
 _WIDGETS: dict[type, tuple[Callable[[Any], View], type[Widget]]] = {
+    AlignedCalibration: (ParticipantView, Widget),
+    AlignedCohort: (AlignmentView, CohortWidget),
     BRIL: (ExplorerView, ExplorerWidget),
     Calibration: (calibration_view, CalibrationWidget),
     Case: (case_view, ExplorerWidget),
