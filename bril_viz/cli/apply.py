@@ -2,14 +2,12 @@
 
 import argparse
 import sys
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any, get_args
 
 from tqdm import tqdm
 
-from bril_viz.calibration.applying.calibrated import CalibratedMapping
 from bril_viz.calibration.applying.files import OutputFormat, apply_and_write
 from bril_viz.calibration.saved import load_mapping
 from bril_viz.cli import flags
@@ -41,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--unit", choices=("screen", "deg"), default="screen", help="default: the targets' unit")
     add("--drift", action="store_true", help="correct drift, from the targets in the experiment")
     add("--follow-advice", action="store_true", help="apply, leave or exclude, as a folder advises")
+    add("--pairs", type=Path, metavar="TABLE", help="the columns experiment and calibration")
     add("--other-eye", type=Path, metavar="JSON", help="the calibration of the other eye")
     add("--overwrite", action="store_true", help="replace an NWB or FIF file that exists")
     add("--quiet", action="store_true", help="print only errors and warnings")
@@ -54,22 +53,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     options = flags.reading_options(arguments)
-    mapping_for = _mappings(arguments.calibration, arguments.follow_advice)
     members = find_members(arguments.files, None, options)
+    if is_folder := arguments.calibration.is_dir():
+        calibrations = Calibrations(*read_results(arguments.calibration), arguments.follow_advice)
+        pairing = calibrations.pairing(members, arguments.pairs)
+    elif arguments.follow_advice or arguments.pairs:
+        raise ValueError("--follow-advice and --pairs need a folder, not one calibration.")
+    else:
+        single = load_mapping(arguments.calibration)
     options |= {"unit": arguments.unit, "drift": arguments.drift}
     if arguments.other_eye:
         options["other_eye"] = load_mapping(arguments.other_eye)
     format, paths = _outputs(arguments, members)
 
     def write(member: Member, path: Path, run: int | None) -> str:
-        mapping, details = mapping_for(member.name), _details(format, arguments, run)
+        name, matched_by = pairing.owner(member) if is_folder else ("", "")
+        mapping = calibrations.mapping_for(name, path) if is_folder else single
         if member.problem:
             raise ValueError(member.problem)
+        check = partial(calibrations.check_content, name, matched_by) if is_folder else None
+        details = _details(format, arguments, run)
         gaze, written = apply_and_write(
-            mapping, member.source, path, format, details, COMMAND, **member.own(options)
+            mapping, member.source, path, format, details, COMMAND, check, **member.own(options)
         )
-        notes = [f"  {note}" for note in gaze.notes]
-        return "\n".join([f"Wrote {', '.join(map(str, written))}", *notes])
+        pair = [f"{member.name} has the calibration {name}, matched by {matched_by}."]
+        notes = [*(pair if is_folder else []), *gaze.notes]
+        return "\n  ".join([f"Wrote {', '.join(map(str, written))}", *notes])
 
     tasks = [
         partial(write, member, path, number if len(members) > 1 else None)
@@ -88,16 +97,6 @@ def run(arguments: argparse.Namespace) -> int:
         if outcome.failure not in ("", ExcludedError.__name__):
             failed.append(file)
     return exit_status(failed, len(members))
-
-
-def _mappings(calibration: Path, follow_advice: bool) -> Callable[[str], CalibratedMapping]:
-    """Return the function that gives the experiment of some name its mapping."""
-    if calibration.is_dir():
-        return Calibrations(*read_results(calibration), follow_advice).mapping_for
-    if follow_advice:
-        raise ValueError("--follow-advice needs the folder of a cohort, not one calibration.")
-    mapping = load_mapping(calibration)
-    return lambda name: mapping
 
 
 def _outputs(arguments: argparse.Namespace, members: list[Member]) -> tuple[Any, list[Path]]:

@@ -1,8 +1,7 @@
 """Map each participant's experiment with that participant's own calibration."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,33 +14,16 @@ from bril_viz.cohort.entry import Entry
 from bril_viz.cohort.exclusions import Exclusions
 from bril_viz.cohort.later_errors import as_recorded
 from bril_viz.cohort.names import file_stems
+from bril_viz.cohort.pairs import BY_USER, Pairing, check_participant
 from bril_viz.cohort.sources import Member
-from bril_viz.core.advice import Advice, ByHost
+from bril_viz.core.advice import Advice
 from bril_viz.core.folders import make_folder
-
-_BIDS_IDENTITY = ("sub-", "ses-", "recording-")
+from bril_viz.gaze.recording import Recording
+from bril_viz.solver.checks.pooled import participant_in
 
 
 class ExcludedError(ValueError):
     """Raised for an experiment whose calibration a rule or the user has excluded."""
-
-
-class UnmatchedExperimentError(ValueError):
-    """Raised for an experiment whose name fits no calibration, or several `candidates`."""
-
-    def __init__(self, candidates: Sequence[str]) -> None:
-        self.candidates = list(candidates)
-        several = f"It could belong to {' or '.join(candidates)}"
-        by_file = "Name that calibration's file"
-        remedy = ByHost(
-            "Pass a dict from each calibration's name to its experiment", by_file, by_file
-        )
-        super().__init__(
-            Advice(several if candidates else "No calibration has its name", ". ", remedy, ".")
-        )
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.candidates,)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +32,31 @@ class Calibrations:
 
     entries: Mapping[str, Entry]
     exclusions: Exclusions
+    folders: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """The folders of each calibration's recording, as far as they are known."""
     follow_advice: bool = False
 
-    def mapping_for(self, experiment: str) -> CalibratedMapping:
-        """Return the mapping for the experiment of this name, or raise the reason for none."""
-        entry = self.entries[owner_of(experiment, self.entries)]
+    def pairing(self, experiments: Sequence[Member], pairs: Any = None) -> Pairing:
+        folders = {name: self.folders.get(name, ()) for name in self.entries}
+        return Pairing(folders, experiments, pairs)
+
+    def check_content(self, name: str, matched_by: str, experiment: Recording) -> None:
+        """Refuse an experiment that names another participant, unless the user made the pair."""
+        if matched_by != BY_USER:
+            ours = self.entries[name].row.get("participant")
+            check_participant(name, ours, participant_in(experiment))
+
+    def mapping_for(self, name: str, out: Path | None = None) -> CalibratedMapping:
+        """Return a calibration's mapping, or raise the reason for none. `out` is the output."""
+        try:
+            return self._mapping(self.entries[name])
+        except ExcludedError as error:
+            if out is None or not out.is_file():
+                raise
+            earlier = f"The earlier {out} is still there: delete it, or leave it out."
+            raise ExcludedError(f"{str(error).rstrip('.')}. {earlier}") from error
+
+    def _mapping(self, entry: Entry) -> CalibratedMapping:
         if entry.saved is None:
             raise ValueError(Advice("Its calibration failed: ", entry.row["reason"]))
         status = self.exclusions.status(entry.name, entry.row)
@@ -80,6 +82,7 @@ def apply_all(
     out: Path,
     suffix: str,
     options: Mapping[str, Any],
+    pairs: Any = None,
 ) -> pd.DataFrame:
     """Write a calibrated file for each experiment that can have one, and return a row for each.
 
@@ -90,43 +93,31 @@ def apply_all(
     inputs = {Path(each).resolve() for each in (*origins, *(m.origin for m in members))}
     if clashes := [path for path in paths.values() if path.resolve() in inputs]:
         raise ValueError(f"{clashes[0]} is a recording, and would be replaced. Use another folder.")
+    pairing = calibrations.pairing(members, pairs)
     make_folder(out)
     rows = [
         {"name": m.name, "calibration": None, "verdict": None, "file": None, "reason": ""}
+        | {"matched_by": None}
         for m in members
     ]
 
     def write(member: Member, row: dict[str, Any]) -> str:
-        owner = calibrations.entries[owner_of(member.name, calibrations.entries)]
-        row |= {"calibration": owner.name, "verdict": owner.row["verdict"]}
+        name, matched_by = pairing.owner(member)
+        owner = calibrations.entries[name]
+        row |= {
+            "calibration": owner.name,
+            "verdict": owner.row["verdict"],
+            "matched_by": matched_by,
+        }
         if calibrations.follow_advice:
             row["advice"] = calibrations.exclusions.advice(owner.name, owner.row)["advice"]
-        mapping = calibrations.mapping_for(member.name)
+        mapping = calibrations.mapping_for(name, paths[member.name])
         if member.problem:
             raise ValueError(member.problem)
-        return str(mapping.apply(member.source, **member.own(options)).save(paths[member.name]))
+        gaze = mapping.apply(member.source, **member.own(options))
+        calibrations.check_content(name, matched_by, gaze)
+        return str(gaze.save(paths[member.name]))
 
     for outcome in run_batch([partial(write, *each) for each in zip(members, rows, strict=True)]):
         rows[outcome.number] |= {"file": outcome.value, "reason": str(outcome.reason)}
     return pd.DataFrame(rows)
-
-
-def owner_of(experiment: str, names: Iterable[str]) -> str:
-    """Return the calibration that an experiment's name refers to, and never guess between two."""
-    names = list(names)
-    if experiment in names:
-        return experiment
-    if identity := _bids_identity(experiment):
-        matches = [name for name in names if _bids_identity(name) == identity]
-    else:
-        # "p1" is the start of "p1_faces", but not of "p10_faces".
-        starts = {experiment[: match.start()] for match in re.finditer(r"[\W_]", experiment)}
-        matches = [name for name in names if name in starts]
-    if len(matches) == 1:
-        return matches[0]
-    raise UnmatchedExperimentError(matches)
-
-
-def _bids_identity(name: str) -> set[str]:
-    parts = name.split("_") if name.startswith("sub-") else []
-    return {part for part in parts if part.startswith(_BIDS_IDENTITY)}

@@ -220,16 +220,22 @@ class Cohort:
         return save_tables(sheets | {"Methods": pd.DataFrame({"methods": [self.methods]})}, path)
 
     def validate(
-        self, sources: Any, *, by: str | Sequence[str] | None = None, **options: Any
+        self,
+        sources: Any,
+        *,
+        by: str | Sequence[str] | None = None,
+        pairs: Any = None,
+        **options: Any,
     ) -> pd.DataFrame:
         """Score each calibration on its validation, and keep the result for `table` and `methods`.
 
-        `sources` and `by` are as for `apply`, and `options` as for `Calibration.validate`. The
-        result has that method's rows, with the validation's ``name`` and its ``calibration``, or
-        the ``reason`` why there are none.
+        `sources`, `by` and `pairs` are as for `apply`, and `options` as for `Calibration.validate`.
+        The result has that method's rows, with the validation's ``name`` and its ``calibration``,
+        or the ``reason`` why there are none.
         """
         members = find_members(sources, by, options)
-        table, found = validate_all(self.__getitem__, self, members, options)
+        pairing = self._calibrations().pairing(members, pairs)
+        table, found = validate_all(self.__getitem__, pairing, members, options)
         validations = {**self.record.validations, **found}
         self._store.keep_validations(validations)
         self.record = replace(self.record, validations=validations)
@@ -243,6 +249,7 @@ class Cohort:
         by: str | Sequence[str] | None = None,
         suffix: Literal[".csv", ".tsv", ".csv.gz", ".tsv.gz", ".parquet"] = ".csv",
         follow_advice: bool = False,
+        pairs: Any = None,
         **options: Any,
     ) -> pd.DataFrame:
         """Map each participant's experiment with their own calibration, and write the files.
@@ -252,7 +259,7 @@ class Cohort:
         sources : folder, pattern, list, dict or table
             The experiments, given as to `calibrate_many`. The calibration "p07" maps the
             experiments "p07" and "p07_faces". BIDS files are matched by subject, session and eye.
-            For other names, pass a dict from each calibration's name to its experiment.
+            If names, folders or a column of participants leave a doubt, no file is written.
         out : path
             The folder for the calibrated files.
         by : str, optional
@@ -261,6 +268,9 @@ class Cohort:
         follow_advice : bool
             Obey the column ``advice``: "leave" writes the gaze as it was recorded, and "exclude"
             writes no file. The result then has that column too.
+        pairs : DataFrame, path or dict, optional
+            A table with the columns ``experiment`` and ``calibration``, or a dict from the one to
+            the other. It takes the place of all matching.
         **options
             Arguments of `Calibration.apply`, such as ``unit="deg"``.
 
@@ -269,12 +279,13 @@ class Cohort:
         DataFrame
             A row per experiment: its ``name``, its ``calibration`` and that one's ``verdict``, and
             the ``file`` that was written or else the ``reason``. Excluded participants get no file.
+            ``matched_by`` says how the pair was made.
         """
         one_of("suffix", suffix, TABLE_ENDINGS)
         members = find_members(sources, by, options)
-        record, out = self.record, Path(out).expanduser()
-        calibrations = Calibrations(record.entries, record.exclusions, bool(follow_advice))
-        written = apply_all(calibrations, record.origins.values(), members, out, suffix, options)
+        calibrations, origins = self._calibrations(follow_advice), self.record.origins.values()
+        folder = Path(out).expanduser()
+        written = apply_all(calibrations, origins, members, folder, suffix, options, pairs)
         if len(skipped := written[written["file"].isna()]):
             warnings.warn(
                 f"{len(skipped)} of {len(written)} experiments got no file. The returned table has "
@@ -288,6 +299,11 @@ class Cohort:
 
     def _repr_html_(self) -> str:
         return summary.as_html(self.record)
+
+    def _calibrations(self, follow_advice: bool = False) -> Calibrations:
+        folders = {name: member.folders for name, member in self._members.items()}
+        record = self.record
+        return Calibrations(record.entries, record.exclusions, folders, bool(follow_advice))
 
     def _name(self, name: Hashable) -> str:
         if name not in self:

@@ -18,6 +18,7 @@ from bril_viz.core.advice import Advice, joined
 from bril_viz.core.arrays import Floats
 from bril_viz.gaze.recording import motion_of
 from bril_viz.quality.figures import ROBUST, STANDARD, quality_table
+from bril_viz.solver.checks.pooled import participant_in
 from bril_viz.solver.corrections import OF_TARGETS
 from bril_viz.solver.pursuit.record import Stretch
 from bril_viz.solver.target import Target
@@ -63,6 +64,7 @@ def _row(cal: CalibrationRecord, quality: pd.DataFrame) -> dict[str, Any]:
         "eyes": " and ".join(dict.fromkeys(quality["eye"].tolist())),
         "rate": recording.rate or (1 / interval if interval else None),
         "format": recording.format,
+        "participant": participant_in(recording),
         "screen": str(cal.frame.screen),
         "target_unit": cal.frame.unit,
         "y_down": recording.target_coordinates.y_down,

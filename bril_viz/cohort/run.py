@@ -104,6 +104,7 @@ def run_cohort(
     `running` holds arguments of `run_batch`.
     """
     exclusions, members = store.exclusions(), [task.member for task in tasks]
+    store.note_down(members)
     validations = store.validations()
     tasks, options, notes = with_prior(tasks, options, store, running)
     outcomes = [

@@ -6,12 +6,14 @@ import re
 from codecs import BOM_UTF8
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from bril_viz.cohort.digest import digest
 from bril_viz.cohort.names import names_of_files, numbered, stem_of
 from bril_viz.cohort.schedules import cohort_targets, reason_of
 from bril_viz.core.advice import advice_of
@@ -28,6 +30,8 @@ _NOT_DATA = re.compile(
     re.IGNORECASE,
 )
 _HEAD_BYTES = 256
+# Enough for a layout such as group/participant/visit/gaze.
+_TELLING_FOLDERS = 4
 _BIDS_GAZE = re.compile(r".*(_recording-eye[^_]*(_.*)?_physio|_eyetrack)\.tsv(\.gz)?")
 
 
@@ -44,6 +48,19 @@ class Member:
     """Why it cannot be read, if that is known beforehand."""
     targets: Any = None
     """Its `Schedule` or its pattern for messages, if the cohort was given any."""
+    is_named: bool = False
+    """Whether the user gave it its name, as the key of a dict."""
+
+    @property
+    def folders(self) -> tuple[str, ...]:
+        """The nearest folders of its file, which may tell its visit or its group."""
+        path = Path(self.origin)
+        return path.parent.parts[1:][-_TELLING_FOLDERS:] if path.is_absolute() else ()
+
+    @cached_property
+    def checksum(self) -> str:
+        """That of its data, whether they come as a file or as the file's content."""
+        return digest([self.source] if isinstance(self.source, bytes) else self.source)
 
     def own(self, options: Mapping[str, Any]) -> dict[str, Any]:
         """Return the cohort's options with the targets of this recording."""
@@ -93,9 +110,9 @@ def find_members(
 def _named(sources: Mapping[Any, Any]) -> Iterator[Member]:
     for name, source in sources.items():
         if isinstance(source, str | os.PathLike):
-            yield Member(str(name), _absolute(source), str(_absolute(source)))
+            yield Member(str(name), _absolute(source), str(_absolute(source)), is_named=True)
         else:
-            yield _in_memory(source, str(name))
+            yield replace(_in_memory(source, str(name)), is_named=True)
 
 
 def _listed(sources: Any) -> dict[Path | int, Any]:

@@ -6,16 +6,17 @@ user's own work, and are only ever replaced by the process that read them last.
 
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from bril_viz.calibration.saved import SavedCalibration
 from bril_viz.cohort.entry import Entry
 from bril_viz.cohort.exclusions import Exclusions
 from bril_viz.cohort.later_errors import Validation, validations_from_text, validations_to_text
 from bril_viz.cohort.names import checksum_ending, file_stems
-from bril_viz.cohort.sources import MARKER
+from bril_viz.cohort.sources import MARKER, Member
 from bril_viz.core.advice import advice_of
 from bril_viz.core.files import write_atomic
 from bril_viz.core.folders import make_folder, read_marker, write_marker
@@ -23,6 +24,7 @@ from bril_viz.core.folders import make_folder, read_marker, write_marker
 FORMAT, VERSION = "bril-viz cohort", 1
 RESULTS, CORRECTIONS, EXCLUSIONS = "calibrations", "corrections", "exclusions.json"
 FAILURES, LESSONS, VALIDATIONS = "failures", "lessons", "validations.json"
+RECORDINGS = "recordings.json"
 
 
 class CohortStore:
@@ -43,6 +45,12 @@ class CohortStore:
             )
         else:
             write_marker(self.folder / MARKER, FORMAT, VERSION, {})
+
+    def note_down(self, members: Sequence[Member]) -> None:
+        """Write where each recording lies, and the checksum of its data."""
+        if self.folder:
+            own = {m.name: {"data": m.checksum, "folders": m.folders} for m in members}
+            self._write(RECORDINGS, json.dumps(_recordings_in(self.folder) | own, indent=1))
 
     def result(self, name: str, key: str) -> Entry | None:
         """Return the stored result, if it was made from the same data, options and corrections."""
@@ -134,8 +142,17 @@ def failure_text(entry: Entry) -> str:
     return json.dumps(entry.to_json())
 
 
-def read_results(folder: Path) -> tuple[dict[str, Entry], Exclusions]:
-    """Return the calibrations in a folder by their names, and the exclusions that hold for them.
+def _recordings_in(root: Path) -> dict[str, dict[str, Any]]:
+    """Return what `note_down` wrote. Release 0.2.0 wrote nothing, and every run writes it anew."""
+    try:
+        stored = json.loads((root / RECORDINGS).read_bytes())
+        return {n: {"data": e["data"], "folders": list(e["folders"])} for n, e in stored.items()}
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return {}
+
+
+def read_results(folder: Path) -> tuple[dict[str, Entry], Exclusions, dict[str, list[str]]]:
+    """Return the calibrations in a folder, their exclusions, and the folders of their recordings.
 
     The folder is a cohort's, or its subfolder of results, or any other with saved calibrations.
     """
@@ -157,7 +174,8 @@ def read_results(folder: Path) -> tuple[dict[str, Entry], Exclusions]:
             f"The calibrations in {folder} were made under different priors, as after a run that "
             "was stopped or had fewer recordings. Calibrate all of them into this folder again."
         )
-    return {entry.name: entry for entry in entries}, exclusions
+    folders = {name: each["folders"] for name, each in _recordings_in(root).items()}
+    return {entry.name: entry for entry in entries}, exclusions, folders
 
 
 def _entry_in(file: Path, exclusions: Exclusions) -> Entry:

@@ -1,23 +1,23 @@
 """Score each participant's calibration on that participant's own validation."""
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from bril_viz.calibration.result import Calibration
-from bril_viz.cohort.apply import owner_of
 from bril_viz.cohort.batch import in_order, run_batch
 from bril_viz.cohort.later_errors import Validation
+from bril_viz.cohort.pairs import Pairing
 from bril_viz.cohort.sources import Member
 from bril_viz.solver.showings import COLUMNS
 
 
 def validate_all(
     calibration_of: Callable[[str], Calibration],
-    names: Iterable[str],
+    pairing: Pairing,
     members: Sequence[Member],
     options: Mapping[str, Any],
 ) -> tuple[pd.DataFrame, dict[str, Validation]]:
@@ -25,10 +25,10 @@ def validate_all(
 
     Several validations of one participant are pooled. One that fails has a row with the reason.
     """
-    names, eyes = list(names), {}
+    eyes = {}
 
     def validate(member: Member) -> pd.DataFrame:
-        owner = owner_of(member.name, names)
+        owner, _ = pairing.owner(member)
         if member.problem:
             raise ValueError(member.problem)
         cal = calibration_of(owner)

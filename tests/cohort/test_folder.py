@@ -7,8 +7,10 @@ import pandas as pd
 import pytest
 
 import bril_viz as bv
-from bril_viz.cohort.apply import Calibrations, UnmatchedExperimentError
+from bril_viz.cohort.apply import Calibrations
 from bril_viz.cohort.entry import Entry
+from bril_viz.cohort.pairs import UnmatchedExperimentError
+from bril_viz.cohort.sources import Member
 from bril_viz.cohort.store import read_results
 from bril_viz.core.advice import COMMAND, Advice, Option
 from tests.calibration.recordings import FIVE, calibrate, clouds, to_raw
@@ -101,11 +103,9 @@ def test_a_row_keeps_the_parts_of_its_prose():
 
 def test_stored_rows_and_failures_still_open():
     calibrations = Calibrations(*read_results(STORED.with_name("rows_2")))
-    assert calibrations.mapping_for("p1_faces").transform(to_raw(FIVE)) == pytest.approx(
-        FIVE, abs=5
-    )
+    assert calibrations.mapping_for("p1").transform(to_raw(FIVE)) == pytest.approx(FIVE, abs=5)
     with pytest.raises(UnmatchedExperimentError) as raised:
-        calibrations.mapping_for("p1_b_faces")
+        calibrations.pairing([]).owner(Member("p1_b_faces", b"", "bytes"))
     assert sorted(raised.value.candidates) == ["p1", "p1_b"]
 
 

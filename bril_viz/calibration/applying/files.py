@@ -1,6 +1,7 @@
 """From an experiment's file to calibrated gaze on disk, for the command line and the app."""
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, get_args
@@ -22,15 +23,19 @@ def apply_and_write(
     format: OutputFormat = "csv",
     details: dict[str, Any] | None = None,
     spelling: Spelling = PYTHON,
+    check: Callable[[CorrectedRecording], None] | None = None,
     **options: Any,
 ) -> tuple[CorrectedRecording, list[Path]]:
     """Apply a mapping, write the result, and return it with the files that hold its samples.
 
     `options` are those of `CalibratedMapping.apply`, such as ``unit`` and ``drift``. `write_gaze`
-    explains the other arguments. The notes are written, and returned, in `spelling`.
+    explains the other arguments. The notes are written, and returned, in `spelling`. `check` may
+    raise an error before anything is written.
     """
     one_of("format", format, get_args(OutputFormat))
     gaze = mapping.apply(source, **options)
+    if check:
+        check(gaze)
     gaze = replace(gaze, notes=tuple(map(spelling, gaze.notes)))
     return gaze, write_gaze(gaze, out, format, details)
 

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from bril_viz.calibration.applying.setup import Setup
 from bril_viz.core.advice import Advice, Option, joined
 from bril_viz.gaze.coordinates import unit_named
@@ -17,6 +19,11 @@ from bril_viz.io.tables.source import source_name
 # An experiment need not have the targets or the trials of its calibration.
 _TARGET_OPTIONS = {"target", "target_x", "target_y", "targets", "target_points"}
 _EYES = {"left": "the left eye", "right": "the right eye", "combined": "both eyes combined"}
+# Fractions of the screen stay below this size, from whichever origin they count.
+_MAX_FRACTION = 1.5
+# Gaze that is this many times as large or as small as the calibration's is in another unit.
+_OTHER_UNIT = 30
+_SAMPLES_CHECKED = 10_000
 
 
 def read_like(
@@ -34,6 +41,8 @@ def read_like(
             raise ValueError(
                 f"This Recording is already read, so {', '.join(unused)} cannot apply."
             )
+        if source.units is None:
+            _check_size(source, setups[0])
         return source.for_eye(options["eye"]) if options.get("eye") else source, []
     defaults = _defaults(setups, options)
     if hasattr(source, "read") and defaults:  # An open file can be read only once.
@@ -49,12 +58,37 @@ def read_like(
             if not (dispensable := kept.keys() & ({"trial"} if lacks_trial else _TARGET_OPTIONS)):
                 raise
             kept = {name: value for name, value in kept.items() if name not in dispensable}
+    if "units" not in options and (recording.units is None or "units" in kept):
+        _check_size(recording, setups[0])
     # An experiment needs no targets, and so no advice on finding them.
     notes = tuple(note for note in recording.notes if not isinstance(note, NoTargetsNote))
     recording = replace(recording, notes=notes)
     left_out = joined((Advice(Option(k)) for k in defaults if k not in kept), ", ")
     note = "This file was read without the calibration's " + left_out + ", which it does not have."
     return recording, [note] if left_out else []
+
+
+def _check_size(recording: Recording, setup: Setup) -> None:
+    """Refuse gaze that states no unit, and whose numbers cannot be in the calibration's."""
+    samples = recording.samples.iloc[:: len(recording) // _SAMPLES_CHECKED + 1]
+    sizes = np.abs(samples[["x", "y"]].to_numpy(float)).max(axis=1)
+    sizes = sizes[sizes > 0]  # Some trackers write a lost sample as 0.
+    if not len(sizes) or not len(setup.looks):
+        return
+    ours, (typical, large) = np.abs(setup.looks).max(), np.quantile(sizes, [0.5, 0.9])
+    # Where 0 is among the looks, small numbers may also be a steady look at the middle.
+    has_zero = (setup.looks.min(axis=0) * setup.looks.max(axis=0) <= 0).all()
+    too_small = large * _OTHER_UNIT < ours and (large <= _MAX_FRACTION or not has_zero)
+    if too_small or (ours <= _MAX_FRACTION and typical > _OTHER_UNIT * ours):
+        raise ValueError(
+            Advice(
+                f"The calibration is for gaze of up to {ours:.4g}, and that of {recording.source} "
+                f"is about {typical:.3g}, as pixels differ from fractions of the screen. Export "
+                "both in one unit. If they are in one, ",
+                Option("units", verb="pass"),
+                " yourself.",
+            )
+        )
 
 
 def _defaults(setups: Sequence[Setup], options: dict[str, Any]) -> dict[str, Any]:

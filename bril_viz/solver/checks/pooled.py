@@ -5,10 +5,19 @@ from collections.abc import Iterator
 
 from bril_viz.core.advice import Advice, ByHost, Option
 from bril_viz.diagnosis.findings import Finding, about_mapping
+from bril_viz.gaze.recording import Recording
 from bril_viz.solver.solution import Solution
 
 CODE = "pooled"
 _PARTICIPANT = re.compile(r"[\W_]*(participant|subject|subj)[\W_]*(name|id)?[\W_]*", re.IGNORECASE)
+
+
+def participant_in(recording: Recording) -> str | None:
+    """Return the one participant that a column of the recording names, if there is such."""
+    for name, column in recording.other_columns.items():
+        if _PARTICIPANT.fullmatch(str(name)) and len(values := column.dropna().unique()) == 1:
+            return str(values[0]).removesuffix(".0")
+    return None
 
 
 def check(solution: Solution) -> Iterator[Finding]:

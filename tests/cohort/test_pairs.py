@@ -1,0 +1,102 @@
+"""Whose calibration an experiment gets."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import bril_viz as bv
+from bril_viz.cli import main
+from bril_viz.cohort.pairs import Pairing, UnmatchedExperimentError
+from bril_viz.cohort.pairs_table import read_pairs
+from bril_viz.cohort.sources import find_members
+from tests.calibration.recordings import FIVE, clouds, to_raw
+from tests.cohort.studies import run
+
+
+def owners(calibrations, experiments, pairs=None):
+    ours, theirs = (find_members(each.split(), None, {}) for each in (calibrations, experiments))
+    pairing, found = Pairing({m.name: m.folders for m in ours}, theirs, pairs), []
+    for member in theirs:
+        try:
+            found.append(pairing.owner(member)[0])
+        except UnmatchedExperimentError:
+            found.append("-")
+    return " ".join(found)
+
+
+@pytest.mark.parametrize(
+    ("calibrations", "experiments", "expected"),
+    [
+        ("c/p1.csv c/p10.csv", "e/p1.csv e/p1_faces_2.csv e/p10-20240131.csv", "p1 p1 p10"),
+        ("c/p4.csv", "e/p4.2_faces.csv e/p4_2.csv e/p4-b_faces.csv e/p40.csv", "- - - -"),
+        ("c/p4.csv c/p4.2.csv", "e/p4.2.csv e/p4_faces.csv", "p4.2 p4"),
+        ("c/visit1/p2.csv", "e/visit2/p2_faces.csv e/Visit_01/p2_cars.csv", "- p2"),
+        ("c/visit1/p2.csv", "e/visit2/p2.csv", "-"),
+        ("c/pre/p1.csv c/post/p1.csv c/pre/p2.csv", "e/post/p1_a.csv e/post/p2.csv", "post/p1 -"),
+        ("c/pre/p1.csv c/post/p1.csv", "e/p1_faces.csv", "-"),
+        ("c/pre/p1.csv", "e/pre/p1_faces.csv e/post/p1_faces.csv", "p1 -"),
+        ("c/p1.csv", "e/faces/p1.csv e/cars/p1.csv", "p1 p1"),
+        ("ann/calib.csv bo/calib.csv", "bo/faces.csv cy/faces.csv", "bo/calib -"),
+        ("sub-1_ses-1_task-c.csv", "sub-1_ses-2_task-e.csv", "-"),
+    ],
+)
+def test_names_and_folders(calibrations, experiments, expected):
+    assert owners(calibrations, experiments) == expected
+
+
+def test_a_table_takes_the_place_of_all_matching():
+    files = "c/p1.csv c/p2.csv", "e/a/x.csv e/b/x.csv e/p1_faces.csv"
+    assert owners(*files, {"a/x": "p2", "e\\b\\x.csv": "p1.csv", "absent": "p1"}) == "p2 p1 -"
+    for wrong in ({"x": "p1"}, {"a/x": "p3"}, {"a/x": "p1", "a/x.csv": "p2"}, pd.DataFrame()):
+        with pytest.raises(ValueError, match="pairs"):
+            owners(*files, wrong)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "cp1252", "utf-16"])
+@pytest.mark.parametrize("separator", ",;\t")
+def test_the_table_is_read_as_text(tmp_path, encoding, separator):
+    text = "Experiment,Calibration\r\nZoë,007\r\nNA,1.10\r\nlater,\r\n".replace(",", separator)
+    (tmp_path / "pairs.csv").write_bytes(text.encode(encoding))
+    assert read_pairs(tmp_path / "pairs.csv") == [("Zoë", "007"), ("NA", "1.10")]
+
+
+def test_python_and_the_command_refuse_and_obey_alike(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    gaze = pd.DataFrame(to_raw(FIVE), columns=["x", "y"])
+    for path, table in {
+        "c/visit1/p1.csv": clouds(FIVE, n=20).assign(subject="P01"),
+        "e/visit1/p1_faces.csv": gaze.assign(subject=1),
+        "e/visit1/p1_swapped.csv": gaze.assign(subject=2),
+        "e/visit2/p1_cars.csv": gaze,
+    }.items():
+        (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
+        table.to_csv(path, index=False)
+    cohort = run("c", folder="kept")
+    with pytest.warns(UserWarning, match="2 of 3"):
+        table = cohort.apply("e", "python")
+    assert table.dropna(subset="file").name.tolist() == ["p1_faces"]
+    assert main(["apply", "kept", "e", "--out", "command"]) == 1
+    assert [p.name for p in tmp_path.glob("command/*.csv")] == ["p1_faces-calibrated.csv"]
+
+    table.assign(calibration="p1").to_csv("pairs.csv")
+    assert set(cohort.apply("e", "python", pairs="pairs.csv").matched_by) == {"user"}
+    assert main(["apply", "kept", "e", "--out", "command", "--pairs", "pairs.csv"]) == 0
+    assert len(list(tmp_path.glob("command/*.csv"))) == 3
+
+    cohort.exclude("p1", "fell asleep")
+    with pytest.warns(UserWarning, match="1 of 1"):
+        assert "p1_faces.csv" in cohort.apply("e/visit1/p1_faces.csv", "python").reason[0]
+    main(["apply", "kept", "e/visit1/p1_faces.csv", "--out", "command"])
+    assert "p1_faces-calibrated.csv" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("options", [{}, {"x": "x", "y": "y", "units": "px"}])
+def test_pixels_and_fractions_are_not_mixed_up(options):
+    pixels = clouds(FIVE, n=20)
+    pixels[["x", "y"]] = 900 + 400 * pixels[["x", "y"]] / pixels[["x", "y"]].abs().max()
+    fractions = pixels.assign(x=pixels.x / 1920, y=pixels.y / 1080)
+    cal = bv.calibrate(pixels, **options)
+    assert np.isfinite(cal.apply(pixels).samples.x).any()
+    for mapping, gaze in ((cal, fractions), (bv.calibrate(fractions), pixels)):
+        with pytest.raises(ValueError, match="one unit"):
+            mapping.apply(gaze[["x", "y"]])
