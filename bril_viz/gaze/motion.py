@@ -123,7 +123,7 @@ def find_motion(positions: Floats, seconds: Floats | None) -> Motion | None:
     points = points / _diagonal(positions)
     is_timed = seconds is not None and usual_step(seconds) is not None
     if seconds is None or not is_timed:
-        seconds = np.arange(len(positions)) * _guess_interval(points, rows)
+        seconds = np.arange(len(positions), dtype=float) * _guess_interval(points, rows)
     elapsed = _never_back(seconds)
     times = elapsed[rows]
     if np.sum(np.diff(times[changes]) < 0.9 * _STOP_SECONDS) < _MIN_BRIEF_POSITIONS:

@@ -92,7 +92,7 @@ class Reference(ReferenceEllipsoid):
     array([False,  True])
     """
 
-    label: str
+    label: str = "Reference"
     notes: tuple[str, ...] = ()
     stable: bool = True
     mcd_log_determinant: float | None = None

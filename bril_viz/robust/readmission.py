@@ -47,7 +47,8 @@ def trimming_factor(n: int, p: int, m: int) -> float:
 def trimmed_moments(points: Floats, rows: Mask) -> tuple[Floats, Floats]:
     """Return the mean and covariance of a normal distribution, from the rows of `readmit`."""
     members = points[rows]
-    return members.mean(axis=0), covariance(members) * trimming_factor(*points.shape, len(members))
+    n, p = points.shape
+    return members.mean(axis=0), covariance(members) * trimming_factor(n, p, len(members))
 
 
 def readmit(points: Floats, rows: Mask) -> Mask:
