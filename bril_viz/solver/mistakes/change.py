@@ -20,7 +20,7 @@ from bril_viz.solver.solution import Solution
 CODE = "changed"
 MIN_DEGREES, MIN_SHARE = 1.75, 0.04
 """A step matters from this many degrees or, if those are unknown, this share of the diagonal."""
-MIN_ODDS, DOUBTFUL_ODDS = 20.0, 3.0
+MIN_ODDS, DOUBTFUL_ODDS = 20.0, 1.0
 """The odds for a step from which it is a doubt, and those from which it is worth knowing."""
 MIN_SIDE = 2
 """One look that is off may have gone elsewhere. It takes this many to show a change."""
