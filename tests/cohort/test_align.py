@@ -223,3 +223,14 @@ def test_a_cancelled_run_aligns_nobody(study):
     cancel = threading.Event()
     cohort = align(study, cancel=cancel, progress=lambda done, _: done == 6 and cancel.set())
     assert {row["failure"] for row in cohort.record.rows} == {"cancelled"}
+
+
+def test_zeros_for_lost_gaze_are_no_object(study):
+    def lost_as(value):
+        gone = {name: np.arange(len(table)) % 90 == 30 for name, table in study.items()}
+        return {
+            n: t.assign(**{a: t[a].mask(gone[n], value) for a in GAZE}) for n, t in study.items()
+        }
+
+    zeros, empty = (align(lost_as(v), skip="test*")["p01"].transform([0, 0]) for v in (0, np.nan))
+    assert zeros == pytest.approx(empty)

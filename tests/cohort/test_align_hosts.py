@@ -11,6 +11,7 @@ import bril_viz as bv
 from bril_viz.app.cohort_page import CohortPage
 from bril_viz.app.inputs import InputFile
 from bril_viz.cli import main
+from bril_viz.hosts.notebook import Widget
 from bril_viz.scenes.layers import Field, Photo, Points
 from bril_viz.widgets.explore import view_of
 
@@ -42,6 +43,7 @@ def test_a_participant_is_drawn_before_and_after_over_the_picture(cohort):
     assert after.xy == pytest.approx(cohort["p02"].transform(before.xy))
     photo = layers(view, Photo)[0]
     assert (photo.x, photo.y, photo.rgb[0, 0].tolist()) == ((0, 1600), (0, 1000), [255, 0, 0])
+    assert Widget(view).figure().data[0].type == "image"
 
     view.on_control("stimulus", "cartoon")
     view.on_control("seconds", 2.0)

@@ -41,7 +41,9 @@ def summarise(
 ) -> GazeSummary:
     """Thin the gaze. `shown` has the name, onset, first row and stop row of each presentation."""
     names = {name: n for n, name in enumerate(sorted({each[0] for each in shown}))}
-    is_valid, parts = np.isfinite(points[:, 0] + seconds), [np.empty((0, 4))]
+    # Trackers write (0, 0) for lost gaze. A few of those from everyone would look like an object.
+    is_valid = np.isfinite(points[:, 0] + seconds) & points.any(axis=1)
+    parts = [np.empty((0, 4))]
     for name, onset, start, stop in shown:
         rows = start + np.flatnonzero(is_valid[start:stop])
         rows = rows[seconds[rows] - onset >= LATENCY]

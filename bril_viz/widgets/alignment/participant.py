@@ -20,7 +20,7 @@ SHOWN_SECONDS = 1.0
 
 
 class ParticipantView(View):
-    """Shows the `stimulus` that is chosen, and of a video the moment at `seconds`."""
+    """Shows the `stimulus` that is chosen, at the moment `seconds`."""
 
     exposed = ("stimulus", "seconds")
 
@@ -39,18 +39,9 @@ class ParticipantView(View):
             return ()
         gaze = self._canvas.viewings[self._cal.name].gaze.only([self.stimulus])
         end = float(gaze.seconds.max() // FRAME_SECONDS * FRAME_SECONDS) or FRAME_SECONDS
-        is_still = not self._canvas.stimuli[self.stimulus].is_video
         return [
             Choice("stimulus", "Stimulus", self.stimulus, self._seen),
-            Slider(
-                "seconds",
-                "Time in video (s)",
-                self.seconds,
-                0.0,
-                end,
-                FRAME_SECONDS,
-                disabled=is_still,
-            ),
+            Slider("seconds", "Time (s)", self.seconds, 0.0, end, FRAME_SECONDS),
         ]
 
     def on_control(self, name: str, value: object) -> None:
@@ -81,9 +72,9 @@ def stimuli_seen(canvas: GroupCanvas, name: str) -> list[str]:
 
 
 def stimulus_step(canvas: GroupCanvas, name: str, stimulus: str, seconds: float | None) -> Step:
-    """Return the page of one stimulus. Without `seconds`, a video is shown as a whole."""
+    """Return the page of one stimulus. It is shown whole without `seconds`, and a picture at 0."""
     evidence, during, when = canvas.stimuli[stimulus], (0.0, np.inf), ""
-    if evidence.is_video and seconds is not None:
+    if seconds is not None and (evidence.is_video or seconds > 0):
         during = (seconds, seconds + SHOWN_SECONDS)
         when = f" from {during[0]:g} to {during[1]:g} s"
     caption = (

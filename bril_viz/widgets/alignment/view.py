@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, cast
 
 from bril_viz.cohort.aligning.participant import AlignedCalibration
 from bril_viz.cohort.aligning.result import AlignedCohort
-from bril_viz.scenes.scene import Scene
+from bril_viz.scenes.scene import Panel, Plot, Scene, Step
 from bril_viz.views.controls import Button, Choice, Control
 from bril_viz.views.view import StillView, View
 from bril_viz.widgets.alignment.canvas import GroupCanvas
@@ -52,7 +53,8 @@ class AlignmentView(CohortView):
             moves = moves_step(canvas, self.cohort.record.table)
             own = [rounds_step(canvas, self.stimulus), moves, stimuli_step(self.cohort)]
         usual = {step.key: step for step in scene.steps}
-        steps = [usual["recordings"], *own, usual["methods"]]
+        first = usual["recordings"]
+        steps = [replace(first, content=partial(_without_targets, first)), *own, usual["methods"]]
         return replace(scene, steps=steps, title="Aligned cohort")
 
     def controls(self) -> Sequence[Control]:
@@ -94,3 +96,11 @@ class AlignmentView(CohortView):
         best = [stimulus_step(canvas, name, each, None) for each in stimuli_seen(canvas, name)[:1]]
         steps = best or [replace(scene.steps[0], content=[])]
         return StillView(replace(scene, steps=steps, footer=panels))
+
+
+def _without_targets(recordings: Step) -> list[Panel]:
+    """Return the page without its last plot, which counts the usable targets."""
+    *panels, last = recordings.panels
+    if not isinstance(last, Plot):
+        return [*panels, last]
+    return [replace(each, width=6) if isinstance(each, Plot) else each for each in panels]
