@@ -90,7 +90,7 @@ def to_figure(
                 name = _literal(without_hint(layer.name))
                 common = {"name": name, "legendgroup": name, "showlegend": name not in named}
                 axes = {"xaxis": f"x{n}", "yaxis": f"y{n}", "opacity": layer.opacity}
-                traces.append(common | axes | trace)
+                traces.append(({} if isinstance(layer, Photo) else common) | axes | trace)
                 named.add(name)
     return Figure(traces, layout)
 
