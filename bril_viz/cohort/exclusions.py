@@ -1,7 +1,7 @@
 """The rules by which recordings are excluded, and the user's decisions that overrule them."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, field
 from numbers import Real
 from typing import Any, Literal
@@ -82,6 +82,9 @@ class Decision:
     reason: str
     advice: Literal["apply", "leave"] | None = None
     """For a recording that is kept, if the user overruled the advice."""
+    data: str = ""
+    samples: str = ""
+    """The checksums of the file and of the samples that it was made on."""
 
     def __post_init__(self) -> None:
         if self.advice is not None:
@@ -98,6 +101,23 @@ class Exclusions:
 
     rules: Rules = Rules()
     decisions: Mapping[str, Decision] = field(default_factory=dict)
+    lapsed: tuple[tuple[str, Decision], ...] = ()
+    """Decisions whose name has passed to other data. They hold again if their own come back."""
+
+    def notes(self, names: Collection[str]) -> list[str]:
+        """Return notes on the decisions that hold for none of these recordings."""
+        notes = [
+            f"Your decision about {name} ({decision.reason}) has lapsed, because it was made on "
+            "other data or another reading of them. Decide again."
+            for name, decision in self.lapsed
+            if name in names and name not in self.decisions
+        ]
+        if absent := sorted(self.decisions.keys() - set(names)):
+            notes.append(
+                "Decisions about exclusion are kept that belong to none of these recordings: "
+                f"{', '.join(absent)}."
+            )
+        return notes
 
     def status(self, name: str, row: Mapping[str, Any]) -> dict[str, Any]:
         """Return whether a recording is excluded, who decided that, and why."""
@@ -136,6 +156,7 @@ class Exclusions:
         try:
             stored = json.loads(text)
             decisions = {name: Decision(**each) for name, each in stored["decisions"].items()}
-            return cls(Rules(**stored["rules"]), decisions)
+            lapsed = tuple((name, Decision(**each)) for name, each in stored.get("lapsed", ()))
+            return cls(Rules(**stored["rules"]), decisions, lapsed)
         except (ValueError, KeyError, TypeError, AttributeError) as error:
             raise ValueError(f"{path} is damaged ({error}). Repair it, or delete it.") from error

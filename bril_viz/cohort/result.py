@@ -17,6 +17,7 @@ from bril_viz.calibration.storage import to_json
 from bril_viz.cohort import summary
 from bril_viz.cohort.apply import Calibrations, apply_all
 from bril_viz.cohort.batch import TaskOutcome, run_batch
+from bril_viz.cohort.decisions import tied
 from bril_viz.cohort.entry import FAILED, Entry
 from bril_viz.cohort.exclusions import Decision, Exclusions, Rules
 from bril_viz.cohort.later_errors import as_recorded
@@ -330,12 +331,18 @@ class Cohort:
 
     def _decide(self, name: str, decision: Decision | None) -> None:
         exclusions = self.record.exclusions
+        decision = decision and tied(decision, self._members[name], self.record.entries[name])
+        # Taking a decision back also puts an end to the note on one that has lapsed.
+        lapsed = tuple(each for each in exclusions.lapsed if decision or each[0] != name)
         decisions = {k: v for k, v in {**exclusions.decisions, name: decision}.items() if v}
-        self._keep_exclusions(replace(exclusions, decisions=decisions))
+        self._keep_exclusions(replace(exclusions, decisions=decisions, lapsed=lapsed))
 
     def _keep_exclusions(self, exclusions: Exclusions) -> None:
         self._store.keep_exclusions(exclusions)
-        self.record = replace(self.record, exclusions=exclusions)
+        outdated = self.record.exclusions.notes(self._members)
+        others = [note for note in self.record.notes if note not in outdated]
+        notes = (*others, *exclusions.notes(self._members))
+        self.record = replace(self.record, exclusions=exclusions, notes=notes)
 
 
 def _has_samples_of(cal: Calibration, entry: Entry) -> bool:

@@ -10,7 +10,8 @@ from typing import Any
 
 from bril_viz.calibration.calibrate import READING, calibrate
 from bril_viz.cohort.batch import CANCELLED, Progress, TaskOutcome, run_batch
-from bril_viz.cohort.exclusions import Exclusions
+from bril_viz.cohort.following import as_known, follow_recordings, pin_decisions
+from bril_viz.cohort.known import former_names
 from bril_viz.cohort.learning import with_prior
 from bril_viz.cohort.record import CohortRecord
 from bril_viz.cohort.result import Cohort, entry_from
@@ -103,10 +104,35 @@ def run_cohort(
 
     `running` holds arguments of `run_batch`.
     """
-    exclusions, members = store.exclusions(), [task.member for task in tasks]
-    store.note_down(members)
-    validations = store.validations()
+    members, before = {task.member.name: task.member for task in tasks}, store.recordings()
+    pin_decisions(store, before)
+    store.validations()  # A damaged file is reported before the work begins.
     tasks, options, notes = with_prior(tasks, options, store, running)
+    outcomes = dict(zip(members, _outcomes(tasks, store, running), strict=True))
+    entries = {name: entry_from(name, outcome) for name, outcome in outcomes.items()}
+    if store.folder:
+        by_name = dict(zip(members, tasks, strict=True))
+        former = former_names(before, as_known(store, members, entries))
+        if moved := store.rename({new: before[old].file for new, old in former.items()}):
+            again = [replace(by_name[name], corrections=store.corrections(name)) for name in moved]
+            for name, outcome in zip(moved, _outcomes(again, store, running), strict=True):
+                outcomes[name] = replace(outcome, number=outcomes[name].number)
+                entries[name] = entry_from(name, outcome)
+        notes += follow_recordings(store, before, by_name, entries)
+    exclusions, validations = store.exclusions(), store.validations()
+    if unclaimed := ", ".join(store.unclaimed_corrections()):
+        notes += (
+            f"The folder keeps corrections that belong to none of these recordings: {unclaimed}.",
+        )
+    origins = {name: member.origin for name, member in members.items()}
+    notes += tuple(exclusions.notes(members))
+    record = CohortRecord(entries, origins, exclusions, notes, validations=validations)
+    return Cohort(list(members.values()), options, store, record), list(outcomes.values())
+
+
+def _outcomes(
+    tasks: Sequence[RecordingTask], store: CohortStore, running: Mapping[str, Any]
+) -> list[TaskOutcome]:
     outcomes = [
         # The store holds no samples, so a task that has more to do with them must run again.
         TaskOutcome(n, None if task.then else store.result(task.member.name, task.key))
@@ -119,15 +145,8 @@ def run_cohort(
             number = missing[outcome.number]
             outcomes[number] = replace(outcome, number=number)
             if outcome.failure != CANCELLED:
-                store.keep_result(entry_from(members[number].name, outcome))
-    record = CohortRecord(
-        {m.name: entry_from(m.name, outcome) for m, outcome in zip(members, outcomes, strict=True)},
-        {member.name: member.origin for member in members},
-        exclusions,
-        (*notes, *_unclaimed(store, exclusions, {member.name for member in members})),
-        validations=validations,
-    )
-    return Cohort(members, options, store, record), outcomes
+                store.keep_result(entry_from(tasks[number].member.name, outcome))
+    return outcomes
 
 
 def check_options(options: Mapping[str, Any]) -> None:
@@ -148,17 +167,4 @@ def check_options(options: Mapping[str, Any]) -> None:
         keep_piles=False,
         method=options.get("method", "joint"),
         prior=options.get("prior"),
-    )
-
-
-def _unclaimed(store: CohortStore, exclusions: Exclusions, names: set[str]) -> tuple[str, ...]:
-    """Return notes on the user's stored work that applies to no recording, as after a renaming."""
-    unclaimed = {
-        "corrections": store.unclaimed_corrections(),
-        "decisions about exclusion": sorted(exclusions.decisions.keys() - names),
-    }
-    return tuple(
-        f"The folder keeps {what} that belong to none of these recordings: {', '.join(whose)}."
-        for what, whose in unclaimed.items()
-        if whose
     )

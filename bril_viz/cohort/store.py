@@ -6,17 +6,18 @@ user's own work, and are only ever replaced by the process that read them last.
 
 import json
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from bril_viz.calibration.saved import SavedCalibration
 from bril_viz.cohort.entry import Entry
 from bril_viz.cohort.exclusions import Exclusions
+from bril_viz.cohort.known import Known, KnownRecording, known_from_text, known_to_text
 from bril_viz.cohort.later_errors import Validation, validations_from_text, validations_to_text
 from bril_viz.cohort.names import checksum_ending, file_stems
-from bril_viz.cohort.sources import MARKER, Member
+from bril_viz.cohort.sources import MARKER
 from bril_viz.core.advice import advice_of
 from bril_viz.core.files import write_atomic
 from bril_viz.core.folders import make_folder, read_marker, write_marker
@@ -46,11 +47,42 @@ class CohortStore:
         else:
             write_marker(self.folder / MARKER, FORMAT, VERSION, {})
 
-    def note_down(self, members: Sequence[Member]) -> None:
-        """Write where each recording lies, and the checksum of its data."""
-        if self.folder:
-            own = {m.name: {"data": m.checksum, "folders": m.folders} for m in members}
-            self._write(RECORDINGS, json.dumps(_recordings_in(self.folder) | own, indent=1))
+    def recordings(self) -> dict[str, KnownRecording]:
+        """Return those of earlier runs. A folder of release 0.2.0 has only results to tell."""
+        known = known_from_text(self._read(RECORDINGS))
+        for file in (self.folder / RESULTS).glob("*.json") if self.folder and not known else ():
+            with suppress(ValueError, KeyError, TypeError):
+                saved = SavedCalibration.of(file)
+                name = saved.content["cohort"]["name"]
+                known[name] = KnownRecording(file.stem, saved.fingerprint)
+        return known
+
+    def keep_recordings(self, known: Known) -> None:
+        self._write(RECORDINGS, known_to_text(known))
+
+    def rename(self, former: Mapping[str, str]) -> list[str]:
+        """Move corrections to the names that had these stems, and remove the outdated results.
+
+        Return the names whose corrections have changed.
+        """
+        old = {name: f"{CORRECTIONS}/{stem}.json" for name, stem in former.items()}
+        files, left = {}, set()
+        for name, source in old.items():
+            target = self._file(CORRECTIONS, name)
+            if self._known(source) and (not self._known(target) or target in old.values()):
+                files[target] = self._known(source)
+                left.add(source)
+        # The new files are written before the old ones go.
+        files |= dict.fromkeys(left - files.keys(), "")
+        for file, text in files.items():
+            self._replace(file, text)
+        for stem in set(former.values()) - set(self._stems.values()):
+            for kind in (RESULTS, FAILURES, LESSONS):
+                self._write(f"{kind}/{stem}.json", "")
+        return [name for name in self._stems if self._file(CORRECTIONS, name) in files]
+
+    def stem(self, name: str) -> str:
+        return self._stems[name]
 
     def result(self, name: str, key: str) -> Entry | None:
         """Return the stored result, if it was made from the same data, options and corrections."""
@@ -142,15 +174,6 @@ def failure_text(entry: Entry) -> str:
     return json.dumps(entry.to_json())
 
 
-def _recordings_in(root: Path) -> dict[str, dict[str, Any]]:
-    """Return what `note_down` wrote. Release 0.2.0 wrote nothing, and every run writes it anew."""
-    try:
-        stored = json.loads((root / RECORDINGS).read_bytes())
-        return {n: {"data": e["data"], "folders": list(e["folders"])} for n, e in stored.items()}
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
-        return {}
-
-
 def read_results(folder: Path) -> tuple[dict[str, Entry], Exclusions, dict[str, list[str]]]:
     """Return the calibrations in a folder, their exclusions, and the folders of their recordings.
 
@@ -174,7 +197,9 @@ def read_results(folder: Path) -> tuple[dict[str, Entry], Exclusions, dict[str, 
             f"The calibrations in {folder} were made under different priors, as after a run that "
             "was stopped or had fewer recordings. Calibrate all of them into this folder again."
         )
-    folders = {name: each["folders"] for name, each in _recordings_in(root).items()}
+    index = root / RECORDINGS
+    known = known_from_text(index.read_text("utf-8", "replace") if index.exists() else "")
+    folders = {name: list(each.folders) for name, each in known.items()}
     return {entry.name: entry for entry in entries}, exclusions, folders
 
 

@@ -1,0 +1,83 @@
+"""Decisions and corrections stay with their data."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from bril_viz.cohort.store import read_results
+from tests.calibration.recordings import FIVE, clouds
+from tests.cohort.studies import run, write_study
+
+
+def users(cohort):
+    table = cohort.table.query("decided_by == 'user'")
+    return dict(zip(table.name, table.exclusion_reason, strict=True))
+
+
+def write(path, seed):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    clouds(FIVE, n=40, seed=seed).to_csv(path, index=False)
+
+
+@pytest.fixture
+def study(tmp_path):
+    (tmp_path / "data").mkdir()
+    data, folder = write_study(tmp_path / "data" / "visit1"), tmp_path / "results"
+    cohort = run(data, folder=folder)
+    cohort["p1"] = cohort["p1"].drop(3)
+    cohort.exclude("p1", "asleep")
+    cohort.include("p2", "checked by eye")
+    cohort.overrule("p3", "apply", "fine")
+    return data, folder
+
+
+def test_they_survive_a_renaming(study):
+    data, folder = study
+    write(data.parent / "visit2" / "p1.csv", 9)
+    (data / "p3.csv").rename(data / "p30.csv")
+    for _ in range(2):
+        cohort = run(data.parent, folder=folder)
+        assert users(cohort) == {"visit1/p1": "asleep", "p2": "checked by eye", "p30": "fine"}
+        assert cohort.table.query("corrections > 0").name.tolist() == ["visit1/p1"]
+        assert not cohort.record.notes
+    assert set(read_results(folder)[0]) == set(cohort)
+
+
+def test_they_follow_files_that_swap_their_names(study):
+    data, folder = study
+    write(data / "p1.csv", 2)
+    write(data / "p2.csv", 1)
+    cohort = run(data, folder=folder)
+    assert users(cohort) == {"p2": "asleep", "p1": "checked by eye", "p3": "fine"}
+    assert cohort.table.corrections.tolist() == [0, 1, 0]
+
+
+def test_they_lapse_loudly_with_other_data_and_return_with_their_own(study, tmp_path):
+    data, folder = study
+    write(tmp_path / "other" / "p2.csv", 8)
+    with pytest.warns(UserWarning, match="checked by eye"):
+        other = run(tmp_path / "other", folder=folder)
+    assert not users(other) and "checked by eye" in repr(other)
+    other.exclude("p2", "of the other study")
+    assert "checked by eye" not in repr(other)
+    assert users(run(data, folder=folder))["p2"] == "checked by eye"
+
+
+def test_only_an_exclusion_holds_for_another_reading(study):
+    data, folder = study
+    run(data, folder=folder).reset("p1")
+    assert len(run(data, folder=folder, x="mistyped").record.exclusions.decisions) == 3
+    with pytest.warns(UserWarning, match="lapsed"):
+        assert users(run(data, folder=folder, x="y", y="x")) == {"p1": "asleep"}
+    assert len(users(run(data, folder=folder))) == 3
+
+
+def test_those_of_release_0_2_0_are_tied_to_their_data_too(tmp_path):
+    copy = shutil.copytree(Path(__file__).parents[1] / "compatibility" / "0_2_0", tmp_path / "s")
+    for old, new in (("p1", "ann"), ("p2", "bo")):
+        (copy / "data" / f"{old}.csv").rename(copy / "data" / f"{new}.csv")
+    write(copy / "data" / "p2.csv", 5)
+    cohort = run(copy / "data", folder=copy / "cohort")
+    assert users(cohort) == {"bo": "Fell asleep"}
+    assert cohort.table.corrections.tolist() == [1, 0, 0]
