@@ -89,7 +89,8 @@ class Pairing:
         self, rows: Iterable[tuple[str, str]], experiments: Sequence[Member]
     ) -> dict[str, str]:
         """Return the table by names. It may also list experiments that are not at hand."""
-        paths, given = {each.name: _path(each.name, each.folders) for each in experiments}, {}
+        paths = {each.name: _path(each.name, each.folders) for each in experiments}
+        given: dict[str, str] = {}
         for experiment, calibration in rows:
             if (name := _meant_by(experiment, paths)) is None:
                 continue
