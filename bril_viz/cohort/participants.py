@@ -1,9 +1,7 @@
 """Split one table into the rows of each participant."""
 
-import io
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -13,12 +11,8 @@ from bril_viz.gaze.recording import Recording
 from bril_viz.io.formats import open_table
 from bril_viz.io.tables import cells
 from bril_viz.io.tables.arrays import from_frame
-from bril_viz.io.tables.layout import find_layout
 from bril_viz.io.tables.raw_table import RawTable
-from bril_viz.io.tables.source import as_text, load
-
-_HEAD_LINES = 600
-"""The layout of a text table is inferred from this many lines."""
+from bril_viz.io.tables.written import WrittenCells
 
 
 def split_table(source: Any, by: Sequence[str], reading: Mapping[str, Any]) -> dict[str, RawTable]:
@@ -46,38 +40,32 @@ def split_table(source: Any, by: Sequence[str], reading: Mapping[str, Any]) -> d
         columns = ", ".join(map(repr, frame.columns[:20]))
         start = f"There is no column {missing[0]!r} for "
         raise ValueError(Advice(start, Option("by"), f". There are: {columns}."))
-    first, *rest = (_as_written(frame[name], source, reading) for name in by)
+    written = whole.written()[0] if whole.written else None
+    first, *rest = (_as_written(frame[name], written) for name in by)
     names = first.str.cat(rest, sep="_") if rest else first
     for column in rest:
         names = names.where((first != "") & (column != ""), "")
     header = {name: getattr(whole, name) for name in ("preamble", "column_units", "decimal")}
-    groups = frame.groupby(names.to_numpy(), sort=False)
-    return {str(name): replace(from_frame(rows), **header) for name, rows in groups}
+    parts = {}
+    for name, rows in names.groupby(names.to_numpy(), sort=False).groups.items():
+        cells_of_part = None if written is None else written.iloc[rows].reset_index(drop=True)
+        parts[str(name)] = replace(
+            from_frame(frame.iloc[rows]),
+            written=None if cells_of_part is None else WrittenCells.of(cells_of_part),
+            **header,
+        )
+    return parts
 
 
-def _as_written(column: pd.Series, source: Any, reading: Mapping[str, Any]) -> pd.Series:
+def _as_written(column: pd.Series, written: pd.DataFrame | None) -> pd.Series:
     """Return a column as text. Numbers in a text file keep their spelling, such as "007"."""
     texts = cells.texts(column).reset_index(drop=True)
     if column.dtype.kind not in "iuf":
         return texts
     texts = texts.str.removesuffix(".0")
-    if not isinstance(source, Path | bytes):
+    if written is None or not isinstance(written[column.name].dtype, pd.StringDtype):
         return texts
-    try:
-        text = as_text(load(source), reading.get("encoding"))
-        head = text.split(b"\n", _HEAD_LINES)[:_HEAD_LINES]
-        layout = find_layout([line.decode(errors="ignore") for line in head])
-        written = pd.read_csv(
-            io.BytesIO(text),
-            sep=layout.separator,
-            header=None,
-            skiprows=layout.first_line,
-            usecols=[layout.header.index(str(column.name))],
-            dtype=str,
-        )
-    except ValueError:  # A workbook or an array holds the numbers themselves.
-        return texts
-    spellings = written.iloc[:, 0].dropna().str.strip().drop_duplicates()
+    spellings = written[column.name].dropna().str.strip().drop_duplicates()
     numbers = pd.to_numeric(spellings.str.replace(",", "."), errors="coerce").dropna()
     if len(alike := spellings[numbers.index[numbers.duplicated(keep=False)]]):
         names = ", ".join(alike[:4])

@@ -1,5 +1,6 @@
 """A recording as it was read: its samples, each eye, and what the file says about them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, cast
@@ -154,6 +155,8 @@ class Recording:
         What is needed to apply corrections that version 0.1.0 saved, if it read the file otherwise.
     with_more_rows : tuple or None
         Likewise, if version 0.2.0 took more rows for samples: its recording, and our rows in that.
+    source_cells : callable or None
+        What saving needs to write the source's cells as they were.
 
     See Also
     --------
@@ -193,6 +196,9 @@ class Recording:
     stimuli: pd.DataFrame = field(default_factory=no_stimuli, kw_only=True)
     target_source: TargetSource = field(default_factory=TargetSource, kw_only=True)
     with_more_rows: "tuple[Recording, Ints] | None" = field(default=None, kw_only=True)
+    source_cells: Callable[[], tuple[pd.DataFrame, pd.DataFrame]] | None = field(
+        default=None, kw_only=True
+    )
 
     def __post_init__(self) -> None:
         if not self.eyes:

@@ -9,6 +9,9 @@ those of the targets in `RawTable.target_coordinates`. It checks sizes with `tab
 import os
 import re
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -23,6 +26,7 @@ from bril_viz.io.tables.matlab import read_matlab
 from bril_viz.io.tables.own_process import in_own_process
 from bril_viz.io.tables.raw_table import RawTable
 from bril_viz.io.tables.source import PICKLED, Source, as_text, load, zip_members
+from bril_viz.io.tables.written import WrittenCells
 from bril_viz.io.vendors import eyelink, folders, jspsych, psychopy_tobii, simplegazetracker
 from bril_viz.io.vendors.bids import read_bids
 from bril_viz.io.vendors.blocks import with_ascii_numbers
@@ -49,6 +53,8 @@ from bril_viz.io.vendors.varjo import describe_varjo
 from bril_viz.io.vendors.viewpoint import is_viewpoint, read_viewpoint
 from bril_viz.io.vendors.xdf import read_xdf
 
+# A file up to this size stays in memory, so that its cells can be saved even after it has moved.
+_MAX_HELD_BYTES = 2_000_000
 # Text formats that are not a single table. Each has a function that recognises it and one that
 # reads it.
 _TEXTS = (
@@ -102,6 +108,37 @@ def open_table(
     decimal: str | None = None,
 ) -> RawTable:
     """Return the cells of a file, a DataFrame or an array, without interpreting them."""
+    raw, origin = _open(given, name, worksheet, encoding, decimal)
+    if origin is not None and raw.written:
+        # What the reader would fetch the cells from takes more memory than the file, or its path.
+        options = (name, worksheet, encoding, decimal)
+        raw.written = replace(raw.written, fetch=partial(_reopen, origin, _state(origin), options))
+    return raw
+
+
+def _state(origin: Source | Path) -> tuple[int, int] | None:
+    """Return the size and the date of a file, by which a change shows."""
+    if isinstance(origin, Source) or not origin.is_file():
+        return None
+    return origin.stat().st_size, origin.stat().st_mtime_ns
+
+
+def _reopen(origin: Source | Path, state: Any, options: tuple[Any, ...]) -> pd.DataFrame:
+    if _state(origin) != state:
+        raise ValueError("The file has changed or moved since it was read.")
+    raw = _open(origin, *options)[0]
+    return raw.written.fetch() if raw.written else raw.frame
+
+
+def _open(
+    given: Any,
+    name: str | None,
+    worksheet: str | int | None,
+    encoding: str | None,
+    decimal: str | None,
+) -> tuple[RawTable, Source | Path | None]:
+    """Return the table, and the file or the bytes from which it can be opened again."""
+    origin: Source | Path | None = None
     if isinstance(given, RawTable):
         raw = given.copy()
     elif isinstance(given, pd.DataFrame):
@@ -113,11 +150,13 @@ def open_table(
     elif isinstance(given, Mapping):
         raw = arrays.from_variables(given, Format.TABLE)
     elif isinstance(given, str | os.PathLike) and (folder := folders.recording_at(given)):
-        raw = folders.read_folder(folder)
-    elif isinstance(given, str | os.PathLike | bytes | bytearray | memoryview) or hasattr(
+        raw, origin = folders.read_folder(folder), Path(given).expanduser().absolute()
+    elif isinstance(given, Source | str | os.PathLike | bytes | bytearray | memoryview) or hasattr(
         given, "read"
     ):
-        source = load(given, name)
+        origin = source = given if isinstance(given, Source) else load(given, name)
+        if source.path and len(source.data) > _MAX_HELD_BYTES and source.path.is_file():
+            origin = source.path.absolute()
         raw = _read_binary(source, worksheet, decimal) or _read_text(
             source, worksheet, encoding, decimal
         )
@@ -128,7 +167,8 @@ def open_table(
     if jspsych.has_gaze(raw.frame):
         raw = jspsych.read_trials(raw.frame.to_dict("records"), worksheet)
     raw.decimal, raw.part = decimal or raw.decimal, worksheet
-    return raw
+    raw.written = raw.written or WrittenCells.of(raw.frame)
+    return raw, origin
 
 
 def describe_vendor(raw: RawTable) -> None:

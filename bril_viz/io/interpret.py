@@ -95,6 +95,7 @@ def _interpret(table: RawTable, name: str, options: dict[str, Any]) -> Recording
         origin=gaze_system.origin,
         target_coordinates=target_system,
         other_columns=assemble.other_columns(table, samples),
+        source_cells=table.written,
         read_options=options,
         earlier_readings=review.earlier_readings(table, eyes_found, eyes),
         target_source=TargetSource(

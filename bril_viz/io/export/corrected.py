@@ -59,6 +59,7 @@ class CorrectedRecording(GazeRecord):
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
         """Write ``samples`` to a .csv, .tsv, .csv.gz, .tsv.gz or .parquet file. Return its path.
 
+        Every cell of the source is written as it was, under its column's name or as ``raw_NAME``.
         The units, the messages and how the gaze was made go beside it, as in "out.csv.json". An
         input, or a saved result of another kind, is replaced only with ``overwrite=True``.
         """

@@ -128,7 +128,7 @@ def _table(pynwb: ModuleType, kind: type, name: str, description: str, frame: pd
         elif column.dtype.kind in "biuf":
             values = column.to_numpy(float, na_value=np.nan)
         else:
-            values = column.astype("str").fillna("").to_numpy(object)
+            values = column.astype("string").fillna("").to_numpy(object)
         key = free_name(re.sub("[/:]", "_", str(label)), {*reserved, *columns})
         columns[key] = pynwb.core.VectorData(name=key, description=str(label), data=values)
     ids = np.arange(len(frame))

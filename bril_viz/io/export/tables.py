@@ -14,6 +14,7 @@ from pyarrow import csv, parquet
 from bril_viz.core.files import drafts_of
 from bril_viz.core.guard import check_replaceable, kind_of
 from bril_viz.io.export.record import GazeRecord, is_source, json_text, provenance
+from bril_viz.io.export.source_cells import with_source_cells
 from bril_viz.io.tables.format import Format
 
 TableFormat = Literal["csv", "tsv", "csv.gz", "tsv.gz", "parquet"]
@@ -43,10 +44,11 @@ def save_table(gaze: GazeRecord, path: str | os.PathLike[str], overwrite: bool =
     is_export = kind_of(target) == "gaze" and gaze.format != Format.CORRECTED
     check_replaceable(target, "gaze", overwrite, is_source(gaze, target, is_export))
     check_replaceable(sidecar, "gaze description", overwrite)
-    content = provenance(gaze) | {"messages": gaze.messages.to_dict("records")}
+    samples, beside = with_source_cells(gaze, typed=separator is None)
+    content = provenance(gaze) | {"messages": gaze.messages.to_dict("records")} | beside
     with drafts_of(target, sidecar) as (draft, sidecar_draft):
         sidecar_draft.write_text(json_text(content), "utf-8")
-        table = as_arrow(gaze.samples)
+        table = as_arrow(samples)
         if separator is None:
             parquet.write_table(table, draft)
         else:
@@ -69,7 +71,7 @@ def as_arrow(frame: pd.DataFrame) -> pa.Table:
     """Return the table in Arrow's types. Whatever is no number or date becomes text."""
     columns = {}
     for name, column in frame.items():
-        values = column.astype("str") if column.dtype.kind in "Ocm" else column
+        values = column.astype("string[pyarrow]") if column.dtype.kind in "Ocm" else column
         columns[str(name)] = pa.array(values, from_pandas=True)
     return pa.table(columns)
 

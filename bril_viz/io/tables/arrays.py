@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.limits import check_nesting, check_shape, check_size
 from bril_viz.io.tables.raw_table import RawTable, unique_names
 from bril_viz.io.tables.source import reporting_damage
+from bril_viz.io.tables.written import WrittenCells
 
 _RATE_NAMES = ("fs", "srate", "rate", "samplerate", "samplingrate", "sampfreq", "samplingfrequency")
 # A recording has few signals and many samples. An array that exceeds both limits is transposed.
@@ -181,4 +183,15 @@ def read_parquet(data: bytes) -> RawTable:
     check_size(8 * metadata.num_rows * metadata.num_columns, len(data))
     check_size(sum(metadata.row_group(i).total_byte_size for i in range(metadata.num_row_groups)))
     with reporting_damage():
-        return from_frame(file.read().to_pandas(), Format.PARQUET)
+        table = file.read()
+        raw = from_frame(table.to_pandas(), Format.PARQUET)
+    raw.written = WrittenCells(partial(_with_whole_integers, table))
+    return raw
+
+
+def _with_whole_integers(table: Any) -> pd.DataFrame:
+    """Return an Arrow table as a frame in which an empty cell turns no integers into floats."""
+    import pyarrow as pa
+
+    exact = {pa.int64(): pd.Int64Dtype(), pa.uint64(): pd.UInt64Dtype()}
+    return from_frame(table.to_pandas(types_mapper=exact.get)).frame

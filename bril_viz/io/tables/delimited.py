@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import warnings
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -15,6 +16,7 @@ from bril_viz.io.tables import cells, names
 from bril_viz.io.tables.layout import Layout, find_layout, split
 from bril_viz.io.tables.limits import check_shape
 from bril_viz.io.tables.raw_table import Message, RawTable, unique_names
+from bril_viz.io.tables.written import WrittenCells
 
 # The layout is inferred from the start of the file alone, so that a long file takes no longer.
 _HEAD_LINES = 600
@@ -46,9 +48,12 @@ def read_delimited(
     # If commas separate the cells, the decimal mark is taken to be a point.
     decimal = decimal or layout.decimal or ("." if layout.separator == "," else None)
     frame = _parse(body, layout, decimal)
-    frame = _name_columns(frame, layout, body, notes)
+    frame, all_names = _name_columns(frame, layout, body, notes)
     raw = RawTable(frame, preamble="\n".join(above), decimal=decimal, notes=notes)
     raw.column_units = dict(zip(frame.columns, layout.units, strict=False))
+    # Spaces after a separator are padding if the header has them too, or if a quote follows.
+    is_padded = not above or f"{layout.separator} " in above[-1] or layout.separator == " "
+    raw.written = WrittenCells(partial(_as_written, body, layout, all_names, is_padded))
     _drop_non_samples(raw, layout)
     return raw
 
@@ -107,13 +112,24 @@ def _without_tail(body: bytes, separator: str, notes: list[str]) -> bytes:
     return body[:end]
 
 
-def _parse(body: bytes, layout: Layout, decimal: str | None) -> pd.DataFrame:
+def _as_written(body: bytes, layout: Layout, columns: list[str], is_padded: bool) -> pd.DataFrame:
+    """Return every cell as text. Only an empty one is missing."""
+    is_padded = is_padded or bool(
+        re.search(re.escape(layout.separator).encode() + b' +"[^"]', body)
+    )
+    as_text = {"dtype": "string[pyarrow]", "keep_default_na": False, "na_values": [""]}
+    frame = _parse(body, layout, None, skipinitialspace=is_padded, **as_text)
+    return frame.rename(columns=dict(enumerate(columns)))
+
+
+def _parse(body: bytes, layout: Layout, decimal: str | None, **given: Any) -> pd.DataFrame:
     options: dict[str, Any] = {
         "sep": r"\s+" if layout.separator == " " else layout.separator,
         "header": None,
         "index_col": False,
         "skipinitialspace": True,
         "low_memory": False,
+        **given,
     }
     if decimal == "," and layout.consistent and layout.separator != ",":
         options["decimal"] = ","
@@ -140,8 +156,8 @@ def _parse(body: bytes, layout: Layout, decimal: str | None) -> pd.DataFrame:
 
 def _name_columns(
     frame: pd.DataFrame, layout: Layout, body: bytes, notes: list[str]
-) -> pd.DataFrame:
-    """Name the columns, and drop those that have neither a name nor a value."""
+) -> tuple[pd.DataFrame, list[str]]:
+    """Return the columns that have a name or a value, under unique names, and all the names."""
     header = layout.header
     while header and not header[-1] and frame[len(header) - 1].isna().all():
         header = header[:-1]
@@ -168,7 +184,7 @@ def _name_columns(
     given = header + [""] * (frame.shape[1] - len(header))
     frame.columns = unique_names(given)
     used = [bool(name) or frame[c].notna().any() for name, c in zip(given, frame, strict=True)]
-    return frame.loc[:, used]
+    return frame.loc[:, used], list(frame.columns)
 
 
 def _drop_non_samples(raw: RawTable, layout: Layout) -> None:

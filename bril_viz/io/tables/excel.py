@@ -3,9 +3,13 @@
 import csv
 import io
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from typing import Any
+
+import pandas as pd
 
 from bril_viz.core.advice import Advice, Option
 from bril_viz.core.options import one_of
@@ -78,7 +82,21 @@ def _read_worksheet(rows: Rows, decimal: str | None) -> RawTable:
         writer.writerow(cells + [None] * (width - len(cells)))
     raw = read_delimited(text.getvalue().encode(), decimal)
     raw.format = Format.EXCEL
+    if raw.written:
+        body = table[raw.preamble.count("\n") + 1 if raw.preamble else 0 :]
+        raw.written = replace(raw.written, fetch=partial(_with_spaces, raw.written.fetch, body))
     return raw
+
+
+def _with_spaces(fetch: Callable[[], pd.DataFrame], rows: list[list[Any]]) -> pd.DataFrame:
+    """Return the cells with the spaces and line breaks that were tidied for reading."""
+    cells, sheet = fetch(), pd.DataFrame(rows, dtype=object)
+    for name, (_, column) in zip(list(cells), sheet.items(), strict=False):
+        text = column.reindex(cells.index).astype("string[pyarrow]")
+        tidied = text.dropna().map(lambda cell: " ".join(cell.split())).reindex(cells.index)
+        is_same = (tidied == cells[name].fillna("")).fillna(False) & (text != "").fillna(False)
+        cells[name] = cells[name].mask(is_same, text)
+    return cells
 
 
 def _xlsx_worksheets(data: bytes) -> Iterator[tuple[str, Rows]]:
@@ -91,8 +109,6 @@ def _xlsx_worksheets(data: bytes) -> Iterator[tuple[str, Rows]]:
 
 
 def _xls_worksheets(data: bytes) -> Iterator[tuple[str, Rows]]:
-    import pandas as pd
-
     worksheets = pd.read_excel(io.BytesIO(data), sheet_name=None, header=None, dtype=object)
     for title, worksheet in worksheets.items():
         yield title, worksheet.where(worksheet.notna(), None).to_numpy().tolist()

@@ -14,6 +14,8 @@ from bril_viz.io.tables.limits import check_shape
 SEPARATORS = ("\t", ";", "|", ",", " ")
 
 Row = list[str]
+SAVED_COLUMNS = ["x", "y", "raw_x", "raw_y"]
+"""The first columns of gaze that this package has saved."""
 _COMMENT_MARKS = ("#", "%", "//")
 _WORDS_OF_SENTENCES = ("the", "and", "of", "by", "with", "from", "for", "in", "on", "is", "are")
 # Longer lines are cut, because the csv module refuses a cell of more than 131,072 characters.
@@ -125,6 +127,8 @@ def _header_row(rows: list[Row], first_data: int, width: int) -> int | None:
     top = rows[0] if rows else []
     if len(top) > 1 and top[top[0] == "" :] == [*map(str, range(len(top) - (top[0] == "")))]:
         return 0  # The column numbers that pandas writes for a table without names.
+    if top[: len(SAVED_COLUMNS)] == SAVED_COLUMNS:
+        return 0  # The columns of a source without names follow, under their numbers.
     filled = sum(map(bool, rows[first_data])) if first_data < len(rows) else 0
     best, best_score = None, (0, 0)
     for i, row in enumerate(rows):

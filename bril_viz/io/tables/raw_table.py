@@ -18,6 +18,7 @@ from bril_viz.gaze.recording import Screen
 from bril_viz.io.tables import cells
 from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.names import simplify
+from bril_viz.io.tables.written import WrittenCells
 
 FLAGGED = "flagged invalid"
 NOT_RECORDED = "eye not recorded"
@@ -108,6 +109,8 @@ class RawTable:
     otherwise. Corrections that it saved refer to that table."""
     earlier_extra_rows: Ints | None = None
     """The rows of `earlier` that this table lacks. By default, they are found by their times."""
+    written: WrittenCells | None = None
+    """The cells as the source has them. If a reader leaves this out, they are those of `frame`."""
 
     def copy(self) -> "RawTable":
         """Return a table that can be interpreted without changing this one. Cells are shared."""
@@ -187,6 +190,7 @@ class RawTable:
             kept_before = np.append(0, np.cumsum(rows))
             self.messages = [m._replace(row=int(kept_before[m.row])) for m in self.messages]
             self.frame = self.frame[rows].reset_index(drop=True)
+            self.written = self.written and self.written.keeping(rows)
             self.disowned = {cause: lost[rows] for cause, lost in self.disowned.items()}
 
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -11,7 +12,8 @@ from bril_viz.io.tables.arrays import from_frame
 from bril_viz.io.tables.delimited import truncation_note
 from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.limits import check_json, check_shape
-from bril_viz.io.tables.raw_table import RawTable
+from bril_viz.io.tables.raw_table import RawTable, unique_names
+from bril_viz.io.tables.written import WrittenCells
 
 Row = dict[str, Any]
 
@@ -59,9 +61,16 @@ def from_json(content: Any) -> RawTable:
     is_list = isinstance(content, list)
     rows = _rows_of_list(content, "", left_out) if is_list else _rows(content, left_out)
     raw = from_frame(frame_of(rows), Format.JSON)
+    raw.written = WrittenCells(partial(_with_whole_integers, rows))
     if left_out:
         raw.notes.append(f"Other lists were left out: {', '.join(list(left_out)[:8])}.")
     return raw
+
+
+def _with_whole_integers(rows: list[Row]) -> pd.DataFrame:
+    """Return the table, in which a null turns no integers into floats."""
+    frame = pd.DataFrame(rows, dtype=object)
+    return frame.set_axis(unique_names(list(map(str, frame))), axis=1)
 
 
 def frame_of(rows: list[Row]) -> pd.DataFrame:

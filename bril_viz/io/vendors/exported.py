@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from bril_viz.core.options import one_of
 from bril_viz.gaze.coordinates import Coordinates
 from bril_viz.gaze.recording import SECONDS_PER, Screen
 from bril_viz.io.tables.format import Format
+from bril_viz.io.tables.layout import SAVED_COLUMNS
 from bril_viz.io.tables.limits import load_json
 from bril_viz.io.tables.raw_table import Channel, Message, RawTable
 from bril_viz.io.tables.source import read_path
@@ -32,6 +34,8 @@ def describe_export(raw: RawTable, text: Any) -> bool:
 
 def describe_saved_table(raw: RawTable, path: Path | None) -> None:
     """Fill in what the file "NAME.json" says of a table NAME that `save` has written."""
+    # Even without that file, the tracker's columns in a saved table must not pass for its gaze.
+    raw.is_described |= list(raw.frame.columns[: len(SAVED_COLUMNS)]) == SAVED_COLUMNS
     sidecar = path and path.with_name(f"{path.name}.json")
     if not sidecar or not {"x", "y"} <= set(raw.frame) or not os.path.isfile(sidecar):  # noqa: PTH113
         return
@@ -61,9 +65,15 @@ def describe_saved_table(raw: RawTable, path: Path | None) -> None:
     for channel in raw.channels:
         channel.pupil = raw.find(f"{channel.eye}pupil", "pupil")
     if raw.preamble:  # Text has a header above its rows, and Parquet has none.
-        for column in raw.frame.columns[[dtype.kind == "O" for dtype in raw.frame.dtypes]]:
-            raw.frame[column] = raw.frame[column].replace(_ESCAPED_FORMULA, r"\1", regex=True)
-        raw.frame.columns = [re.sub(_ESCAPED_FORMULA, r"\1", name) for name in raw.frame]
+        raw.frame = _unescaped(raw.frame)
+        if written := raw.written:
+            raw.written = replace(written, fetch=lambda: _unescaped(written.fetch()))
+
+
+def _unescaped(frame: pd.DataFrame) -> pd.DataFrame:
+    for column in frame.columns[[dtype.kind == "O" for dtype in frame.dtypes]]:
+        frame[column] = frame[column].replace(_ESCAPED_FORMULA, r"\1", regex=True)
+    return frame.rename(columns=lambda name: re.sub(_ESCAPED_FORMULA, r"\1", str(name)))
 
 
 def _describe(raw: RawTable, about: dict[str, Any]) -> None:
