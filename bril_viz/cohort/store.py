@@ -93,12 +93,16 @@ class CohortStore:
             entry = Entry.from_json(saved.content["cohort"], saved)
         except (ValueError, KeyError, TypeError):
             return None
-        return entry if (entry.name, entry.key) == (name, key) else None
+        if (entry.name, entry.key) != (name, key):
+            return None
+        self._write(self._file(FAILURES, name), "")  # A run with other options may have failed.
+        return entry
 
     def keep_result(self, entry: Entry) -> None:
-        """Write a result or a failure, and remove whichever it outdates."""
+        """Write a result or a failure. A failure leaves the earlier result, but overrules it."""
         if self.folder:
-            self._write(self._file(RESULTS, entry.name), entry.saved.text if entry.saved else "")
+            if entry.saved:
+                self._write(self._file(RESULTS, entry.name), entry.saved.text)
             self._write(
                 self._file(FAILURES, entry.name), "" if entry.saved else failure_text(entry)
             )
@@ -189,7 +193,8 @@ def read_results(folder: Path) -> tuple[dict[str, Entry], Exclusions, dict[str, 
     path = root / EXCLUSIONS
     text = path.read_text("utf-8-sig", "replace") if path.exists() else ""
     exclusions = Exclusions.from_text(text, path)
-    files = [*(root / FAILURES).glob("*.json"), *folder.glob("*.json")]
+    found = [*folder.glob("*.json"), *(root / FAILURES).glob("*.json")]
+    files = {file.name: file for file in found}.values()  # A failure overrules an earlier result.
     entries = [_entry_in(file, exclusions) for file in files if file.name != EXCLUSIONS]
     priors = {entry.row["settings"].get("prior") for entry in entries if "settings" in entry.row}
     if len(priors) > 1:

@@ -1,8 +1,10 @@
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import bril_viz as bv
+from bril_viz.cohort.store import read_results
 from bril_viz.core.files import drafts_of
 from bril_viz.core.guard import ProtectedFileError, kind_of, write_result
 from tests.calibration.recordings import calibrate, clouds
@@ -65,3 +67,18 @@ def test_files_are_replaced_together_or_not_at_all(tmp_path, monkeypatch, failin
     with pytest.raises(ValueError, match="In use"), drafts_of(*paths):
         pass
     assert contents(tmp_path) == {paths[0]: b"a", paths[1]: b"b"}
+
+
+def test_a_mistyped_column_leaves_a_cohorts_calibrations(tmp_path):
+    study = {"p1": clouds(n=40)}
+    options = {"folder": tmp_path, "progress": False, "n_jobs": 1}
+    first = bv.calibrate_many(study, **options)
+    before = contents(tmp_path / "calibrations")
+    assert len(bv.calibrate_many(study, x="typo", y="y", **options).failures) == 1
+    assert before and contents(tmp_path / "calibrations") == before
+    assert read_results(tmp_path)[0]["p1"].saved is None
+    pd.testing.assert_series_equal(
+        bv.calibrate_many(study, **options).table.verdict, first.table.verdict
+    )
+    assert contents(tmp_path / "calibrations") == before
+    assert read_results(tmp_path)[0]["p1"].saved
