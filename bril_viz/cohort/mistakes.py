@@ -50,8 +50,8 @@ def shared_mistakes(cohort: CohortRecord) -> list[SharedMistake]:
         )
         does = "keeps their mappings" if repairs[0] == KEEP else "repairs them all"
         advice = Advice(ByHost(f'cohort.repair("{code}") {does}.'))
-        texts = map(cohort.spelling, (message, advice))
-        mistakes.append(SharedMistake(code, title, *texts, tuple(found), tuple(repairs)))
+        said, advised = cohort.spelling(message), cohort.spelling(advice)
+        mistakes.append(SharedMistake(code, title, said, advised, tuple(found), tuple(repairs)))
     return mistakes
 
 

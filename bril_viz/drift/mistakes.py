@@ -15,7 +15,7 @@ from bril_viz.drift.checks import Checks
 from bril_viz.drift.fit import Track
 from bril_viz.gaze.recording import Recording
 from bril_viz.solver.mistakes.axes import MIRRORED, ORIGIN, SWAPPED
-from bril_viz.solver.mistakes.conversions import Layout, as_move, half_screen
+from bril_viz.solver.mistakes.conversions import TargetLayout, as_move, half_screen
 
 NOT_FOLLOWED = "not_followed"
 # What the gaze may do when the target moves: the code, the title and the matrix of each mistake.
@@ -157,13 +157,15 @@ def follows_position(checks: Checks, track: Track) -> Finding | None:
     )
 
 
-def _layout(checks: Checks, offsets: Floats, matrix: Floats, recording: Recording) -> Layout:
+def _layout(checks: Checks, offsets: Floats, matrix: Floats, recording: Recording) -> TargetLayout:
     """Describe the targets, and where the first `offsets` put their middle after the matrix."""
     centre = (checks.targets.min(axis=0) + checks.targets.max(axis=0)) / 2
     gaze_centre = centre @ matrix + np.median(offsets[:_FIRST_CHECKS], axis=0)
     half = half_screen(recording.screen, recording.coordinates.unit)
     # A single cross has no radius of its own. A grid's is about a third of the extent.
-    return Layout(centre, np.ptp(checks.targets, axis=0), checks.extent / 3, gaze_centre, half)
+    return TargetLayout(
+        centre, np.ptp(checks.targets, axis=0), checks.extent / 3, gaze_centre, half
+    )
 
 
 def _rows_of(checks: Checks, numbers: Ints) -> Ints:

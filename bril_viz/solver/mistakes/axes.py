@@ -16,7 +16,7 @@ from bril_viz.diagnosis.findings import Finding
 from bril_viz.solver.corrections import Correction
 from bril_viz.solver.mapping.frame import TargetFrame
 from bril_viz.solver.mapping.kinds import ScreenMapping, determines, terms
-from bril_viz.solver.mistakes.conversions import NEAR, Layout, as_move, half_screen
+from bril_viz.solver.mistakes.conversions import NEAR, TargetLayout, as_move, half_screen
 from bril_viz.solver.mistakes.suspicion import keeping, on_screen, suspicion
 from bril_viz.solver.solution import Solution
 
@@ -45,7 +45,7 @@ MAX_ANCHORS = 200
 
 
 @dataclass(frozen=True, eq=False)
-class _Correction(Layout):
+class _Correction(TargetLayout):
     """The affine part of what a mapping does to gaze, turned round: from targets to gaze."""
 
     matrix: Floats

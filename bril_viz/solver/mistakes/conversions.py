@@ -14,7 +14,7 @@ RESOLUTIONS = ((1024, 768), (1280, 1024), (1680, 1050), (1920, 1080), (2560, 144
 
 
 @dataclass(frozen=True, eq=False)
-class Layout(Record):
+class TargetLayout(Record):
     """Where the targets are said to be, and where the gaze has them."""
 
     centre: Floats

@@ -32,7 +32,7 @@ IN_USE, AS_RECORDED, FREE = range(3)
 
 
 @dataclass(frozen=True, eq=False)
-class Timeline(Record):
+class ShownTimes(Record):
     """The presentations on one way of counting time: in seconds, or in rows."""
 
     shown: Shown
@@ -57,7 +57,7 @@ class Timeline(Record):
 class Shifts(Record):
     """The shifts that were tried. Each moves the `labels` or `delays` the clock."""
 
-    timeline: Timeline
+    timeline: ShownTimes
     probes: Probes
     labels: Ints
     delays: Floats
@@ -83,14 +83,14 @@ class Shifts(Record):
         return float(np.median(near[scores >= scores.max() - PLATEAU]))
 
 
-def timelines_of(solution: Solution, shown: Shown) -> list[Timeline]:
+def timelines_of(solution: Solution, shown: Shown) -> list[ShownTimes]:
     """Count in seconds if they run through the recording, and in rows too if it has pauses."""
 
-    def timeline(times: Floats, in_seconds: bool) -> Timeline:
+    def timeline(times: Floats, in_seconds: bool) -> ShownTimes:
         step = usual_step(times) or 1.0
         begins, ends = times[shown.starts], times[shown.stops - 1] + step
         period = float(np.sort(np.diff(begins))[(len(begins) - 1) // 2])
-        return Timeline(shown, times, in_seconds, step, begins, ends, period)
+        return ShownTimes(shown, times, in_seconds, step, begins, ends, period)
 
     found = []
     if (seconds := running_seconds(solution.problem.recording)) is not None:
@@ -100,7 +100,7 @@ def timelines_of(solution: Solution, shown: Shown) -> list[Timeline]:
     return found
 
 
-def try_shifts(solution: Solution, timeline: Timeline) -> Shifts | None:
+def try_shifts(solution: Solution, timeline: ShownTimes) -> Shifts | None:
     """Return the scores of all shifts, or None if the stated schedule cannot be beaten."""
     frame, shown = solution.problem.frame, timeline.shown
     positions, in_use = shown.positions[shown.used], solution.mapping or frame.as_recorded

@@ -13,7 +13,7 @@ from bril_viz.solver.mistakes.shifts import (
     FREE,
     IN_USE,
     Shifts,
-    Timeline,
+    ShownTimes,
     timelines_of,
     try_shifts,
 )
@@ -122,7 +122,7 @@ def _of_labels(steps: int) -> tuple[Correction, str]:
     return Correction("relabel", steps), evidence
 
 
-def _of_clock(steps: float, timeline: Timeline) -> tuple[Correction, str]:
+def _of_clock(steps: float, timeline: ShownTimes) -> tuple[Correction, str]:
     """Return the repair for gaze that arrives so many presentations late, and say how late."""
     arrival, latency = steps * timeline.period, LATENCY_SHARE * timeline.period
     if timeline.in_seconds:
