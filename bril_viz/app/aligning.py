@@ -24,7 +24,7 @@ ALIGN_SECTION = FormSection(
 
 
 def make_cohort(
-    sources: Mapping[str, Any], values: Values, earlier: Cohort | None, **options: Any
+    sources: Mapping[str, Any], values: Values, earlier: Mapping[str, str], **options: Any
 ) -> Cohort:
     """Calibrate or align, as the form says. Stimuli that were left out `earlier` stay out."""
     if not values.get("align"):
@@ -33,13 +33,13 @@ def make_cohort(
         if name in values:
             options[name] = [part.strip() for part in values[name].split(";") if part.strip()]
     cohort = align(sources, by=values.get("by"), groups=values.get("groups"), **options)
-    for stimulus, reason in left_out(earlier):
+    for stimulus, reason in earlier.items():
         if stimulus in set(cohort.stimuli["stimulus"]):
             cohort.leave_out(stimulus, reason)
     return cohort
 
 
-def left_out(cohort: Cohort | None) -> list[tuple[str, str]]:
+def left_out(cohort: Cohort) -> list[tuple[str, str]]:
     return list(cohort.left_out.items()) if isinstance(cohort, AlignedCohort) else []
 
 

@@ -5,12 +5,14 @@ from dataclasses import replace
 from typing import Any, ClassVar
 
 from bril_viz.app import gaze_settings as settings
+from bril_viz.app.experiment_page import Offer
 from bril_viz.app.file_page import FilePage
 from bril_viz.app.form import Values
 from bril_viz.app.inputs import InputFile, PageResult, sort_out
 from bril_viz.app.parts import button
 from bril_viz.app.saved import fitting_values, only_one, reading_values
 from bril_viz.app.schedules import schedule_in, schedule_options
+from bril_viz.app.study import has_study
 from bril_viz.calibration.applying.calibrated import CalibratedMapping
 from bril_viz.calibration.calibrate import calibrate
 from bril_viz.calibration.restore import with_saved_choices
@@ -21,6 +23,7 @@ from bril_viz.calibration.summary import reading_notes
 from bril_viz.core.files import bundled
 from bril_viz.core.markup import counted
 from bril_viz.datasets import example
+from bril_viz.gaze.fingerprint import fingerprint
 from bril_viz.gaze.recording import Recording
 from bril_viz.hosts.html import to_html
 from bril_viz.io.read import read
@@ -70,8 +73,8 @@ class CalibrationPage(FilePage):
         self, open_cohort: Callable[[Sequence[InputFile]], None], go_on: Callable[[], None]
     ) -> None:
         """`open_cohort` takes several recordings, and `go_on` shows the experiment's page."""
-        super().__init__(button("Apply to an experiment", go_on, "primary"))
-        self._open_cohort = open_cohort
+        super().__init__(button("Apply to an experiment", self._apply_shown, "primary"))
+        self._open_cohort, self._go_on = open_cohort, go_on
         self._waiting: SavedCalibration | None = None
         """A saved calibration whose recording has not been dropped yet."""
         self._saved_mapping: CalibratedMapping | None = None
@@ -82,11 +85,17 @@ class CalibrationPage(FilePage):
         return self.result and self.result.view.calibration  # type: ignore[attr-defined,return-value]
 
     @property
-    def mapping(self) -> CalibratedMapping | None:
-        """The mapping for an experiment: that on show, unless a saved one was dropped since."""
+    def offered(self) -> Offer | None:
+        """What an experiment is to have: the mapping on show, or a saved one dropped since."""
         if self._waiting:
-            return self._saved_mapping
-        return self.calibration.mapping if self.calibration else None
+            return Offer(self._saved_mapping, self._waiting.fingerprint)
+        cal = self.calibration
+        return Offer(cal.mapping, fingerprint(cal.as_read.samples)) if cal else None
+
+    def _apply_shown(self) -> None:
+        self._waiting = None
+        self.notify()
+        self._go_on()
 
     def corrections(self, view: Any) -> tuple[Any, ...]:
         targets = view.unsaved_targets if isinstance(view, PickingView) else ()
@@ -94,7 +103,7 @@ class CalibrationPage(FilePage):
 
     def receive(self, files: Sequence[InputFile]) -> None:
         recordings, calibrations = sort_out(files)
-        if len(recordings) > 1:
+        if len(recordings) > 1 or has_study(files):
             schedules, self._schedules = self._schedules, ()
             return self._open_cohort([*files, *schedules])
         saved = only_one(calibrations)
@@ -106,7 +115,7 @@ class CalibrationPage(FilePage):
         elif saved and self.result and self.calibration and saved.is_for(self.calibration.as_read):
             self.load(replace(self.result.source, saved=[saved]), self.result.values)
         elif saved:
-            self._waiting, self._saved_mapping = saved, saved.mapping()
+            self._saved_mapping, self._waiting = saved.mapping(), saved
             self.notify(
                 f"{saved.name} is the calibration of {saved.source}. Drop that recording here to "
                 "go on correcting it, or open Experiment to apply it to another.",

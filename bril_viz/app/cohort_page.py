@@ -3,7 +3,7 @@
 import io
 import zipfile
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -13,14 +13,15 @@ from bril_viz.app.file_page import FilePage
 from bril_viz.app.form import FormField, Values
 from bril_viz.app.inputs import InputFile, PageResult, sort_out
 from bril_viz.app.page import written_by
+from bril_viz.app.parts import button
 from bril_viz.app.schedules import schedule_options
-from bril_viz.calibration.restore import with_saved_choices
-from bril_viz.calibration.saved import SavedCalibration
-from bril_viz.cohort.exclusions import Exclusions
+from bril_viz.app.study import form_values, split_study, with_schedules_of
 from bril_viz.cohort.names import file_stems, names_of_files, numbered, stem_of
 from bril_viz.cohort.result import Cohort
+from bril_viz.cohort.resuming import take_up
 from bril_viz.cohort.store import EXCLUSIONS, FAILURES, failure_text
-from bril_viz.core.advice import Advice, advice_of
+from bril_viz.cohort.study_file import StudyFile
+from bril_viz.core.advice import Advice
 from bril_viz.core.markup import counted
 from bril_viz.hosts.html import to_html
 from bril_viz.widgets.cohort.view import CohortView
@@ -43,6 +44,20 @@ def _mappings(view: CohortView) -> bytes:
     return content.getvalue()
 
 
+def _study_of(view: Any) -> StudyFile:
+    cohort: Cohort = view.cohort
+    return replace(cohort._study(cohort._settings or {}), left_out=dict(left_out(cohort)))
+
+
+def _opened(file: InputFile) -> Any:
+    """Return a file's content under its name, which the table gives as the source."""
+    if not isinstance(file.content, bytes):
+        return file.content
+    stream = io.BytesIO(file.content)
+    stream.name = file.name
+    return stream
+
+
 class CohortPage(FilePage):
     heading = "Calibrate a whole study"
     introduction = (
@@ -51,13 +66,15 @@ class CohortPage(FilePage):
     )
     formats = (
         "A recording of each participant, or one table with a column that names them. Add one "
-        "schedule of targets for all, or one for each that is named after the recording."
+        "schedule of targets for all, or one for each that is named after the recording. "
+        "A Study file brings back your settings and decisions."
     )
     sections = (settings.with_column(_BY), ALIGN_SECTION, *settings.CALIBRATION_SECTIONS[1:])
     other_names = settings.OTHER_NAMES
     takes_several = True
-    keeps_corrections = ("Mappings",)
+    keeps_corrections = ("Study",)
     downloads: ClassVar = {
+        "Study": ("-study.json", lambda view: _study_of(view).to_text()),
         "Table": ("-table.csv", lambda view: written_by(view.cohort.save_table, ".csv")),
         "Excel": ("-tables.xlsx", lambda view: written_by(view.cohort.save_table, ".xlsx")),
         "Paragraph": ("-methods.txt", lambda view: f"{view.cohort.methods}\n"),
@@ -65,79 +82,82 @@ class CohortPage(FilePage):
         "Mappings": ("-mappings.zip", _mappings),
     }
 
+    def __init__(self) -> None:
+        super().__init__(button("Add recordings…", self._invite_more))
+        self._adding = False
+        """Whether the next files join the cohort on show."""
+
     def corrections(self, view: Any) -> tuple[Any, ...]:
-        record = view.cohort.record
-        texts = [(name, saved.text) for name, saved in _corrected(view.cohort).items()]
-        return (*texts, *record.exclusions.decisions.items(), *left_out(view.cohort))
+        study = _study_of(view)
+        texts = [(saved.name, saved.text) for saved in study.corrections]
+        decisions, rules = study.exclusions.decisions, study.exclusions.rules.criteria
+        return (*texts, *decisions.items(), *rules.items(), *study.left_out.items())
+
+    def _invite_more(self) -> None:
+        self.invite_file()
+        self._adding = True
+        self.notify("Drop the recordings that are to join this study.", "info")
+
+    def _cancel(self) -> None:
+        super()._cancel()
+        self._adding = False
 
     def receive(self, files: Sequence[InputFile]) -> None:
+        files, study = split_study(files)
         recordings, saved = sort_out(files)
+        if self.result and (self._adding or (study and not recordings)):
+            shown = self.result.source
+            have = [(file.name, file.content) for file in shown.members]
+            new = [file for file in recordings if (file.name, file.content) not in have]
+            recordings = sorted([*shown.members, *new], key=lambda file: file.name)
+            study, self._adding = study or _study_of(self.result.view), False
         if not recordings:
-            raise ValueError("Drop the recordings together with their calibrations.")
+            raise ValueError("Drop the recordings together with their study or calibrations.")
         first = recordings[0]
         name = first.name if len(recordings) == 1 else "cohort"
-        self.load(InputFile(name, first.content, members=recordings, saved=saved))
+        source = InputFile(name, first.content, members=recordings, saved=saved, study=study)
+        if not (study and study.recordings):
+            return self.load(source)
+        source, self._schedules = replace(source, schedules=self._schedules), ()
+        values, _ = form_values(study, self.form.fields)
+        return self.load(with_schedules_of(study, source), values)
 
     def build(self, source: InputFile, values: Values) -> PageResult:
-        names = numbered(names_of_files([Path(file.name) for file in source.members]))
         before = self.result if self.result and self.result.source is source else None
+        study = _study_of(before.view) if before else source.study or StudyFile()
+        if not before:
+            saved = [replace(each, name=stem_of(each.name)) for each in source.saved]
+            study = replace(study, corrections=[*study.corrections, *saved])
+        options = form_values(study, self.form.fields)[1] | settings.fitting_options(values)
+        options |= settings.reading_options(values) | schedule_options(source, values)
+        names = numbered(names_of_files([Path(file.name) for file in source.members]))
         cohort = make_cohort(
-            {name: file.content for name, file in zip(names, source.members, strict=True)},
+            {name: _opened(file) for name, file in zip(names, source.members, strict=True)},
             values,
-            getattr(before and before.view, "cohort", None),
+            study.left_out,
             progress=lambda done, total: self.post_progress(
                 f"{done:,} of {total:,} recordings done…"
             ),
-            **settings.reading_options(values) | schedule_options(source, values),
-            **settings.fitting_options(values),
+            **options,
         )
         if len(cohort.failures) == len(cohort):
             reason = next(iter(cohort.record.entries.values())).row["reason"]
             raise ValueError(Advice("No recording could be calibrated. ", reason))
-        if before:
-            earlier: Cohort = before.view.cohort  # type: ignore[attr-defined]
-            saved = _corrected(earlier)
-            problems = _restore(cohort, saved) + _exclude_alike(cohort, earlier.record.exclusions)
-        else:
-            problems = _restore(cohort, {stem_of(each.name): each for each in source.saved})
+        own = [_BY.name, *(field.name for field in ALIGN_SECTION.fields)]
+        cohort._settings = options | {name: values[name] for name in own if name in values}
+        rules, problems = study.exclusions.rules, []
+        if rules.max_error and rules.unit != cohort.record.unit:
+            problems.append("The limit for the error was dropped, because the unit has changed.")
+            exclusions = replace(study.exclusions, rules=replace(rules, max_error=None))
+            study = replace(study, exclusions=exclusions)
+        if before and not study.validations:  # New settings may give new samples: no note is due.
+            study = replace(study, recordings={})
+        problems += take_up(cohort, study)
         cohort.record = cohort.record.spelt(self.wording)
         about = counted(len(source.members), "file")
-        continues = bool(before and not problems)
+        continues = bool(not problems and (before or self._holds_all_work(study)))
         return PageResult(source, values, cohort_view(cohort), about, problems, continues=continues)
 
-
-def _corrected(cohort: Cohort) -> dict[str, SavedCalibration]:
-    """Return, by its name, the saved calibration of each recording that has corrections."""
-    entries = cohort.record.entries.values()
-    return {each.name: each.saved for each in entries if each.saved and each.row["corrections"]}
-
-
-def _restore(cohort: Cohort, saved: dict[str, SavedCalibration]) -> list[str]:
-    """Apply saved corrections, each named after its recording. Return what did not apply."""
-    names = {stem: name for name, stem in file_stems(cohort).items()}
-    problems: list[str] = []
-    for key, each in saved.items():
-        try:
-            if each.has_corrections:
-                name = key if key in cohort else names.get(key, stem_of(each.source))
-                cohort[name] = with_saved_choices(cohort[name], each)
-        except ValueError as error:
-            problems.append(f"The corrections of {each.name} were not applied. " + advice_of(error))
-    return problems
-
-
-def _exclude_alike(cohort: Cohort, earlier: Exclusions) -> list[str]:
-    """Take over the rules and the decisions about exclusion. Return what did not apply."""
-    rules, problems = asdict(earlier.rules), list[str]()
-    if rules.pop("unit") != cohort.record.unit and rules.pop("max_error"):
-        problems.append("The limit for the error was dropped, because the unit has changed.")
-    cohort.set_rules(**rules)
-    for name, decision in earlier.decisions.items():
-        try:
-            if decision.advice:
-                cohort.overrule(name, decision.advice, decision.reason)
-            else:
-                (cohort.exclude if decision.excluded else cohort.include)(name, decision.reason)
-        except ValueError as error:
-            problems.append(f"Your decision about {name} was not applied. " + advice_of(error))
-    return problems
+    def _holds_all_work(self, study: StudyFile) -> bool:
+        """Tell whether a study is that of the cohort on show, as when recordings are added."""
+        return bool(self.result and study.to_text() == _study_of(self.result.view).to_text())

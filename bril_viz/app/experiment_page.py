@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from bril_viz.app import gaze_settings as settings
 from bril_viz.app.experiment_view import ExperimentView
@@ -22,6 +22,14 @@ _OUTPUT = (
     FormField("drift", "Correct drift", "flag", "no", persistent=True),
 )
 _NO_MAPPING = "There is no calibration yet. Make one under Calibration, or drop its JSON file here."
+
+
+class Offer(NamedTuple):
+    """A calibration for experiments. Two participants' files may have one name, so it has more."""
+
+    mapping: CalibratedMapping | None
+    samples: str
+    """The checksum of the samples that it was made on."""
 
 
 def _save(view: ExperimentView, path: Path) -> None:
@@ -55,32 +63,32 @@ class ExperimentPage(FilePage):
     def __init__(self) -> None:
         super().__init__()
         self._mapping: CalibratedMapping | None = None
-        self._offered: CalibratedMapping | None = None
+        self._offered: Offer | None = None
+        self._samples = self._samples_on_show = ""
+        """The checksums for the next experiment's calibration, and for that of the one on show."""
         self._waiting: InputFile | None = None
         """An experiment that was dropped before any calibration."""
         fill(self.status, tag("p.notice.warn", _NO_MAPPING))
 
-    def offer(self, mapping: CalibratedMapping | None) -> None:
-        """Take the calibration page's mapping, if that has changed since the last offer."""
-        if mapping is None or mapping is self._offered:
+    def offer(self, offer: Offer | None, insist: bool = False) -> None:
+        """Take the calibration page's mapping if it has changed, or if the user asks for it."""
+        if offer is None or offer.mapping is self._mapping:
             return
-        self._offered = mapping
-        self._use(mapping)
-        shown = self._mapping_on_show()
-        if shown and shown.setup.source != mapping.setup.source:
-            self.invite_file()  # The experiment on show is probably of another participant.
-        else:
+        if insist or not self._offered or offer.mapping is not self._offered.mapping:
+            self._offered = offer
+            self._use(offer)
             self._apply_again()
 
     def corrections(self, view: Any) -> tuple[Any, ...]:
-        return view.drift.overruled if view.drift else ()
+        drift = view.drift
+        return (*drift.overruled, *(["repair"] if drift.before_repair else [])) if drift else ()
 
     def receive(self, files: Sequence[InputFile]) -> None:
         recordings, calibrations = sort_out(files)
         if len(recordings) > 1:
             raise ValueError("Drop one experiment at a time, with its calibration if you like.")
         if saved := only_one(calibrations):
-            self._use(saved.mapping())
+            self._use(Offer(saved.mapping(), saved.fingerprint))
         if not recordings:
             self._apply_again()
         elif self._mapping is None:
@@ -99,16 +107,37 @@ class ExperimentPage(FilePage):
         options |= schedule_options(source, values)
         mapped = mapping.apply(source.content, "deg" if in_degrees else "screen", **options)
         drift = estimate_drift(mapped) if values.get("drift") else None
+        continues = False
+        if drift and is_on_show and self.result:
+            earlier = self.result.view.drift  # type: ignore[attr-defined]
+            # In another unit the checks are the same, and so are the user's decisions on them.
+            same = {**self.result.values, "degrees": in_degrees} == {
+                **values,
+                "degrees": in_degrees,
+            }
+            if earlier and same and not earlier.before_repair:
+                for check, believed in earlier.overruled:
+                    drift = drift.believe(check) if believed else drift.ignore(check)
+                continues = True
         view = ExperimentView(mapped, mapping, in_degrees, drift)
         about, messages = settings.about(view.gaze), settings.message_kinds(mapped)
-        return PageResult(source, values, view, about, mapped.notes, messages)
+        return PageResult(source, values, view, about, mapped.notes, messages, continues)
 
     def _mapping_on_show(self) -> CalibratedMapping | None:
         view = self.result and self.result.view
         return view.mapping if isinstance(view, ExperimentView) else None
 
-    def _use(self, mapping: CalibratedMapping) -> None:
-        self._mapping, setup = mapping, mapping.setup
+    def _succeeded(self, result: PageResult) -> None:
+        super()._succeeded(result)
+        if self._mapping_on_show() is self._mapping:
+            self._samples_on_show = self._samples
+
+    def _use(self, offer: Offer) -> None:
+        self._mapping, self._samples = offer
+        if offer.mapping is None:
+            fill(self.status, tag("p.notice.warn", _NO_MAPPING))
+            return
+        setup = offer.mapping.setup
         verdict = f" Its verdict is “{setup.verdict}”." if setup.verdict else ""
         tone = "warn" if setup.verdict in ("check", "unreliable") else "info"
         text = f"The calibration of {setup.source} will be applied.{verdict}"
@@ -117,5 +146,7 @@ class ExperimentPage(FilePage):
     def _apply_again(self) -> None:
         if self._waiting:
             self.open([self._waiting])
-        elif self.result:
+        elif self.result and self._mapping and self._samples == self._samples_on_show:
             self.load(replace(self.result.source), self.result.values)
+        elif self.result:
+            self.invite_file()  # The experiment on show is probably of another participant.

@@ -66,6 +66,7 @@ class FilePage(AppPage):
             *([row(invitation, *examples, kind="centred")] if examples else []),
             kind="start",
         )
+        self._actions, self._about_area = actions, column(self._about)
         self._toolbar = row(
             button("Open another…", self._toggle_welcome),
             button("Settings", self._toggle_form),
@@ -75,7 +76,7 @@ class FilePage(AppPage):
         )
         self._toolbar.visible = False
         top = (self._toolbar, self._welcome, self.notice, self._question.layout)
-        self.layout.objects = [*top, self.form.layout, self._about, self.view_area]
+        self.layout.objects = [*top, self.form.layout, self._about_area, self.view_area]
 
     def build(self, source: InputFile, values: Values) -> PageResult:
         """Read `source` and compute the view. This runs on the worker's thread."""
@@ -164,6 +165,7 @@ class FilePage(AppPage):
             self.run_in_background("Saving…", lambda: result, self._succeeded)
 
         self._welcome.visible = False
+        self._show_outputs(True)
         self._question.ask(
             f"Your corrections of {name} are not saved. {cause}",
             {
@@ -183,6 +185,7 @@ class FilePage(AppPage):
             self.describe(result)
             self._welcome.visible = self.form.layout.visible = False
             self._toolbar.visible = True
+            self._show_outputs(True)
             self.show(result.view, Path(result.source.name.removesuffix(".gz")).stem)
 
     def describe(self, result: PageResult) -> None:
@@ -195,6 +198,13 @@ class FilePage(AppPage):
 
     def _failed(self, source: InputFile, values: Values, error: ValueError) -> None:
         """Show the error, and open the form if a change of settings could resolve it."""
+        if self.result and self.result.source is not source:
+            # What is downloaded now would be taken for the result of the file that failed.
+            self._show_outputs(False)
+            self._question.ask(
+                f"{source.name} has no result. What you had open is kept.",
+                {f"Back to {self.result.source.name}": self._cancel},
+            )
         if isinstance(error, UnsettledColumnsError):
             self._open_form(source, _with_suggested_columns(values, error), error.preview)
             self.notify(error.doubt + " Check the marked columns, then press Apply.", "warn")
@@ -209,6 +219,10 @@ class FilePage(AppPage):
         else:
             self.form.layout.visible = False
             self.notify(message)
+
+    def _show_outputs(self, visible: bool) -> None:
+        for part in (self.download_bar, self._about_area, self.view_area, *self._actions):
+            part.visible = visible
 
     def _preview(self, source: InputFile, values: Values, message: str = "") -> None:
         def first_rows() -> pd.DataFrame | None:
@@ -243,6 +257,7 @@ class FilePage(AppPage):
     def _cancel(self) -> None:
         self._source, self.form.layout.visible = None, False
         self._welcome.visible = self.result is None
+        self._show_outputs(self.result is not None)
         self._question.close()
         self.notify()
 

@@ -11,6 +11,8 @@ import panel as pn
 from bril_viz.app.form import Values
 from bril_viz.app.parts import Markup
 from bril_viz.calibration.saved import SavedCalibration
+from bril_viz.cohort.study_file import StudyFile
+from bril_viz.gaze.schedule import Schedule
 from bril_viz.views.view import View
 
 _MAX_UPLOAD_SIZE = "1000MB"
@@ -30,6 +32,10 @@ class InputFile:
     """Calibrations that were dropped with it, whose corrections it starts from."""
     schedules: Sequence["InputFile"] = ()
     """The schedule that was dropped with it, or for a cohort perhaps one for each recording."""
+    study: StudyFile | None = None
+    """For a cohort, the settings and decisions that it starts from."""
+    schedule: Schedule | None = None
+    """For a schedule that a study holds, this takes the place of the content."""
 
 
 @dataclass(frozen=True, eq=False)

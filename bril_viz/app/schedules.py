@@ -52,13 +52,13 @@ def schedule_options(source: InputFile, values: Values) -> dict[str, Any]:
     if "targets" in values:
         problem = f"The targets come from {source.schedules[0].name}, so leave "
         raise ValueError(Advice(problem, Option("targets"), " empty."))
-    opened = [_opened(file, after) for file in source.schedules]
+    opened = [open_schedule(file, after) for file in source.schedules]
     return {"targets": opened[0] if len(opened) == 1 else opened}
 
 
-def _opened(file: InputFile, after: str | None) -> Schedule:
-    content: Any = file.content
-    if not isinstance(content, Path | pd.DataFrame):
+def open_schedule(file: InputFile, after: str | None) -> Schedule:
+    content: Any = file.content if file.schedule is None else file.schedule
+    if not isinstance(content, Path | pd.DataFrame | Schedule):
         content = io.BytesIO(content)
         content.name = file.name
     return Schedule(content, after) if after else as_schedule(content)

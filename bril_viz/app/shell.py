@@ -64,7 +64,10 @@ def shell(file: Path | None = None) -> pn.Template:
         menu.value = title
         return opened[title]
 
-    first = CalibrationPage(lambda files: go_to("Cohort").open(files), lambda: go_to("Experiment"))
+    first: CalibrationPage = CalibrationPage(
+        lambda files: go_to("Cohort").open(files),
+        lambda: go_to("Experiment").offer(first.offered, insist=True),
+    )
     opened: dict[str, AppPage] = {"Calibration": first}
     # Every page gets its container now, because adding one later would redraw the others.
     slots = {title: column() for title in (*opened, *PAGES)}
@@ -75,7 +78,7 @@ def shell(file: Path | None = None) -> pn.Template:
             opened[title] = PAGES[title]()
             slots[title].append(opened[title].layout)
         if isinstance(page := opened[title], ExperimentPage):
-            page.offer(first.mapping)
+            page.offer(first.offered)
         for name, slot in slots.items():
             slot.visible = name == title
 

@@ -99,12 +99,12 @@ def as_prior(source: PriorSource | None) -> LabPrior | None:
         raise ValueError(Advice(Option("prior"), f" takes a prior or its file, not a {kind}."))
     try:
         with Path(source).expanduser().open("rb") as stream:
-            return _from_text(stream.read(MAX_BYTES), str(source))
+            return prior_from_text(stream.read(MAX_BYTES), str(source))
     except OSError as error:
         raise ValueError(f"Cannot read the prior {source}: {error.strerror}.") from error
 
 
-def _from_text(text: bytes, name: str) -> LabPrior:
+def prior_from_text(text: bytes, name: str) -> LabPrior:
     try:
         content = json.loads(text)
     except (ValueError, RecursionError):

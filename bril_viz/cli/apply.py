@@ -16,6 +16,7 @@ from bril_viz.cli.outputs import OutputNames, file_name
 from bril_viz.cohort.apply import Calibrations, ExcludedError
 from bril_viz.cohort.batch import run_batch
 from bril_viz.cohort.names import stem_of
+from bril_viz.cohort.pairs_table import without_table
 from bril_viz.cohort.sources import Member, find_members
 from bril_viz.cohort.store import read_results
 from bril_viz.core.advice import COMMAND
@@ -53,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     options = flags.reading_options(arguments)
-    members = find_members(arguments.files, None, options)
+    members = without_table(find_members(arguments.files, None, options), arguments.pairs)
     if is_folder := arguments.calibration.is_dir():
         calibrations = Calibrations(*read_results(arguments.calibration), arguments.follow_advice)
         pairing = calibrations.pairing(members, arguments.pairs)

@@ -35,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_recordings(parser)
     add = parser.add_argument
     add("--folder", type=Path, help="where a cohort's results are kept, and taken up again")
+    add("--study", type=Path, metavar="JSON", help="take up the settings and decisions of a study")
     add("--choices", type=Path, metavar="JSON", help="apply corrections that were saved")
     add("--verbose", action="store_true", help="with several files, print each one's findings")
 
@@ -54,6 +55,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     options = flags.reading_options(arguments) | flags.fitting_options(arguments)
+    study = arguments.study and _study(arguments)
+    if study:
+        options = study.arguments(options | ({"by": arguments.by} if arguments.by else {}))
+        arguments.by = options.pop("by", None)
     members = find_members(arguments.files, arguments.by, options)
     names = OutputNames(members)
     csv = names.claim(arguments.csv, "calibrations.csv")
@@ -68,10 +73,10 @@ def run(arguments: argparse.Namespace) -> int:
         raise ValueError("A folder holds one eye. Run once with --eye left, and once with right.")
     if arguments.folder and arguments.choices:
         raise ValueError("A folder keeps its own corrections, so it does not go with --choices.")
-    is_batch = len(members) > 1 or arguments.folder is not None
+    is_batch = len(members) > 1 or arguments.folder is not None or bool(study)
     tasks = list(_tasks(arguments, members, options, names, is_batch))
     if is_batch or table or report:
-        cohort, outcomes = _as_cohort(tasks, options, arguments, is_batch)
+        cohort, outcomes = _as_cohort(tasks, options, arguments, is_batch, study)
     else:
         outcomes = in_order(run_batch(tasks, keep_warnings=True))
 
@@ -187,13 +192,26 @@ def _tasks(
             )
 
 
+def _study(arguments: argparse.Namespace) -> Any:
+    from bril_viz.cohort.study_file import StudyFile
+
+    # These are about each recording as it is fitted, which is before it gets its corrections.
+    if arguments.eye == "each" or any(
+        getattr(arguments, name) for name in ("json", "html", "csv", "choices", "verbose")
+    ):
+        raise ValueError("With --study, the outputs are --table, --report and --folder.")
+    return StudyFile.of(arguments.study)
+
+
 def _as_cohort(
     tasks: Sequence[RecordingTask],
     options: dict[str, Any],
     arguments: argparse.Namespace,
     is_batch: bool,
+    study: Any,
 ) -> tuple[Any, list[TaskOutcome]]:
     """Run the tasks as `calibrate_many` does. One recording by itself needs none of this."""
+    from bril_viz.cohort.resuming import take_up
     from bril_viz.cohort.run import check_options, run_cohort
     from bril_viz.cohort.store import CohortStore
 
@@ -205,6 +223,8 @@ def _as_cohort(
     ]
     running = {"n_jobs": arguments.jobs, "progress": is_batch and sys.stderr.isatty()}
     cohort, outcomes = run_cohort(tasks, options, store, keep_warnings=True, **running)
+    for problem in take_up(cohort, study) if study else ():
+        complain("Warning: " + problem)
     cohort.record = cohort.record.spelt(COMMAND)
     return cohort, outcomes
 

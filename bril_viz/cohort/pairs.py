@@ -16,6 +16,8 @@ from bril_viz.core.advice import Advice, Option
 
 BY_USER = "user"
 _BIDS_IDENTITY = ("sub-", "ses-", "recording-")
+# These folders say what was recorded, and not of whom or when.
+_BIDS_DATA_TYPES = {"beh", "func", "eeg", "ieeg", "meg", "nirs", "motion"}
 # What follows "p4" in "p4.2", "p4_2" or "p4-b" may be part of another participant's name. A longer
 # number is rather a date.
 _GOES_ON = re.compile(r"[\W_]+\d{1,3}(?![^\W_])|[.-][^\W\d_](?![^\W_])")
@@ -45,7 +47,9 @@ class Pairing:
         """`calibrations` has, by its name, the folders in which each one's recording lies."""
         self._paths = {name: _path(name, folders) for name, folders in calibrations.items()}
         self._folders = {name: _spellings(path[:-1]) for name, path in self._paths.items()}
-        self._of_calibrations = set[str]().union(*self._folders.values())
+        known = [folders for folders in self._folders.values() if folders] or [set()]
+        self._of_calibrations = set.union(*known) - set.intersection(*known)
+        """The folders that set some calibrations apart from others."""
         self._of_experiments = _spellings(f for each in experiments for f in each.folders)
         self._given = None if pairs is None else self._resolved(read_pairs(pairs), experiments)
 
@@ -125,7 +129,7 @@ def _spelling(text: str) -> str:
 
 
 def _spellings(folders: Iterable[str]) -> set[str]:
-    return set(map(_spelling, folders))
+    return set(map(_spelling, folders)) - _BIDS_DATA_TYPES
 
 
 def _is_named_after(experiment: Sequence[str], calibration: Sequence[str]) -> bool:

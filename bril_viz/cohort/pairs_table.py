@@ -2,13 +2,14 @@
 
 import io
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
 
 import pandas as pd
 
+from bril_viz.cohort.sources import Member
 from bril_viz.core.advice import Advice, Option
 
 
@@ -28,6 +29,12 @@ def read_pairs(pairs: Any) -> list[tuple[str, str]]:
     raise ValueError(
         Advice(Option("pairs"), " takes a table with the columns 'experiment' and 'calibration'.")
     )
+
+
+def without_table(members: Sequence[Member], pairs: Any) -> list[Member]:
+    """Return the experiments without the file of pairs, which may lie in their folder."""
+    table = Path(pairs).expanduser().resolve() if isinstance(pairs, str | os.PathLike) else None
+    return [member for member in members if Path(member.origin).resolve() != table]
 
 
 def _cell(value: Any) -> str:

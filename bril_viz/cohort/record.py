@@ -53,6 +53,11 @@ class CohortRecord:
         spelt = entry if self.spelling is PYTHON else entry.spelt(self.spelling)
         return replace(self, entries={**self.entries, entry.name: spelt})
 
+    @property
+    def fingerprints(self) -> dict[str, str]:
+        """The checksum of each recording's samples, or "" if it failed."""
+        return {n: each.saved.fingerprint if each.saved else "" for n, each in self.entries.items()}
+
     @cached_property
     def rows(self) -> list[dict[str, Any]]:
         """Each recording's row, with what was decided about it and how its validation went."""

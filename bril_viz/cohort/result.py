@@ -23,14 +23,17 @@ from bril_viz.cohort.exclusions import Decision, Exclusions, Rules
 from bril_viz.cohort.later_errors import as_recorded
 from bril_viz.cohort.methods import methods_paragraph
 from bril_viz.cohort.mistakes import recordings_offering
+from bril_viz.cohort.pairs_table import without_table
 from bril_viz.cohort.record import CohortRecord
 from bril_viz.cohort.rows import entry_of
 from bril_viz.cohort.sources import Member, find_members
 from bril_viz.cohort.spreadsheets import save_tables
 from bril_viz.cohort.store import CohortStore
+from bril_viz.cohort.study_file import StudyFile
 from bril_viz.cohort.task import RecordingTask
 from bril_viz.cohort.validating import validate_all
 from bril_viz.core.advice import Advice
+from bril_viz.core.guard import write_result
 from bril_viz.core.options import one_of
 from bril_viz.gaze.fingerprint import fingerprint
 from bril_viz.io.export.tables import TABLE_ENDINGS
@@ -70,6 +73,9 @@ class Cohort:
     explore : Shows a cohort, and lets you correct and exclude by clicking.
     """
 
+    _settings: dict[str, Any] | None = None
+    """The arguments that it was made with, for its study file."""
+
     def __init__(
         self,
         members: Sequence[Member],
@@ -81,6 +87,8 @@ class Cohort:
         self._options, self._store, self.record = options, store, record
         self._latest: dict[str, Calibration] = {}
         """The calibration that was used last, which is the only one that stays in memory."""
+        self._unapplied: list[SavedCalibration] = []
+        """A study file's corrections that fit none of these recordings."""
 
     @property
     def table(self) -> pd.DataFrame:
@@ -220,6 +228,15 @@ class Cohort:
         sheets = {"Recordings": self.record.table, "Targets": self.record.targets}
         return save_tables(sheets | {"Methods": pd.DataFrame({"methods": [self.methods]})}, path)
 
+    def save_study(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write every setting, correction and decision to one JSON file, and return its path.
+
+        `bril_viz.calibrate_many` takes it up as ``study=``, and so do the command and the app.
+        """
+        if self._settings is None:
+            raise ValueError("An aligned cohort has no study file. Keep its work with folder=.")
+        return write_result(path, self._study(self._settings).to_text(), "cohort study", overwrite)
+
     def validate(
         self,
         sources: Any,
@@ -234,7 +251,7 @@ class Cohort:
         The result has that method's rows, with the validation's ``name`` and its ``calibration``,
         or the ``reason`` why there are none.
         """
-        members = find_members(sources, by, options)
+        members = without_table(find_members(sources, by, options), pairs)
         pairing = self._calibrations().pairing(members, pairs)
         table, found = validate_all(self.__getitem__, pairing, members, options)
         validations = {**self.record.validations, **found}
@@ -283,7 +300,7 @@ class Cohort:
             ``matched_by`` says how the pair was made.
         """
         one_of("suffix", suffix, TABLE_ENDINGS)
-        members = find_members(sources, by, options)
+        members = without_table(find_members(sources, by, options), pairs)
         calibrations, origins = self._calibrations(follow_advice), self.record.origins.values()
         folder = Path(out).expanduser()
         written = apply_all(calibrations, origins, members, folder, suffix, options, pairs)
@@ -300,6 +317,21 @@ class Cohort:
 
     def _repr_html_(self) -> str:
         return summary.as_html(self.record)
+
+    def _study(self, settings: Mapping[str, Any]) -> StudyFile:
+        """Return the user's work with these settings, and with the schedules that were read."""
+        record, members = self.record, self._members.items()
+        each = {name: member.targets for name, member in members if member.targets is not None}
+        if len(set(map(id, each.values()))) == 1 and len(each) == len(self):
+            settings = {**settings, "targets": next(iter(each.values()))}
+        elif each:
+            settings = {**settings, "targets": each}
+        stored = [self._store.corrections(name) for name in self]
+        own = [replace(saved, name=name) for name, saved in zip(self, stored, strict=True) if saved]
+        corrections = [*own, *self._unapplied]
+        return StudyFile(
+            settings, record.fingerprints, record.exclusions, corrections, record.validations
+        )
 
     def _calibrations(self, follow_advice: bool = False) -> Calibrations:
         folders = {name: member.folders for name, member in self._members.items()}

@@ -3,6 +3,7 @@
 import inspect
 import os
 import threading
+import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -15,8 +16,10 @@ from bril_viz.cohort.known import former_names
 from bril_viz.cohort.learning import with_prior
 from bril_viz.cohort.record import CohortRecord
 from bril_viz.cohort.result import Cohort, entry_from
+from bril_viz.cohort.resuming import take_up
 from bril_viz.cohort.sources import find_members
 from bril_viz.cohort.store import CohortStore
+from bril_viz.cohort.study_file import StudyFile
 from bril_viz.cohort.task import RecordingTask
 from bril_viz.core.parallel import check_workers
 from bril_viz.engine.parameters import DEFAULTS
@@ -32,6 +35,7 @@ def calibrate_many(
     progress: bool | Progress = True,
     *,
     cancel: threading.Event | None = None,
+    study: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Cohort:
     """Calibrate every recording of a study, and measure the quality of its data.
@@ -60,6 +64,9 @@ def calibrate_many(
     cancel : threading.Event, optional
         Once it is set, the run ends with the next recording that finishes. The others become failed
         rows that say so.
+    study : path, optional
+        A file from `Cohort.save_study` or from the app. Its settings hold unless you pass others,
+        and its corrections and decisions go to the recordings that they were made on.
     **options
         Arguments of `calibrate` and `read`, which hold for every recording. ``targets`` may also
         give each its own schedule: as a dict by the recordings' names, or as a folder, a pattern or
@@ -87,6 +94,10 @@ def calibrate_many(
     1  p02  failed               0
     """
     check_workers(n_jobs, client)
+    earlier = None if study is None else StudyFile.of(study)
+    if earlier:
+        options = earlier.arguments(options | ({} if by is None else {"by": by}))
+        by = options.pop("by", None)
     check_options(options)
     members = find_members(sources, by, options)
     store = CohortStore(folder, (member.name for member in members))
@@ -94,7 +105,11 @@ def calibrate_many(
         RecordingTask(m, options, store.corrections(m.name), bool(store.folder)) for m in members
     ]
     running = {"n_jobs": n_jobs, "client": client, "progress": progress, "cancel": cancel}
-    return run_cohort(tasks, options, store, **running)[0]
+    cohort, _ = run_cohort(tasks, options, store, **running)
+    cohort._settings = {"by": by, **options}
+    if earlier and (problems := take_up(cohort, earlier)):
+        warnings.warn(" ".join(problems), stacklevel=2)
+    return cohort
 
 
 def run_cohort(

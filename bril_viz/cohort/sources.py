@@ -17,6 +17,7 @@ from bril_viz.cohort.digest import digest
 from bril_viz.cohort.names import names_of_files, numbered, stem_of
 from bril_viz.cohort.schedules import cohort_targets, reason_of
 from bril_viz.core.advice import advice_of
+from bril_viz.core.guard import kind_of
 from bril_viz.gaze.recording import Recording
 from bril_viz.io.read import read, with_given_targets
 from bril_viz.io.tables.source import source_name
@@ -30,8 +31,6 @@ _NOT_DATA = re.compile(
     re.IGNORECASE,
 )
 _HEAD_BYTES = 256
-# Enough for a layout such as group/participant/visit/gaze.
-_TELLING_FOLDERS = 4
 _BIDS_GAZE = re.compile(r".*(_recording-eye[^_]*(_.*)?_physio|_eyetrack)\.tsv(\.gz)?")
 
 
@@ -53,9 +52,9 @@ class Member:
 
     @property
     def folders(self) -> tuple[str, ...]:
-        """The nearest folders of its file, which may tell its visit or its group."""
+        """The folders of its file, which may tell its visit or its group."""
         path = Path(self.origin)
-        return path.parent.parts[1:][-_TELLING_FOLDERS:] if path.is_absolute() else ()
+        return path.parent.parts[1:] if path.is_absolute() else ()
 
     @cached_property
     def checksum(self) -> str:
@@ -147,7 +146,9 @@ def _in_memory(source: Any, name: str) -> Member:
     # An open file can be read only once, and cannot be sent to another process.
     content = source.read() if hasattr(source, "read") else source
     is_text = isinstance(content, str)
-    return Member(name, content.encode() if is_text else content, type(source).__name__)
+    file = getattr(source, "name", None) if hasattr(source, "read") else None
+    origin = file if isinstance(file, str) else type(source).__name__
+    return Member(name, content.encode() if is_text else content, origin)
 
 
 def _absolute(path: str | os.PathLike[str]) -> Path:
@@ -175,6 +176,8 @@ def _may_be_data(file: Path) -> bool:
     """Tell whether a file could be a recording. JSON could if it is a list, as jsPsych's is."""
     if _NOT_DATA.fullmatch(file.name):
         return False
+    if file.suffix.lower() in (".csv", ".xlsx") and kind_of(file) == "table":
+        return False  # It is the table of a cohort.
     if file.suffix.lower() != ".json":
         return True
     try:

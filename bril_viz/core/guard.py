@@ -11,7 +11,15 @@ from bril_viz.core.advice import Advice, Option, in_python
 from bril_viz.core.files import write_atomic
 
 Kind = Literal[
-    "calibration", "prior", "schedule", "gaze", "gaze description", "table", "page", "figure"
+    "calibration",
+    "prior",
+    "schedule",
+    "gaze",
+    "gaze description",
+    "table",
+    "page",
+    "figure",
+    "cohort study",
 ]
 
 # Each of our files shows its kind within this many bytes.
@@ -23,7 +31,12 @@ _STARTS = {
     "schedule": re.compile(r"((onset|duration|stop|trial|target|end|after)\w*[,\n])+(?<=\n)"),
 }
 # A file with another ending was never meant to hold these kinds, whoever has read it.
-_ENDINGS = {"calibration": (".json",), "prior": (".json",), "page": (".html", ".htm")}
+_ENDINGS = {
+    "calibration": (".json",),
+    "prior": (".json",),
+    "cohort study": (".json",),
+    "page": (".html", ".htm"),
+}
 
 _inputs: set[Path] = set()
 """The files that this process has taken recordings or schedules from."""

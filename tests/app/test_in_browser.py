@@ -193,6 +193,8 @@ def test_bad_files_show_their_message_and_lose_nothing(open_tab, server, gaze):
     tab.sees("That failed unexpectedly (OSError)")
     assert server.log.parent.name not in tab.find(".notice").inner_text()
     assert "Something about" in server.log.read_text()
+    expect(tab.page.get_by_role("button", name="Table").locator("visible=true")).to_have_count(0)
+    tab.press("Back to good.csv")
     assert len(table_of(tab)) == 5
 
 

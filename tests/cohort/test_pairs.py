@@ -36,6 +36,12 @@ def owners(calibrations, experiments, pairs=None):
         ("c/pre/p1.csv c/post/p1.csv", "e/p1_faces.csv", "-"),
         ("c/pre/p1.csv", "e/pre/p1_faces.csv e/post/p1_faces.csv", "p1 -"),
         ("c/p1.csv", "e/faces/p1.csv e/cars/p1.csv", "p1 p1"),
+        ("c/p1.csv c/late/on/p2.csv", "e/p1.csv e/p2.csv", "p1 p2"),
+        (
+            "beh/sub-1_task-c.csv",
+            "beh/sub-1_task-a.csv func/sub-1.csv",
+            "sub-1_task-c sub-1_task-c",
+        ),
         ("ann/calib.csv bo/calib.csv", "bo/faces.csv cy/faces.csv", "bo/calib -"),
         ("sub-1_ses-1_task-c.csv", "sub-1_ses-2_task-e.csv", "-"),
     ],
@@ -78,9 +84,9 @@ def test_python_and_the_command_refuse_and_obey_alike(tmp_path, monkeypatch, cap
     assert main(["apply", "kept", "e", "--out", "command"]) == 1
     assert [p.name for p in tmp_path.glob("command/*.csv")] == ["p1_faces-calibrated.csv"]
 
-    table.assign(calibration="p1").to_csv("pairs.csv")
-    assert set(cohort.apply("e", "python", pairs="pairs.csv").matched_by) == {"user"}
-    assert main(["apply", "kept", "e", "--out", "command", "--pairs", "pairs.csv"]) == 0
+    table.assign(calibration="p1").to_csv("e/pairs.csv")
+    assert set(cohort.apply("e", "python", pairs="e/pairs.csv").matched_by) == {"user"}
+    assert main(["apply", "kept", "e", "--out", "command", "--pairs", "e/pairs.csv"]) == 0
     assert len(list(tmp_path.glob("command/*.csv"))) == 3
 
     cohort.exclude("p1", "fell asleep")
