@@ -234,7 +234,9 @@ class Cohort:
         `bril_viz.calibrate_many` takes it up as ``study=``, and so do the command and the app.
         """
         if self._settings is None:
-            raise ValueError("An aligned cohort has no study file. Keep its work with folder=.")
+            raise ValueError(  # Python only.
+                "An aligned cohort has no study file. Keep its work with folder=."
+            )
         return write_result(path, self._study(self._settings).to_text(), "cohort study", overwrite)
 
     def validate(
