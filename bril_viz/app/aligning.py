@@ -1,6 +1,7 @@
 """The part of the Cohort page that aligns the participants with each other."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from bril_viz.app.form import FormField, FormSection, Values
@@ -16,11 +17,12 @@ ALIGN_SECTION = FormSection(
     (
         FormField("align", "Align to the others", "flag", "no", width=128),
         FormField("use", "Use stimuli", placeholder="all", width=128),
-        FormField("skip", "Skip stimuli", placeholder="such as test*; end", width=128),
+        FormField("skip", "Skip stimuli", placeholder="such as test*; end", width=152),
         FormField("groups", "Groups", "column", "one group"),
     ),
     "Calibrates from where the others looked at the same stimuli.",
 )
+_HINT = "If the study showed no targets, set “Align to the others” to yes in the settings."
 
 
 def make_cohort(
@@ -28,7 +30,10 @@ def make_cohort(
 ) -> Cohort:
     """Calibrate or align, as the form says. Stimuli that were left out `earlier` stay out."""
     if not values.get("align"):
-        return calibrate_many(sources, values.get("by"), **options)
+        calibrated = calibrate_many(sources, values.get("by"), **options)
+        if (record := calibrated.record).table["mapping"].isna().all():
+            calibrated.record = replace(record, notes=(*record.notes, _HINT))
+        return calibrated
     for name in ("use", "skip"):
         if name in values:
             options[name] = [part.strip() for part in values[name].split(";") if part.strip()]

@@ -28,9 +28,9 @@ def alignment_sentences(aligned: AlignedGroups) -> str:
         f"bril_viz {__version__}. Stimuli were weighted by how far the gaze on them departed from "
         "a single blob, and each map was tested on stimuli that were left out of its fit."
     ]
-    kinds = {"as pictures": used - videos, "as videos": videos}
-    if parts := [f"{_named(names)} {kind}" for kind, names in kinds.items() if names]:
-        sentences.append(f"The fit used {', and '.join(parts)}.")
+    kinds = {"pooled over time": used - videos, "moment by moment": videos}
+    if parts := [f"{_named(names)} ({kind})" for kind, names in kinds.items() if names]:
+        sentences.append(f"The fit used the gaze on {', and '.join(parts)}.")
     if idle:
         sentences.append(f"No weight was given to {_named(idle)}.")
     if skipped := shown - offered:
