@@ -105,6 +105,7 @@ def test_a_mistake_in_one_recording_is_not_ok(study):
     }
     table = align(study | wrong).table.set_index("name")
     assert set(table["verdict"][list(wrong)]) == {"check"}
+    assert "mirrored_gaze" in table["findings"]["p01"]
     assert "apply" not in set(table["advice"][["p01", "p02"]])
 
 

@@ -106,7 +106,8 @@ def align(
     if options.get("prior") == FROM_COHORT:
         del options["prior"]  # Alignment always learns one.
     check_options(options)
-    if images is not None and not (images := Path(images).expanduser().absolute()).is_dir():
+    image_folder = None if images is None else Path(images).expanduser().absolute()
+    if image_folder and not image_folder.is_dir():
         raise ValueError(Advice(Option("images"), f" takes a folder, and {images} is none."))
     given = {"use": use, "skip": skip, "videos": videos, "pictures": pictures}
     patterns = {name: _as_patterns(name, value) for name, value in given.items()}
@@ -129,7 +130,7 @@ def align(
     else:
         _refuse_if_hopeless(viewings, failures, with_targets)
         kinds = _stated_kinds({n for each in viewings.values() for n in each.shown}, patterns)
-        plan = AlignmentPlan(viewings, _groups(viewings, groups), kinds, left_out, images)
+        plan = AlignmentPlan(viewings, _groups(viewings, groups), kinds, left_out, image_folder)
         aligned = aligned_or_refused(plan)
     run = AlignmentRun(members, options, store, failures, keys, running)
     return AlignedCohort(run, aligned, **watching)

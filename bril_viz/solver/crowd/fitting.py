@@ -1,5 +1,6 @@
 """One participant's affine map, under the others' gaze and under what is usual in the cohort."""
 
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -76,6 +77,13 @@ class Comparison:
             crowd = components_of(self._others, self._starts, blur)
             self._tables[blur] = np.concatenate([crowd, looks.reshape(-1, 6)])
         return self._tables[blur]
+
+    def mirrored(self, axis: int, about: float) -> "Comparison":
+        """Return the comparison for the gaze with one axis flipped."""
+        other = copy(self)
+        other.points = self.points.copy()
+        other.points[:, axis] = 2 * about - self.points[:, axis]
+        return other
 
     def scores(self, affine: Floats) -> Floats:
         """Return the log density of each sample as it was recorded, if this map is the true one."""

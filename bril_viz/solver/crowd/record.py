@@ -10,6 +10,8 @@ MIN_EVIDENCE = 3.0
 """A mapping needs this many observations: six seconds of gaze on clear stimuli, or three looks."""
 MIN_LIKENESS = 0.25
 """Gaze that is less like the others' than this may be of something else, and is left alone."""
+MIRROR_NATS = 5.0
+"""Gaze seems mirrored if flipping an axis makes it likelier by this, which is odds of 150 to 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,8 @@ class Alignment:
     its fit. NaN if none could be left out."""
     likeness: float
     """How much of the stimuli's information the mapped gaze shows. 1 is typical."""
+    mirror_gains: tuple[float, float]
+    """By how many nats all the gaze would be likelier with its x flipped, and with its y."""
     shift: float
     """How far the mapping moves the gaze, as a root mean square over where the cohort looked."""
     uncertainty: float
@@ -46,9 +50,14 @@ class Alignment:
         return self.evidence < MIN_EVIDENCE or isnan(self.gain)
 
     @property
+    def seems_mirrored(self) -> bool:
+        return not self.is_thin and max(self.mirror_gains) > MIRROR_NATS
+
+    @property
     def is_confirmed(self) -> bool:
         """Whether the mapping passed its test, on gaze that resembles the others'."""
-        return not (self.is_thin or self.likeness < MIN_LIKENESS) and self.gain > 0
+        is_odd = self.likeness < MIN_LIKENESS or self.seems_mirrored
+        return not (self.is_thin or is_odd) and self.gain > 0
 
 
 @dataclass(frozen=True, eq=False)

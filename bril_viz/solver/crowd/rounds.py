@@ -68,6 +68,7 @@ def align_group(
             evidence=float(crowd.weights[n].sum()),
             gain=float(tests[n, 0]),
             likeness=float(tests[n, 1] / typical) if typical > 0 else np.nan,
+            mirror_gains=crowd.mirror_gains(n, area.mean(axis=0)),
             shift=degree * _length(crowd.maps[n] - UNCHANGED, moments),
             uncertainty=degree * float(tests[n, 2]),
             is_pinned=crowd.is_pinned,
@@ -144,6 +145,23 @@ class _Crowd:
                 change[axis] = np.linalg.solve(matrix, weighted @ misses[:, axis])
         return UNCHANGED + change
 
+    def _fit_anew(self, comparison: Comparison, weights: Floats) -> Floats:
+        """Fit a map in a few quick steps, from a start that knows nothing of this participant."""
+        affine = self.usual.centre.reshape(2, 3)
+        for blur in (BLURS[0], BLURS[2], BLUR):
+            affine, _ = comparison.fit(affine, weights, self.usual, blur, STEPS - 1)
+        return affine
+
+    def mirror_gains(self, n: int, middle: Floats) -> tuple[float, float]:
+        """Return how much better the gaze would fit with x flipped, and with y, in nats."""
+        if not self.has_evidence[n]:
+            return 0.0, 0.0
+        comparison, weights = self._comparison(n), self.weights[n]
+        own = comparison.scores(self.maps[n])
+        flipped = (comparison.mirrored(axis, middle[axis]) for axis in (0, 1))
+        x, y = (weights @ (each.scores(self._fit_anew(each, weights)) - own) for each in flipped)
+        return float(x), float(y)
+
     def test(self, n: int, moments: Floats, under_blob: Floats) -> tuple[float, float, float]:
         """Return a mapping's gain on stimuli left out, its score over one blob, and its error."""
         weights, viewer, affine = self.weights[n], self.viewers[n], self.maps[n]
@@ -158,9 +176,8 @@ class _Crowd:
             return np.nan, score, np.nan
         before, gain, refits = comparison.scores(UNCHANGED), 0.0, []
         for part in parts:
-            refit, rest = self.usual.centre.reshape(2, 3), weights * (folds != part)
-            for blur in (BLURS[0], BLURS[2], BLUR):
-                refit, _ = comparison.fit(refit, rest, self.usual, blur, STEPS - 1)
+            rest = weights * (folds != part)
+            refit = self._fit_anew(comparison, rest)
             gain += (weights - rest) @ (comparison.scores(refit) - before)
             refits.append(refit)
         # Two errors add up: the jackknife's over the stimuli, and the posterior's.

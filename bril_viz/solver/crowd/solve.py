@@ -15,7 +15,10 @@ from bril_viz.solver.problem import Problem
 from bril_viz.solver.solution import Solution
 from bril_viz.solver.target import Target
 
-CROWD_CHECKS = ("thin_evidence", "unconfirmed_alignment", "unlike_others", "large_alignment")
+CROWD_CHECKS = (
+    *("thin_evidence", "unconfirmed_alignment", "mirrored_gaze"),
+    *("unlike_others", "large_alignment"),
+)
 """The modules of `checks` that look at an alignment. They get it beside the solution."""
 LOOK_ERROR = 0.8
 """The degrees by which a later look misses under the best affine map. Free viewing cannot show

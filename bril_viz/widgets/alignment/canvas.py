@@ -75,7 +75,7 @@ class GroupCanvas:
 
     def field(self, density: Floats, stimulus: str, peak: float | None = None) -> list[Layer]:
         """Return a density as shading, or as contours over the stimulus's picture."""
-        x, y = (np.linspace(*each, 2 * CELLS + 1)[1::2] for each in self.ranges)
+        x, y = (np.linspace(low, high, 2 * CELLS + 1)[1::2] for low, high in self.ranges)
         limits = (0.0, peak or float(density.max()) or 1.0)
         if photo := self._photo(stimulus):
             return [photo, Field(x, y, density, 4, None, limits)]
