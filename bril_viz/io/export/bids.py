@@ -1,7 +1,6 @@
 """Writing gaze as the eye-tracking files of BIDS 1.11."""
 
 import gzip
-import json
 import os
 import re
 from pathlib import Path
@@ -14,6 +13,7 @@ import pyarrow.compute as pc
 from bril_viz.core.files import drafts_of
 from bril_viz.core.options import one_of
 from bril_viz.io.export import bids_sidecars as sidecars
+from bril_viz.io.export.bids_events import event_files
 from bril_viz.io.export.layout import further_columns, single_eyes, warn_of
 from bril_viz.io.export.record import GazeRecord, json_text, refuse_input
 from bril_viz.io.export.tables import GZIP_LEVEL, as_arrow, as_spreadsheet_text
@@ -22,6 +22,8 @@ from bril_viz.io.export.timeline import Timeline, stretches, timeline_of
 Datatype = Literal["beh", "eeg", "func", "ieeg", "meg", "nirs"]
 
 _PRESCRIBED = ("timestamp", "x_coordinate", "y_coordinate", "pupil_size")
+# BIDS defines these columns as numbers, so text needs another name.
+_NUMERIC = ("trigger", "cardiac", "respiratory")
 # Rows are turned into text in blocks, to save memory.
 _BLOCK_ROWS = 100_000
 
@@ -39,23 +41,22 @@ def write_bids(
     folder = root.joinpath(*folders, one_of("datatype", datatype, get_args(Datatype)))
     run, timeline = "_".join(parts), timeline_of(gaze)
     presentation, notes = sidecars.presentation(gaze)
-    files: dict[Path, str | bytes] = {}
+    events = _events(gaze, timeline)
+    files, on_screen, kept = event_files(root.absolute(), folder / run, *events, presentation)
     samples = []
-    for number, eye in enumerate(single_eyes(gaze), start=1):
-        stem = folder / f"{run}_recording-eye{number}_physio"
+    for eye, stem in _stems_of_eyes(gaze, folder / run).items():
         table, path = _physio_table(gaze, eye, timeline), Path(f"{stem}.tsv.gz")
-        earlier = _existing_json(Path(f"{stem}.json"))
+        earlier = sidecars.existing_json(Path(f"{stem}.json"))
         refuse_input(gaze, path, is_export=sidecars.OWN_KEY in earlier)
         if path.exists() and sidecars.OWN_KEY not in earlier:
             raise ValueError(f"{path} is another program's recording. Choose another root or run.")
         samples.append(path)
         files[path] = _compressed(table)
-        described = sidecars.physio(gaze, eye, table, timeline, on_screen=bool(presentation))
+        described = sidecars.physio(gaze, eye, table, timeline, on_screen)
         files[Path(f"{stem}.json")] = json_text({"TaskName": entities["task"]} | described)
         if len(timeline.messages) or Path(f"{stem}events.tsv.gz").exists():
             files[Path(f"{stem}events.tsv.gz")] = _compressed(timeline.messages)
             files[Path(f"{stem}events.json")] = json_text(sidecars.PHYSIO_EVENTS)
-    files |= _event_files(gaze, timeline, folder / f"{run}_events", presentation)
     if not (description := root / "dataset_description.json").exists():
         files[description] = json_text(sidecars.dataset(root.absolute().name))
     try:
@@ -69,7 +70,7 @@ def write_bids(
         notes.append('The recording does not name its eye, so RecordedEye is "cyclopean".')
     if timeline.has_gaps or not timeline.is_regular:
         notes.append("The sampling is uneven. Use the timestamps, and not SamplingFrequency.")
-    warn_of([*timeline.notes, *notes])
+    warn_of([*timeline.notes, *notes, *kept])
     return samples
 
 
@@ -89,36 +90,35 @@ def _name_parts(entities: dict[str, Any]) -> list[str]:
     return parts
 
 
+def _stems_of_eyes(gaze: GazeRecord, run: Path) -> dict[str, str]:
+    """Return the start of each eye's file names. An eye that the run has already keeps its own."""
+    stems = [f"{run}_recording-eye{number}_physio" for number in (1, 2, 3)]
+    held = {stem: sidecars.existing_json(Path(f"{stem}.json")).get("RecordedEye") for stem in stems}
+    found = {}
+    for eye in single_eyes(gaze):
+        recorded = sidecars.recorded_eye(eye)
+        fitting = [stem for wanted in (recorded, None) for stem in stems if held[stem] == wanted]
+        if not fitting:
+            raise ValueError(f"{run.name} has three recordings already. Choose another run.")
+        found[eye], held[fitting[0]] = fitting[0], recorded
+    return found
+
+
 def _physio_table(gaze: GazeRecord, name: str, timeline: Timeline) -> pd.DataFrame:
     eye, raw = gaze.eyes[name], gaze.raw_eyes[name]
     columns = zip(_PRESCRIBED, (timeline.time, eye.x, eye.y, eye.pupil), strict=True)
-    further = further_columns(gaze, _PRESCRIBED).assign(raw_x=raw.x, raw_y=raw.y)
+    text = gaze.samples.filter(_NUMERIC).select_dtypes(exclude="number")
+    further = further_columns(gaze, [*_PRESCRIBED, *text]).assign(raw_x=raw.x, raw_y=raw.y)
     prescribed = {column: values for column, values in columns if values is not None}
     return pd.DataFrame(prescribed, further.index).join(further)
 
 
-def _event_files(
-    gaze: GazeRecord, timeline: Timeline, stem: Path, presentation: dict[str, Any]
-) -> dict[Path, str | bytes]:
-    """Return the events and their sidecar. Events that another program wrote are kept."""
-    table_path, sidecar_path = Path(f"{stem}.tsv"), Path(f"{stem}.json")
-    sidecar, files = _existing_json(sidecar_path), dict[Path, str | bytes]()
-    if sidecars.OWN_KEY in sidecar or not table_path.exists():
-        events = stretches(gaze, timeline, list(sidecars.EVENT_COLUMNS))
-        # Nanoseconds are enough, and spare the file numbers like 0.30000000000000004.
-        events = events.round({"onset": 9, "duration": 9}).astype(object).map(as_spreadsheet_text)
-        files[table_path] = "\t".join(events).encode() + b"\n" + _lines(events)
-        sidecar |= sidecars.events(gaze, events)
-    if presentation:
-        sidecar["StimulusPresentation"] = sidecar.get("StimulusPresentation", {}) | presentation
-    return files | {sidecar_path: json_text(sidecar)}
-
-
-def _existing_json(path: Path) -> dict[str, Any]:
-    try:
-        return dict(json.loads(path.read_bytes())) if path.is_file() else {}
-    except (OSError, TypeError, ValueError) as error:
-        raise ValueError(f"{path} is in the way, and cannot be read as JSON ({error}).") from error
+def _events(gaze: GazeRecord, timeline: Timeline) -> tuple[bytes, dict[str, Any]]:
+    """Return the table of trials and targets, and the description of its columns."""
+    events = stretches(gaze, timeline, list(sidecars.EVENT_COLUMNS))
+    # Nanoseconds are enough, and spare the file numbers like 0.30000000000000004.
+    events = events.round({"onset": 9, "duration": 9}).astype(object).map(as_spreadsheet_text)
+    return "\t".join(events).encode() + b"\n" + _lines(events), sidecars.events(gaze, events)
 
 
 def _compressed(table: pd.DataFrame) -> bytes:

@@ -1,6 +1,8 @@
 """The content of the JSON files that describe gaze in BIDS."""
 
+import json
 from dataclasses import astuple
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -40,6 +42,14 @@ _ORIGINS = {
 _CALIBRATION_UNITS = {"px": "pixel", "mm": "mm", "cm": "cm"}
 
 
+def existing_json(path: Path) -> dict[str, Any]:
+    """Return the content of a JSON file, which is empty if there is none."""
+    try:
+        return dict(json.loads(path.read_bytes())) if path.is_file() else {}
+    except (OSError, TypeError, ValueError) as error:
+        raise ValueError(f"{path} is in the way, and cannot be read as JSON ({error}).") from error
+
+
 def dataset(name: str) -> dict[str, Any]:
     """Return the description of a new data set."""
     made_by = [{"Name": "bril_viz", "Version": __version__}]
@@ -68,6 +78,11 @@ def presentation(gaze: GazeRecord) -> tuple[dict[str, Any], list[str]]:
     }, notes
 
 
+def recorded_eye(eye: str) -> str:
+    """Return what BIDS calls an eye."""
+    return eye if eye in ("left", "right") else "cyclopean"
+
+
 def physio(
     gaze: GazeRecord, eye: str, table: pd.DataFrame, timeline: Timeline, on_screen: bool
 ) -> dict[str, Any]:
@@ -75,7 +90,7 @@ def physio(
     content = {
         "Columns": list(table),
         "PhysioType": "eyetrack",
-        "RecordedEye": eye if eye in ("left", "right") else "cyclopean",
+        "RecordedEye": recorded_eye(eye),
         "SampleCoordinateSystem": "gaze-on-screen" if on_screen else "custom",
         "SampleCoordinateSystemDescription": reference_frame(gaze),
         "SamplingFrequency": timeline.rate,
@@ -89,8 +104,8 @@ def physio(
 
 
 def events(gaze: GazeRecord, table: pd.DataFrame) -> dict[str, Any]:
-    """Return the sidecar of the events."""
-    return _columns(gaze, table) | {OWN_KEY: {"made_with": f"bril_viz {__version__}"}}
+    """Return the description of the events' columns."""
+    return _columns(gaze, table)
 
 
 def _columns(gaze: GazeRecord, table: pd.DataFrame) -> dict[str, Any]:

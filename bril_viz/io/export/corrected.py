@@ -99,7 +99,7 @@ class CorrectedRecording(GazeRecord):
         """Return an MNE ``Raw`` with "eyegaze" and "pupil" channels. It needs the extra "mne".
 
         Degrees become radians, as MNE wants. Uneven samples are put on a regular clock, with a
-        warning. Messages, trials and targets become annotations.
+        warning. Messages, trials, targets and blinks become annotations. y grows downwards.
 
         See Also
         --------
@@ -124,7 +124,7 @@ class CorrectedRecording(GazeRecord):
         """Write an NWB file with ``EyeTracking``, and return its path. It needs the extra "nwb".
 
         `metadata` goes to ``pynwb.NWBFile``. Pass ``session_start_time``, which is otherwise the
-        start of 1970. An existing file is replaced only with ``overwrite=True``.
+        start of 1970. Times count from it. Only ``overwrite=True`` replaces an existing file.
         """
         return write_nwb(self, path, overwrite, metadata)
 

@@ -2,11 +2,14 @@
 
 import warnings
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from bril_viz.core.advice import Advice, Option
+from bril_viz.core.arrays import Floats
+from bril_viz.gaze.coordinates import Origin
 from bril_viz.gaze.recording import Eye
 from bril_viz.io.export.record import GazeRecord
 
@@ -52,6 +55,41 @@ def likely_origin(gaze: GazeRecord) -> tuple[str, list[str]]:
             " when you calibrate.",
         )
     ]
+
+
+def downward_y(gaze: GazeRecord, y: Floats) -> Floats:
+    """Return y so that it grows downwards, as MNE and pymovements have it."""
+    top = _top_of_upward_y(gaze)
+    return y if top is None else top - y
+
+
+def with_y_down(gaze: GazeRecord) -> tuple[GazeRecord, list[str]]:
+    """Return the record with its eyes and targets as `downward_y` gives them, and any note."""
+    if _top_of_upward_y(gaze) is None:
+        if gaze.coordinates.y_down is False:
+            return gaze, [
+                "y grows upwards, and cannot be turned without the screen's height in pixels."
+            ]
+        return gaze, []
+    eyes = {name: replace(eye, y=downward_y(gaze, eye.y)) for name, eye in gaze.eyes.items()}
+    origin: Origin = "centre" if likely_origin(gaze)[0] == "centre" else "top left"
+    samples, targets = gaze.samples, gaze.target_coordinates
+    if "target_y" in samples and targets == gaze.coordinates:
+        samples["target_y"] = downward_y(gaze, samples["target_y"].to_numpy(float))
+        targets = replace(targets, origin=origin, y_down=True)
+    turned = replace(
+        gaze, samples=samples, eyes=eyes, origin=origin, y_down=True, target_coordinates=targets
+    )
+    return turned, []
+
+
+def _top_of_upward_y(gaze: GazeRecord) -> float | None:
+    """Return the y that becomes 0 when the axis is turned, or None if it need not or cannot be."""
+    if gaze.coordinates.y_down is not False:
+        return None
+    if likely_origin(gaze)[0] == "centre":
+        return 0.0
+    return gaze.screen.height_px if gaze.coordinates.unit in ("px", None) else None
 
 
 def reference_frame(gaze: GazeRecord) -> str:

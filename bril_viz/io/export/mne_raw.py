@@ -6,9 +6,16 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.core.advice import Advice, Option
-from bril_viz.core.arrays import Floats, Ints
+from bril_viz.core.arrays import Floats, Ints, Mask
 from bril_viz.core.extras import import_extra
-from bril_viz.io.export.layout import further_columns, likely_origin, single_eyes, warn_of
+from bril_viz.io.export.layout import (
+    downward_y,
+    further_columns,
+    likely_origin,
+    single_eyes,
+    warn_of,
+    with_y_down,
+)
 from bril_viz.io.export.record import GazeRecord, json_text, provenance
 from bril_viz.io.export.timeline import Timeline, stretches, timeline_of
 
@@ -21,12 +28,14 @@ MAX_TICKS = 60_000_000
 # A tick takes the nearest sample within this many intervals. On a regular clock, the neighbours of
 # an absent row are a whole interval away and must not fill it. Uneven frames need more room.
 _REACH_IF_REGULAR, _REACH_IF_UNEVEN = 0.75, 1.0
+# MNE rejects epochs at an annotation that starts with "bad", and stops its filters at "edge".
+_RESERVED = r"(?i)^(bad|edge)"
 
 
 def as_raw(gaze: GazeRecord) -> "RawArray":
     """Return the gaze as eye-tracking channels, with its messages and trials as annotations."""
     mne = import_extra("mne", "mne", "Handing gaze to MNE")
-    timeline = timeline_of(gaze)
+    timeline, (gaze, unturned) = timeline_of(gaze), with_y_down(gaze)
     rows = _row_of_each_tick(timeline)
     signals, types = _eye_channels(gaze)
     further = further_columns(gaze, list(signals)).select_dtypes(["number", "bool"])
@@ -35,7 +44,7 @@ def as_raw(gaze: GazeRecord) -> "RawArray":
     for channel, values in zip(data, signals.values(), strict=True):
         channel[:] = np.where(rows < 0, np.nan, values[rows])
 
-    notes = list(timeline.notes)
+    notes = [*timeline.notes, *unturned]
     if not timeline.is_regular or not np.array_equal(rows, np.arange(len(gaze))):
         notes.append(
             f"The sampling is uneven, so the {len(gaze):,} samples were put on a regular clock of "
@@ -48,7 +57,8 @@ def as_raw(gaze: GazeRecord) -> "RawArray":
     with mne.use_log_level("warning"):
         mne.preprocessing.eyetracking.set_channel_types_eyetrack(raw, types)
     events = _annotations(gaze, timeline, rows)
-    raw.set_annotations(mne.Annotations(*(events[name].tolist() for name in events)))
+    annotations = mne.Annotations(*(events[name].tolist() for name in events))
+    raw.set_annotations(annotations + _blinks(mne, raw, rows, types))
     if gaze.eye not in ("left", "right") and len(single_eyes(gaze)) == 1:
         notes.append("MNE knows only a left and a right eye, so this one is marked as the left.")
     warn_of(notes)
@@ -74,20 +84,24 @@ def as_calibration(gaze: GazeRecord, eye: str | None) -> "Calibration":
                 )
             ]
         )
+    positions, looks = np.array(calibration.positions), np.array(calibration.gaze)
+    if calibration.unit == gaze.coordinates.unit:
+        for points in (positions, looks):
+            points[:, 1] = downward_y(gaze, points[:, 1])
     return eyetracking.Calibration(
         onset=0.0,
         model=f"HV{len(calibration.positions)}",
         eye=eye if eye == "right" else "left",
         avg_error=np.nan if errors is None else float(errors.mean()),
         max_error=np.nan if errors is None else float(errors.max()),
-        positions=np.array(calibration.positions),
+        positions=positions,
         offsets=np.full(len(calibration.positions), np.nan) if errors is None else np.array(errors),
-        gaze=np.array(calibration.gaze),
+        gaze=looks,
         screen_size=(screen.width_mm / 1000, screen.height_mm / 1000)
         if screen.width_mm and screen.height_mm
         else None,
         screen_distance=screen.distance_mm / 1000 if screen.distance_mm else None,
-        screen_resolution=(screen.width_px, screen.height_px)
+        screen_resolution=(round(screen.width_px), round(screen.height_px))
         if screen.width_px and screen.height_px
         else None,
     )
@@ -122,14 +136,32 @@ def _eye_channels(gaze: GazeRecord) -> tuple[dict[str, Floats], dict[str, Any]]:
     return signals, types
 
 
+def _blinks(mne: Any, raw: "RawArray", rows: Ints, types: dict[str, Any]) -> Any:
+    """Return an annotation on an eye's channels for each stretch in which it is lost."""
+    blinks, rate = mne.Annotations([], [], []), raw.info["sfreq"]
+    for side in sorted({kind[2] for kind in types.values()}):
+        channels = [name for name, kind in types.items() if kind[2] == side]
+        starts, stops = _runs(np.isnan(raw.get_data(channels[0])[0]) & (rows >= 0))
+        if count := len(starts):
+            durations = (stops - starts) / rate
+            blinks.append(starts / rate, durations, ["BAD_blink"] * count, [channels] * count)
+    return blinks
+
+
+def _runs(is_true: Mask) -> Ints:
+    """Return the starts and the stops of the stretches that are true."""
+    return np.flatnonzero(np.diff(is_true, prepend=False, append=False)).reshape(-1, 2).T
+
+
 def _annotations(gaze: GazeRecord, timeline: Timeline, rows: Ints) -> pd.DataFrame:
     """Return the onset, duration and description of the messages, trials, targets and gaps."""
-    starts, stops = np.flatnonzero(np.diff(rows < 0, prepend=False, append=False)).reshape(-1, 2).T
+    starts, stops = _runs(rows < 0)
     gaps = {"onset": starts / timeline.rate, "duration": (stops - starts) / timeline.rate}
     messages = {"onset": timeline.elapsed(timeline.messages["time"]), "duration": 0.0}
+    texts = timeline.messages["text"].astype(str).str.replace(_RESERVED, r"message/\1", regex=True)
     parts = [
         pd.DataFrame(gaps).assign(description="BAD_ACQ_SKIP"),
-        pd.DataFrame(messages).assign(description=timeline.messages["text"].to_numpy()),
+        pd.DataFrame(messages).assign(description=texts.to_numpy()),
     ]
     for column in {"trial", "target"} & set(gaze.samples):
         found = stretches(gaze, timeline, [column])

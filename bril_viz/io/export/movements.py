@@ -7,7 +7,13 @@ import pandas as pd
 from bril_viz.core.advice import Advice, Option
 from bril_viz.core.extras import import_extra
 from bril_viz.gaze.recording import SECONDS_PER
-from bril_viz.io.export.layout import further_columns, likely_origin, single_eyes, warn_of
+from bril_viz.io.export.layout import (
+    further_columns,
+    likely_origin,
+    single_eyes,
+    warn_of,
+    with_y_down,
+)
 from bril_viz.io.export.record import GazeRecord
 from bril_viz.io.export.tables import as_arrow
 from bril_viz.io.export.timeline import timeline_of
@@ -47,6 +53,7 @@ def as_gaze(gaze: GazeRecord) -> "Gaze":
             "The sampling is uneven, which the velocities of pymovements do not allow for."
         )
     origin, assumed = likely_origin(gaze)
+    gaze, unturned = with_y_down(gaze)
 
     positions: dict[str, Any] = {}
     for name, eye in single_eyes(gaze).items():
@@ -69,7 +76,7 @@ def as_gaze(gaze: GazeRecord) -> "Gaze":
         time_unit="ms",
         **{"position_columns" if unit == "deg" else "pixel_columns": list(positions)},
     )
-    warn_of(notes + assumed)
+    warn_of(notes + assumed + unturned)
     return result
 
 

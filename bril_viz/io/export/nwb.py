@@ -23,6 +23,8 @@ from bril_viz.io.export.timeline import Timeline, stretches, timeline_of
 _UNITS = {"px": "pixels", "deg": "degrees", None: "arbitrary"}
 # NWB requires a start of the session. This one is evidently no real date.
 _UNKNOWN_START = datetime(1970, 1, 1, tzinfo=UTC)
+# A recording begins within a day of its session, so a clock that says otherwise has another zero.
+_MAX_DELAY = 24 * 3600
 
 
 def write_nwb(
@@ -51,13 +53,13 @@ def write_nwb(
     except TypeError as error:
         raise ValueError(f"pynwb does not take this metadata. {error}") from error
     behavior = file.create_processing_module("behavior", "Corrected gaze")
-    seconds = timeline.time * SECONDS_PER[timeline.unit]
+    seconds, notes = _session_seconds(timeline, file.timestamps_reference_time)
     for container in _eye_containers(pynwb, gaze, seconds):
         behavior.add(container)
     about_samples = "The other columns of the recording, with a row for each sample of the gaze"
     samples = further_columns(gaze, [])
     behavior.add(_table(pynwb, pynwb.core.DynamicTable, "samples", about_samples, samples))
-    for name, table in _intervals(gaze, timeline).items():
+    for name, table in _intervals(gaze, timeline, seconds[0]).items():
         if len(table):
             intervals = _table(pynwb, pynwb.epoch.TimeIntervals, name, f"The {name}", table)
             if name == "trials":
@@ -66,8 +68,22 @@ def write_nwb(
                 file.add_time_intervals(intervals)
     with drafts_of(target, suffix=".nwb") as (draft,), pynwb.NWBHDF5IO(draft, "w") as stream:
         stream.write(file)
-    warn_of(timeline.notes)
+    warn_of([*timeline.notes, *notes])
     return target
+
+
+def _session_seconds(timeline: Timeline, start: datetime) -> tuple[Floats, list[str]]:
+    """Return the times from the start of the session, as NWB counts them, and any note."""
+    first = float(timeline.time[0]) * SECONDS_PER[timeline.unit]
+    elapsed = timeline.elapsed(timeline.time)
+    if start == _UNKNOWN_START or 0 <= first < _MAX_DELAY:
+        return timeline.time * SECONDS_PER[timeline.unit], []
+    if 0 <= (delay := first - start.timestamp()) < _MAX_DELAY:  # A Unix clock.
+        return delay + elapsed, []
+    return elapsed, [
+        f"The clock starts at {first:,.0f} s, which does not fit the start of the session. The "
+        "first sample was put at that start."
+    ]
 
 
 def _eye_containers(pynwb: ModuleType, gaze: GazeRecord, seconds: Floats) -> list[Any]:
@@ -102,7 +118,7 @@ def _eye_containers(pynwb: ModuleType, gaze: GazeRecord, seconds: Floats) -> lis
     return [*containers, pynwb.behavior.PupilTracking(pupils)] if pupils else containers
 
 
-def _intervals(gaze: GazeRecord, timeline: Timeline) -> dict[str, pd.DataFrame]:
+def _intervals(gaze: GazeRecord, timeline: Timeline, first: float) -> dict[str, pd.DataFrame]:
     """Return the trials, targets and messages, with start and stop on the clock of the samples."""
     messages = timeline.messages
     tables = {
@@ -111,7 +127,7 @@ def _intervals(gaze: GazeRecord, timeline: Timeline) -> dict[str, pd.DataFrame]:
         "messages": messages[["text"]].assign(onset=timeline.elapsed(messages["time"]), duration=0),
     }
     for table in tables.values():
-        start = timeline.time[0] * SECONDS_PER[timeline.unit] + table.pop("onset")
+        start = first + table.pop("onset")
         table.insert(0, "start_time", start)
         table.insert(1, "stop_time", start + table.pop("duration"))
     return tables

@@ -63,7 +63,7 @@ def read_bids(source: Source, text: bytes) -> RawTable | None:
     return raw
 
 
-def _applicable(path: Path, stem: str, ending: str) -> list[Path]:
+def applicable(path: Path, stem: str, ending: str, root: Path | None = None) -> list[Path]:
     """Return the files with an ending such as "events.tsv" that apply to a recording.
 
     A file applies if each part of its name, such as "sub-01", is also in `stem`. Files in nearer
@@ -71,7 +71,9 @@ def _applicable(path: Path, stem: str, ending: str) -> list[Path]:
     """
     # Look in up to four folders: those of the data type, session, subject and data set.
     folders = list(path.absolute().parents)[:4]
-    roots = [i for i, f in enumerate(folders) if (f / "dataset_description.json").is_file()]
+    roots = [
+        i for i, f in enumerate(folders) if f == root or (f / "dataset_description.json").is_file()
+    ]
     return [
         file
         for folder in reversed(folders[: roots[0] + 1 if roots else 1])
@@ -83,7 +85,7 @@ def _applicable(path: Path, stem: str, ending: str) -> list[Path]:
 def _sidecar(path: Path | None, stem: str, suffix: str) -> dict[str, Any]:
     """Return the merged content of the JSON files that apply to a recording."""
     merged: dict[str, Any] = {}
-    for file in _applicable(path, stem, f"{suffix}.json") if path else []:
+    for file in applicable(path, stem, f"{suffix}.json") if path else []:
         try:
             merged |= load_json(as_text(load(file)))
         except (ValueError, TypeError) as error:
@@ -98,7 +100,7 @@ def _column_names(metadata: dict[str, Any]) -> list[str]:
 
 def _add_events(raw: RawTable, path: Path, run: str) -> None:
     """Read the nearest events file. If it is damaged, say so and go on without it."""
-    for file in _applicable(path, run, "events.tsv")[-1:]:
+    for file in applicable(path, run, "events.tsv")[-1:]:
         try:
             text = as_text(load(file))
             # The events file of a run without events has a header alone.

@@ -14,7 +14,7 @@ from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.limits import check_shape, check_size
 from bril_viz.io.tables.raw_table import Channel, RawTable
 from bril_viz.io.tables.source import reporting_damage
-from bril_viz.io.vendors.exported import describe_export
+from bril_viz.io.vendors.exported import DESCRIPTION, describe_export
 
 # A FIF file is a run of tags: a kind, a type, the size of its content, and the next tag's position.
 FIF_START = b"\0\0\0\x64\0\0\0\x1f"
@@ -82,7 +82,11 @@ def from_mne(recording: Any) -> RawTable:
         _add_channels(raw, [(recording.info["chs"][i], types[i]) for i in picks])
         events = recording.annotations
         onsets = events.onset - recording.first_time
-        _add_annotations(raw, list(zip(onsets, events.duration, events.description, strict=True)))
+        found = list(zip(onsets, events.duration, events.description, strict=True))
+        if DESCRIPTION in (recording.info["description"] or ""):
+            # Our export has marked the lost samples, and put a word before some messages.
+            found = [(a, b, t.removeprefix("message/")) for a, b, t in found if t != "BAD_blink"]
+        _add_annotations(raw, found)
         describe_export(raw, recording.info["description"])
     return raw
 

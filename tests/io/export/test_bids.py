@@ -19,10 +19,13 @@ def test_the_official_validator_passes_the_files(
 ):
     gaze.to_bids(tmp_path, subject="01", task="faces", run=1)
     binocular.to_bids(tmp_path, "sub-01", "faces", run=2)
-    shown = run.assign(target_x=np.where(run.trial == 2, np.nan, 300), target_y=400)
+    shown = run.assign(target_x=np.where(run.trial == 2, np.nan, 300), target_y=400, trigger="on")
     calibrations[1].apply(shown, "deg").to_bids(tmp_path, "02", "dots", session="a")
     with pytest.warns(UserWarning, match="custom|cyclopean"):
         bare.to_bids(tmp_path, "03", "rest")
+    (tmp_path / "task-film_events.tsv").write_text("onset\tduration\n1\t2\n")
+    with pytest.warns(UserWarning, match="custom|was kept"):
+        gaze.to_bids(tmp_path, "01", "film")
     script = Path(extra("bids_validator_deno").__file__).with_name("bids-validator.js")
     # Without --allow-net, Deno keeps the validator off the network.
     deno = [extra("deno").find_deno_bin(), "run", "--no-prompt", "--allow-read", "--allow-env"]
@@ -78,12 +81,13 @@ def test_the_files_of_others_are_kept(gaze, tmp_path):
         path.write_text(text)
     (folder / "sub-01_task-a_events.json").write_text('{"TaskName": "Mine"}')
     for _ in range(2):
-        gaze.to_bids(tmp_path, "01", "a")
+        with pytest.warns(UserWarning, match="was kept"):
+            gaze.to_bids(tmp_path, "01", "a")
     with pytest.raises(ValueError, match="another program"):
         gaze.to_bids(tmp_path, "01", "b")
     assert {path: path.read_text() for path in theirs} == theirs
     events = json.loads((folder / "sub-01_task-a_events.json").read_text())
-    assert list(events) == ["TaskName", "StimulusPresentation"]
+    assert list(events) == ["TaskName", "StimulusPresentation", "BrilViz"]
 
 
 @pytest.mark.parametrize("labels", [("../01", "a"), ("01", "a_b"), ("", "a"), (None, "a")])
