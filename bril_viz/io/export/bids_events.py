@@ -19,7 +19,7 @@ def event_files(
     `run` is the start of the files' paths. `columns` describes those of our `table` of events.
     """
     table_path, sidecar_path = Path(f"{run}_events.tsv"), Path(f"{run}_events.json")
-    sidecar, stated, notes = existing_json(sidecar_path), {}, []
+    sidecar, stated, notes = existing_json(sidecar_path), dict[str, Any](), []
     ours, files = dict(sidecar.get(OWN_KEY, {})), dict[Path, str | bytes]()
     for file in applicable(sidecar_path, run.name, "events.json", root):
         stated = existing_json(file).get(_SCREEN, stated)
