@@ -223,10 +223,15 @@ class Cohort:
         """Return the recordings as text, worst first, with the reasons and any shared fault."""
         return summary.as_text(self.record, max_rows)
 
-    def save_table(self, path: str | os.PathLike[str]) -> Path:
-        """Write `table` to a .csv file, or `table`, `targets` and `methods` to an .xlsx file."""
+    def save_table(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write `table` to a .csv file, or `table`, `targets` and `methods` to an .xlsx file.
+
+        An input, or a saved result of another kind, is replaced only with ``overwrite=True``.
+        """
         sheets = {"Recordings": self.record.table, "Targets": self.record.targets}
-        return save_tables(sheets | {"Methods": pd.DataFrame({"methods": [self.methods]})}, path)
+        return save_tables(
+            sheets | {"Methods": pd.DataFrame({"methods": [self.methods]})}, path, overwrite
+        )
 
     def save_study(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
         """Write every setting, correction and decision to one JSON file, and return its path.

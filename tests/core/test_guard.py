@@ -44,6 +44,7 @@ def test_no_writer_replaces_an_input_or_another_kind(tmp_path):
     assert contents(tmp_path) == before
     for kind, write in writers.items():
         write(saved[kind])
+        assert write(onsets, overwrite=True).read_bytes() == saved[kind].read_bytes()
 
 
 def test_an_empty_file_may_be_replaced(tmp_path):
