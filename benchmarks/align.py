@@ -156,7 +156,11 @@ def planted() -> None:
     before, after = preference(true), preference(realigned(preferring))
     report("The 70:30 preference that survives", f"{after / before:.0%} of {before:.3f}")
 
-    lower = {n: t.assign(y_px=t["y_px"] + DEGREE_DOWN * groups[n]) for n, t in tables.items()}
+    def looking_lower(table: pd.DataFrame) -> pd.DataFrame:
+        is_gaze = (table["x_px"] != 0) | (table["y_px"] != 0)  # The tracker writes 0 for lost gaze.
+        return table.assign(y_px=table["y_px"] + DEGREE_DOWN * is_gaze.fillna(True))
+
+    lower = {name: looking_lower(t) if groups[name] else t for name, t in tables.items()}
     for label, options in {"without groups": {}, "with groups": {"groups": groups}}.items():
         gaze = realigned(lower, **options)
         moved = {n: (gaze[n] - true[n])[:, 1] for n in names}

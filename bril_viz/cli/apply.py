@@ -56,7 +56,11 @@ def run(arguments: argparse.Namespace) -> int:
     options = flags.reading_options(arguments)
     members = without_table(find_members(arguments.files, None, options), arguments.pairs)
     if is_folder := arguments.calibration.is_dir():
-        calibrations = Calibrations(*read_results(arguments.calibration), arguments.follow_advice)
+        entries, exclusions, folders = read_results(arguments.calibration)
+        # An alignment that failed its test must never be applied for want of a flag.
+        methods = {entry.row.get("settings", {}).get("method") for entry in entries.values()}
+        follow = arguments.follow_advice or "aligned" in methods
+        calibrations = Calibrations(entries, exclusions, folders, follow)
         pairing = calibrations.pairing(members, arguments.pairs)
     elif arguments.follow_advice or arguments.pairs:
         raise ValueError("--follow-advice and --pairs need a folder, not one calibration.")

@@ -77,13 +77,18 @@ def test_the_command_aligns_reports_and_hands_over_to_apply(study, tmp_path, mon
     name = table["shift"].idxmax()
     own = study[study["participant"] == name]
     own.to_csv(f"{name}.csv", index=False)
-    assert main(f"apply kept {name}.csv --out gaze.csv --follow-advice".split()) == 0
+    assert main(f"apply kept {name}.csv --out gaze.csv".split()) == 0
     true = own[["true_across", "true_down"]].to_numpy()
     before, after = (
         own[GAZE].to_numpy() - true,
         pd.read_csv("gaze.csv")[["x", "y"]].to_numpy() - true,
     )
     assert np.abs(after).mean() < 0.7 * np.abs(before).mean()
+
+    cohort = bv.align("study.csv", by="participant", skip="test*", folder="kept", n_jobs=1)
+    cohort.overrule(name, "leave", "The video shows a sound calibration")
+    assert main(f"apply kept {name}.csv --out left.csv".split()) == 0
+    np.testing.assert_allclose(pd.read_csv("left.csv")[["x", "y"]], own[GAZE])
 
 
 def test_the_app_aligns_and_keeps_decisions_when_a_setting_changes(study):
