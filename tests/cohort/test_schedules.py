@@ -45,7 +45,7 @@ def test_the_folder_notices_whose_schedule_has_changed(study, tmp_path):
     assert cohort.table.verdict.tolist() == ["ok", "ok", "failed"]
     assert cohort["p10"].transform(PLACES + OFFSET) == pytest.approx(PLACES, abs=2)
     moved = MOVIE.assign(target_x=MOVIE.target_x + 50)
-    bv.Schedule(moved, after="dots*").save(study / "p1_targets.csv")
+    bv.Schedule(moved, after="dots*").save(study / "p1_targets.csv", overwrite=True)
     cohort, after = run()
     assert after["p1"] != before["p1"] and after["p10"] == before["p10"]
     assert cohort.targets.query("name == 'p1'").target_x.min() == 350
