@@ -13,6 +13,7 @@ import numpy as np
 from bril_viz.core.advice import Advice, ByHost, Option
 from bril_viz.core.guard import write_result
 from bril_viz.core.markup import counted, length
+from bril_viz.core.stored import parse_stored
 from bril_viz.solver.mapping.prior import SCREEN_LEEWAY, Apparatus, LearntPrior
 from bril_viz.solver.mapping.tracker_errors import TrackerErrors
 
@@ -105,17 +106,7 @@ def as_prior(source: PriorSource | None) -> LabPrior | None:
 
 
 def prior_from_text(text: bytes, name: str) -> LabPrior:
-    try:
-        content = json.loads(text)
-    except (ValueError, RecursionError):
-        content = None
-    if not isinstance(content, dict) or content.get("format") != FORMAT:
-        raise ValueError(f"{name} is not a whole prior, as a cohort saves it.")
-    if content.get("version") != VERSION:
-        raise ValueError(
-            f"{name} has format version {content.get('version')!r}, and this bril_viz reads "
-            f"version {VERSION}. Upgrade bril_viz."
-        )
+    content = parse_stored(text, name, FORMAT, VERSION, "prior, as a cohort saves it")
     try:
         return _from_content(content)
     except (KeyError, TypeError, ValueError, OverflowError) as error:

@@ -5,7 +5,6 @@ file, and turns its choices back into corrections.
 """
 
 import io
-import json
 import os
 import re
 from collections.abc import Iterator
@@ -21,6 +20,7 @@ from bril_viz.calibration.applying.calibrated import CalibratedMapping
 from bril_viz.calibration.applying.stored import setup_from_json
 from bril_viz.core.advice import Advice, in_python
 from bril_viz.core.options import one_of
+from bril_viz.core.stored import parse_stored
 from bril_viz.gaze.fingerprint import saved_rows
 from bril_viz.gaze.recording import Recording
 from bril_viz.solver.mapping.kinds import SHAPES
@@ -84,19 +84,8 @@ class SavedCalibration:
     @cached_property
     def content(self) -> dict[str, Any]:
         """The parsed file. A ValueError says if it is no calibration, or of a later format."""
-        try:
-            content = json.loads(self.text)
-        except (ValueError, RecursionError):
-            content = None
-        if not isinstance(content, dict) or content.get("format") != FORMAT:
-            how = in_python(", as cal.save(path) writes it")
-            raise ValueError(Advice(f"{self.name} is not a whole calibration file", how, "."))
-        if content.get("version") != VERSION:
-            raise ValueError(
-                f"{self.name} has format version {content.get('version')!r}, and this bril_viz "
-                f"reads version {VERSION}. Upgrade bril_viz."
-            )
-        return content
+        what = Advice("calibration file", in_python(", as cal.save(path) writes it"))
+        return parse_stored(self.text, self.name, FORMAT, VERSION, what)
 
     @contextmanager
     def undamaged(self) -> Iterator[dict[str, Any]]:

@@ -12,6 +12,7 @@ from bril_viz.calibration.saved import SavedCalibration
 from bril_viz.cohort.exclusions import Exclusions
 from bril_viz.cohort.later_errors import Validation, validations_from_text, validations_to_text
 from bril_viz.cohort.stored_settings import settings_from_json, settings_to_json
+from bril_viz.core.stored import parse_stored
 
 FORMAT, VERSION = "bril-viz cohort study", 1
 _START = re.compile(rb'\W*\{\s*"format"\s*:\s*"%b"' % FORMAT.encode())
@@ -47,17 +48,8 @@ class StudyFile:
 
     @classmethod
     def from_text(cls, text: bytes, name: str) -> "StudyFile":
-        try:
-            stored = json.loads(text)
-        except (ValueError, RecursionError):
-            stored = None
-        if not isinstance(stored, dict) or stored.get("format") != FORMAT:
-            raise ValueError(f"{name} is not a whole study file, as a cohort or the app saves it.")
-        if stored.get("version") != VERSION:
-            raise ValueError(
-                f"{name} has format version {stored.get('version')!r}, and this bril_viz reads "
-                f"version {VERSION}. Upgrade bril_viz."
-            )
+        what = "study file, as a cohort or the app saves it"
+        stored = parse_stored(text, name, FORMAT, VERSION, what)
         try:
             return cls(
                 settings_from_json(stored["settings"]),

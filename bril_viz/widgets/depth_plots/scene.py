@@ -33,6 +33,7 @@ def bagplot_scene(table: Table, parts: Bag, factor: float) -> Scene:
             xy[named],
             size=7,
             labels=[str(label) for label in table.index[named]],
+            tips=[f"Row {label}" for label in table.index[named]],
             links=[Link(rows=row) for row in named[:, None]],
             colour="red",
             name="Outliers",
