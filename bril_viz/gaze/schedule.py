@@ -65,11 +65,13 @@ class Schedule:
     Examples
     --------
     >>> import bril_viz as bv
-    >>> content = b"time_ms,x,y,stimulus\\n0,5,5,cat.png\\n10,5,5,dots.mp4\\n20,9,5,dots.mp4\\n"
-    >>> stops = {"onset_ms": [0, 10], "target_x": [200, 800], "target_y": [300, 300]}
-    >>> rec = bv.read(content, targets=bv.Schedule(stops, after="dots*"))
+    >>> import pandas as pd
+    >>> shown = ["cat.png"] * 2 + ["dots.mp4"] * 6
+    >>> table = pd.DataFrame({"time_ms": range(0, 80, 10), "x": 5, "y": 5, "stimulus": shown})
+    >>> stops = {"onset_ms": [0, 30], "target_x": [200, 800], "target_y": [300, 300]}
+    >>> rec = bv.read(table, targets=bv.Schedule(stops, after="dots*"))
     >>> rec.samples["target_x"].tolist()
-    [nan, 200.0, 800.0]
+    [nan, nan, 200.0, 200.0, 200.0, 800.0, 800.0, 800.0]
     """
 
     after: str | None = None
