@@ -13,8 +13,10 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 SLOW_FILES = {
     *("test_package.py", "test_site.py", "test_docs.py", "test_typing.py", "test_fuzz.py"),
     *("test_notebooks.py", "test_own_recording_notebook.py", "test_save_figure.py"),
+    *("test_release.py", "test_study.py", "test_store.py", "test_jit.py", "test_round_trips.py"),
+    *("test_align_hosts.py", "test_awkward_tables.py", "test_simulation_views.py"),
 }
-"""With `--quick` these are left out, and so is every test that drives a browser."""
+"""With `--quick` these are left out, and so are the tests that need a browser or ../shared."""
 
 
 def pytest_addoption(parser):
@@ -27,7 +29,9 @@ def pytest_collection_modifyitems(config, items):
         items[:] = [
             item
             for item in items
-            if not item.get_closest_marker("browser") and item.path.name not in SLOW_FILES
+            if not item.get_closest_marker("browser")
+            and item.path.name not in SLOW_FILES
+            and "shared" not in item.fixturenames
         ]
     slow = {item.path for item in items if item.get_closest_marker("browser")}
     items.sort(key=lambda item: item.path not in slow)
