@@ -12,6 +12,7 @@ import pandas as pd
 
 from bril_viz.cohort.names import names_of_files
 from bril_viz.core.advice import Advice, ByHost, Option, advice_of
+from bril_viz.core.markup import some_of
 from bril_viz.gaze.schedule import Schedule, as_schedule, is_pattern
 from bril_viz.gaze.schedule_errors import ScheduleError, ScheduleMatchError
 from bril_viz.io.schedule_file import TABLE_NAME, holds_schedule
@@ -71,8 +72,8 @@ class CohortTargets:
             message = Advice(
                 "No table of ",
                 Option("targets"),
-                f" has the name of a recording. The tables are {_some(keys)}, and the recordings "
-                f"{_some(names)}.",
+                f" has the name of a recording. The tables are {some_of(keys, _MAX_LISTED)}, "
+                f"and the recordings {some_of(names, _MAX_LISTED)}.",
             )
             raise ScheduleMatchError(message, "table", tuple(names), tuple(keys))
         return {name: self._opened(name, found[name], self.each) for name in names}
@@ -200,8 +201,3 @@ def _extends(longer: tuple[str, ...], shorter: tuple[str, ...], spare: set[str])
 def reason_of(targets: Any) -> str:
     """Return why a recording has no schedule, or "" if `assign` gave it one."""
     return advice_of(targets) if isinstance(targets, ScheduleError) else ""
-
-
-def _some(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MAX_LISTED:,} more" if len(names) > _MAX_LISTED else ""
-    return ", ".join(map(repr, names[:_MAX_LISTED])) + more

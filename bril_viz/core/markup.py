@@ -1,6 +1,6 @@
 """Helpers for text and HTML that read well in light and dark notebooks without a style sheet."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
 
 _BADGE_COLOURS = {"ok": "#009e73", "check": "#e69f00", "unreliable": "#d55e00"}
@@ -44,3 +44,10 @@ def badge(word: str) -> str:
     colour = _BADGE_COLOURS.get(word, "#888888")
     style = f"background:{colour}33;border:1px solid {colour};border-radius:9px;padding:0 7px"
     return f'<span style="{style};white-space:nowrap">{escape_text(word)}</span>'
+
+
+def some_of(names: Iterable[object], most: int) -> str:
+    """Return the first names in quotes, and how many more there are."""
+    quoted = [repr(str(name)) for name in names]
+    more = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + more

@@ -80,3 +80,13 @@ def absent_before(time: Floats, presentations: Ints) -> Ints:
     shortfall = np.pad(np.where(excess < -_MAX_JITTER, excess, 0), 1)
     absent[1:] = np.round(excess + shortfall[:-2] + shortfall[2:]).clip(0, np.iinfo(np.int32).max)
     return absent
+
+
+def time_after(time: Floats, stops: Ints) -> Floats:
+    """Return when the sample before each of these rows was over.
+
+    That is when the next sample comes, or would have come but for a pause.
+    """
+    last, following = time[stops - 1], np.append(time, np.nan)[stops]
+    step = usual_step(time) or 0
+    return np.where((last < following) & (following < last + 2 * step), following, last + step)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from bril_viz.core.advice import Advice, Option
 from bril_viz.core.arrays import Ints
+from bril_viz.core.markup import some_of
 from bril_viz.gaze.cues import (
     Recorded,
     find_stops,
@@ -82,7 +83,8 @@ def look_up(schedule: Schedule, recording: Recorded, notes: list[str]) -> Spans:
         notes += overrun_note(int(is_cut.sum()))
     notes.append(f"The targets of {schedule.called} were found among {named.where}.")
     if len(absent := labels[~np.isin(np.arange(len(labels)), entries)].dropna()):
-        notes.append(f"Labels of {schedule.called} that are not in the recording: {_some(absent)}.")
+        lacking = some_of(absent, _MAX_LISTED)
+        notes.append(f"Labels of {schedule.called} that are not in the recording: {lacking}.")
     return Spans(entries[named.codes][is_target], starts, stops)
 
 
@@ -135,7 +137,7 @@ def _best_column(schedule: Schedule, recording: Recorded) -> tuple[_Named, Ints]
     if len(shown) > 1:
         message = Advice(
             f"The labels of {schedule.called} are in several columns of {recording.source}: "
-            f"{_some([name for name, *_ in found])}. Name the right one with ",
+            f"{some_of([name for name, *_ in found], _MAX_LISTED)}. Name the right one with ",
             Option("target"),
             ".",
         )
@@ -191,16 +193,11 @@ def _nothing_matches(schedule: Schedule, recording: Recorded) -> ScheduleMatchEr
     own = tuple(map(str, samples["target"].dropna().unique())) if "target" in samples else ()
     message = Advice(
         f"No label of {schedule.called} matches anything in {recording.source}. The labels are "
-        f"{_some(wanted)}. {what_it_holds(recording)} ",
-        f"Its targets are labelled {_some(own)}. " if own else "",
+        f"{some_of(wanted, _MAX_LISTED)}. {what_it_holds(recording)} ",
+        f"Its targets are labelled {some_of(own, _MAX_LISTED)}. " if own else "",
         "A label must match a whole name, with * for any text. If the labels are in a column, "
         "name it with ",
         Option("target"),
         ". If the table gives times, call their column 'onset_s'.",
     )
     return ScheduleMatchError(message, schedule.name, (*own, *held_names(recording)), wanted)
-
-
-def _some(names: Sequence[Hashable] | pd.Series) -> str:
-    more = f" and {len(names) - _MAX_LISTED:,} more" if len(names) > _MAX_LISTED else ""
-    return ", ".join(repr(str(name)) for name in list(names)[:_MAX_LISTED]) + more

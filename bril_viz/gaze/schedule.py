@@ -14,7 +14,7 @@ import pandas as pd
 from bril_viz.core.advice import Advice, Option, advice_of
 from bril_viz.core.arrays import Floats, Ints, Mask, Record
 from bril_viz.core.markup import counted, escape_text
-from bril_viz.gaze.clock import restarts, usual_step
+from bril_viz.gaze.clock import restarts, time_after
 from bril_viz.gaze.schedule_errors import ScheduleError
 
 POSITION = ["target_x", "target_y"]
@@ -226,11 +226,7 @@ class Presentations(Schedule, Record):
     def _table(self) -> pd.DataFrame:
         onsets = stops = np.full(len(self), np.nan)
         if (seconds := self.seconds) is not None:
-            onsets, last = seconds[self.starts], seconds[self.stops - 1]
-            # A presentation is over when the next sample comes, or would have come but for a pause.
-            step, following = usual_step(seconds) or 0, np.append(seconds, np.nan)[self.stops]
-            is_next = (last < following) & (following < last + 2 * step)
-            stops = np.where(is_next, following, last + step)
+            onsets, stops = seconds[self.starts], time_after(seconds, self.stops)
         trials = {} if self.trials is None else {"trial": self.trials}
         positions = dict(zip(POSITION, self.positions.T, strict=True))
         columns = {"onset": onsets, "stop": stops, **trials, "target": self.labels, **positions}

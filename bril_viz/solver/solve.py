@@ -1,16 +1,14 @@
 """Solve a problem, and then doubt the result."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from importlib import import_module
 
-from bril_viz.diagnosis.findings import Diagnosis
 from bril_viz.gaze.recording import motion_of
 from bril_viz.solver.checks.targets_in_a_row import lie_in_a_row
 from bril_viz.solver.corrections import Correction
 from bril_viz.solver.grid.solve import solve_grid
 from bril_viz.solver.problem import Problem
 from bril_viz.solver.pursuit.solve import solve_pursuit
+from bril_viz.solver.run_checks import with_findings
 from bril_viz.solver.solution import Solution
 
 CHECKS = (
@@ -46,9 +44,4 @@ def solve(
         runs += [(name, (solution, solution.grid)) for name in GRID_CHECKS]
     if solution.pursuit:
         runs += [(name, (solution, solution.pursuit)) for name in PURSUIT_CHECKS]
-    findings = [
-        finding
-        for name, arguments in runs
-        for finding in import_module(f"bril_viz.solver.checks.{name}").check(*arguments)
-    ]
-    return replace(solution, diagnosis=Diagnosis(tuple(findings)))
+    return with_findings(solution, runs)

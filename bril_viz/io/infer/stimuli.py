@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bril_viz.core.arrays import Floats, Ints
-from bril_viz.gaze.clock import usual_step
+from bril_viz.core.arrays import Ints
+from bril_viz.gaze.clock import time_after
 from bril_viz.gaze.recording import SECONDS_PER
 from bril_viz.gaze.spans import next_edges, part_edges
 from bril_viz.gaze.stimuli import no_stimuli, stimulus_table
@@ -82,7 +82,7 @@ def find_stimuli(raw: RawTable, samples: pd.DataFrame) -> pd.DataFrame:
     # The next mark says when a stimulus stopped, unless its trial ended before that.
     is_cut = np.isin(stops[shown], edges)
     ends = np.where(is_cut, np.nan, np.append(stated[1:], np.nan)[shown])
-    ends = np.where(np.isnan(ends), _time_after(time, stops[shown]), ends)
+    ends = np.where(np.isnan(ends), time_after(time, stops[shown]), ends)
     names = [marks[index].name for index in shown]
     return stimulus_table(names, onsets * scale, ends * scale, starts[shown], stops[shown])
 
@@ -118,13 +118,6 @@ def _trial_marks(variables: list[_Mark], raw: RawTable, edges: Ints) -> list[_Ma
     starts = np.unique([0, *edges[:-1], *opened])
     names = {int(np.searchsorted(starts, v.row, side="right")) - 1: v.name for v in variables}
     return [_Mark(np.nan, names.get(trial, ""), int(row)) for trial, row in enumerate(starts)]
-
-
-def _time_after(time: Floats, stops: Ints) -> Floats:
-    """Return when the sample before each of these rows was over, which is a step after it began."""
-    last, following = time[stops - 1], np.append(time, np.nan)[stops]
-    step = usual_step(time) or 0
-    return np.where((last < following) & (following < last + 2 * step), following, last + step)
 
 
 def _marks(raw: RawTable) -> list[_Mark]:

@@ -1,17 +1,15 @@
 """From one participant's alignment to a solution, with its errors and its findings."""
 
-from dataclasses import replace
-from importlib import import_module
 from math import hypot, nan
 
 import numpy as np
 
 from bril_viz.core.markup import counted
-from bril_viz.diagnosis.findings import Diagnosis
 from bril_viz.solver.crowd.record import Alignment
 from bril_viz.solver.mapping.error_range import range_around
 from bril_viz.solver.mapping.kinds import ScreenMapping
 from bril_viz.solver.problem import Problem
+from bril_viz.solver.run_checks import with_findings
 from bril_viz.solver.solution import Solution
 from bril_viz.solver.target import Target
 
@@ -52,13 +50,8 @@ def solve_crowd(problem: Problem, alignment: Alignment) -> Solution:
         error_range=range_around(after),
         uncorrected_error=before,
     )
-    runs: dict[str, tuple] = dict.fromkeys(CROWD_CHECKS, (solution, alignment))
-    findings = [
-        finding
-        for name, arguments in (runs | {"pooled": (solution,)}).items()
-        for finding in import_module(f"bril_viz.solver.checks.{name}").check(*arguments)
-    ]
-    return replace(solution, diagnosis=Diagnosis(tuple(findings)))
+    runs = [(name, (solution, alignment)) for name in CROWD_CHECKS]
+    return with_findings(solution, [*runs, ("pooled", (solution,))])
 
 
 def _errors(alignment: Alignment) -> tuple[float, float]:

@@ -48,7 +48,7 @@ def _better_shift(model: FollowingModel, following: Following) -> float | None:
     gaze = ((model.pieces.gaze - model.gaze_centre) / model.gaze_scale).clip(-3, 3)
     unexplained, _ = _compare(model, model.pieces.times - following.lag, gaze)
     # Of the equally good shifts of a path that repeats itself, the smallest is the likeliest.
-    shift = _smallest(SHIFTS[unexplained <= 1.1 * unexplained.min() + SLACK])
+    shift = _smallest(SHIFTS[unexplained <= SAME_FIT * unexplained.min() + SLACK])
     if shift is None or abs(shift) < MIN_SHIFT:
         return None
     shifted = find_following(model, following.lag + shift)
