@@ -10,7 +10,7 @@ from bril_viz.cli.outputs import OutputNames
 from bril_viz.cohort.aligning.run import align
 from bril_viz.cohort.sources import find_members
 from bril_viz.core.advice import COMMAND
-from bril_viz.core.files import write_atomic
+from bril_viz.core.guard import write_result
 from bril_viz.core.options import one_of
 
 _PATTERNS = {
@@ -40,16 +40,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--methods", type=Path, metavar="OUT", help="the paragraph for a paper, as text")
     add("--report", type=Path, metavar="OUT", help="an interactive report that opens offline")
     add("--images", type=Path, metavar="FOLDER", help="pictures of the stimuli, for the report")
+    flags.add_overwrite(parser)
     flags.add_reading(parser)
     flags.add_fitting(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     options = flags.reading_options(arguments) | flags.fitting_options(arguments)
-    names = OutputNames(find_members(arguments.files, None, {}))
-    table = names.claim(arguments.table, "cohort.csv")
-    methods = names.claim(arguments.methods, "methods.txt")
-    report = names.claim(arguments.report, "cohort.html")
+    overwrite = arguments.overwrite
+    names = OutputNames(find_members(arguments.files, None, {}), overwrite)
+    table = names.claim(arguments.table, "cohort.csv", "table")
+    methods = names.claim(arguments.methods, "methods.txt", "methods paragraph")
+    report = names.claim(arguments.report, "cohort.html", "page")
     if table:
         one_of("The ending of --table", table.suffix.lower(), (".csv", ".xlsx"))
     options |= {n: getattr(arguments, n) for n in (*_PATTERNS, "groups", "by", "folder", "images")}
@@ -58,14 +60,14 @@ def run(arguments: argparse.Namespace) -> int:
     for row in cohort.failures.itertuples():
         complain(row.reason, about=str(row.name))
     if table:
-        print(f"Wrote {cohort.save_table(table)}")
-    if methods:
-        print("Wrote", write_atomic(methods, cohort.methods + "\n"))
+        print(f"Wrote {cohort.save_table(table, overwrite=overwrite)}")
+    if methods and len(cohort.failures) < len(cohort):
+        print("Wrote", write_result(methods, cohort.methods + "\n", "methods paragraph", overwrite))
     if report:
         from bril_viz.hosts.html import save_html
         from bril_viz.widgets.alignment.view import AlignmentView
 
-        print(f"Wrote {save_html(AlignmentView(cohort), report, COMMAND)}")
+        print(f"Wrote {save_html(AlignmentView(cohort), report, COMMAND, overwrite)}")
     print(
         cohort.stimuli.drop(columns=[] if arguments.groups else "group")
         .round(2)

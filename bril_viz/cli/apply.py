@@ -42,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--follow-advice", action="store_true", help="apply, leave or exclude, as a folder advises")
     add("--pairs", type=Path, metavar="TABLE", help="the columns experiment and calibration")
     add("--other-eye", type=Path, metavar="JSON", help="the calibration of the other eye")
-    add("--overwrite", action="store_true", help="replace an NWB or FIF file that exists")
+    flags.add_overwrite(parser)
     add("--quiet", action="store_true", help="print only errors and warnings")
     add = parser.add_argument_group(
         "BIDS", "Several experiments become runs 1, 2, ..."
@@ -134,4 +134,4 @@ def _details(format: str, arguments: argparse.Namespace, run: int | None) -> dic
     if format == "bids":
         labels = {name: getattr(arguments, name) for name in ("subject", "task", "session")}
         return labels | {"run": run}
-    return {"overwrite": arguments.overwrite} if format in ("nwb", "fif") else {}
+    return {"overwrite": arguments.overwrite}

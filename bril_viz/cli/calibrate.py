@@ -45,10 +45,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--csv", type=Path, metavar="OUT", help="one table, with a row per file and target")
     add("--html", type=Path, metavar="OUT", help="an interactive report that opens offline")
     add("--json", type=Path, metavar="OUT", help="the mapping, settings and choices")
-    add("--overwrite", action="store_true", help="discard the corrections that --json holds")
     add("--table", type=Path, metavar="OUT", help="a row per recording, as .csv or .xlsx")
     add("--report", type=Path, metavar="OUT", help="one report on all the recordings")
     add("--save-prior", type=Path, metavar="OUT", help="the prior that --prior cohort learns")
+    flags.add_overwrite(parser)
     flags.add_reading(parser, (*flags.EYES, "each"))
     flags.add_fitting(parser)
 
@@ -60,11 +60,12 @@ def run(arguments: argparse.Namespace) -> int:
         options = study.arguments(options | ({"by": arguments.by} if arguments.by else {}))
         arguments.by = options.pop("by", None)
     members = find_members(arguments.files, arguments.by, options)
-    names = OutputNames(members)
-    csv = names.claim(arguments.csv, "calibrations.csv")
-    table = names.claim(arguments.table, "cohort.csv")
-    report = names.claim(arguments.report, "cohort.html")
-    prior = names.claim(arguments.save_prior, "prior.json")
+    overwrite = arguments.overwrite
+    names = OutputNames(members, overwrite)
+    csv = names.claim(arguments.csv, "calibrations.csv", "table of targets")
+    table = names.claim(arguments.table, "cohort.csv", "table")
+    report = names.claim(arguments.report, "cohort.html", "page")
+    prior = names.claim(arguments.save_prior, "prior.json", "prior")
     if prior and (arguments.prior != FROM_COHORT or len(members) < 2):
         raise ValueError("--save-prior needs --prior cohort, and several recordings.")
     if table:
@@ -98,11 +99,11 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"Wrote {written[0]} and {len(written) - 1:,} more files")
         written = []
     if csv and tables:
-        written.append(write_result(csv, to_csv(pd.concat(tables)), "table"))
+        written.append(write_result(csv, to_csv(pd.concat(tables)), "table of targets", overwrite))
     if table:
-        written.append(cohort.save_table(table))
+        written.append(cohort.save_table(table, overwrite=overwrite))
     if prior and cohort.prior:
-        written.append(cohort.prior.save(prior))
+        written.append(cohort.prior.save(prior, overwrite=overwrite))
     elif prior:
         failed.append(prior.name)
         complain("There is no prior to save.", about=prior.name)
@@ -110,7 +111,7 @@ def run(arguments: argparse.Namespace) -> int:
         from bril_viz.hosts.html import save_html
         from bril_viz.widgets.cohort.view import CohortView
 
-        written.append(save_html(CohortView(cohort), report, COMMAND))
+        written.append(save_html(CohortView(cohort), report, COMMAND, overwrite))
     for path in written:
         print(f"Wrote {path}")
     if is_batch:
@@ -144,7 +145,7 @@ def _products(
             from bril_viz.hosts.html import save_html
             from bril_viz.widgets.calibration.view import CalibrationView
 
-            written.append(save_html(CalibrationView(cal), html, COMMAND))
+            written.append(save_html(CalibrationView(cal), html, COMMAND, overwrite))
     except (ValueError, OSError) as error:
         problem = advice_of(error)
     printout = as_text(cal, most_findings=None, spelling=COMMAND) if printed else ""

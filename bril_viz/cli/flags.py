@@ -26,6 +26,14 @@ def add_recordings(parser: argparse.ArgumentParser) -> None:
     add("--jobs", type=int, default=-1, metavar="N", help="processes (default: one per core)")
 
 
+def add_overwrite(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--overwrite",
+        action="store_true",
+        help="replace the output files whatever they hold, be it your own data or corrections",
+    )
+
+
 def add_reading(parser: argparse.ArgumentParser, eyes: tuple[str, ...] = EYES) -> None:
     add = parser.add_argument_group(
         "reading", "Usual columns are found by themselves. A message says when a flag is needed."

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from bril_viz.cohort.sources import Member
+from bril_viz.core.guard import Kind, check_replaceable
 from bril_viz.gaze.schedule import Schedule
 
 
@@ -16,13 +17,19 @@ def file_name(member: Member) -> str:
 class OutputNames:
     """Names the output files so that none replaces an input or another output."""
 
-    def __init__(self, members: Sequence[Member]) -> None:
+    def __init__(self, members: Sequence[Member], overwrite: bool = False) -> None:
+        self._overwrite = overwrite
         self._taken = {Path(member.origin).resolve() for member in members}
         schedules = [member.targets for member in members if isinstance(member.targets, Schedule)]
         self._taken |= {schedule.path for schedule in schedules if schedule.path}
 
-    def claim(self, out: Path | None, default_name: str = "") -> Path | None:
-        """Return an output that the user has named. In a folder, it gets the default name."""
+    def claim(
+        self, out: Path | None, default_name: str = "", kind: Kind | None = None
+    ) -> Path | None:
+        """Return an output that the user has named. In a folder, it gets the default name.
+
+        Given its `kind`, a file that must not be replaced is refused now, before a long run.
+        """
         if out is None:
             return None
         if out.is_dir():
@@ -31,6 +38,8 @@ class OutputNames:
             raise ValueError(f"{out} is an input or another output. Choose a different name.")
         if not out.resolve().parent.is_dir():
             raise ValueError(f"Cannot write {out}: its folder does not exist.")
+        if kind:
+            check_replaceable(out, kind, self._overwrite)
         if not out.is_dir():
             self._taken.add(out.resolve())
         return out

@@ -42,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_recordings(parser)
     add = parser.add_argument
     add("--csv", type=Path, metavar="OUT", help="all figures, with a row per file, eye and target")
+    flags.add_overwrite(parser)
     flags.add_reading(parser)
     flags.add_fitting(parser)
 
@@ -49,7 +50,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     reading, fitting = flags.reading_options(arguments), flags.fitting_options(arguments)
     members = find_members(arguments.files, arguments.by, reading)
-    csv = OutputNames(members).claim(arguments.csv, "quality.csv")
+    overwrite = arguments.overwrite
+    csv = OutputNames(members, overwrite).claim(arguments.csv, "quality.csv", "table of quality")
     tasks = [partial(_measure, each, reading, fitting) for each in members]
     progress = len(members) > 1 and sys.stderr.isatty()
     outcomes = run_batch(tasks, arguments.jobs, progress=progress, keep_warnings=True)
@@ -69,7 +71,7 @@ def run(arguments: argparse.Namespace) -> int:
         table = pd.concat(tables, ignore_index=True)
         print(_printout(table, by_target=len(members) == 1), flush=True)
         if csv:
-            print(f"Wrote {write_result(csv, to_csv(table), 'table')}")
+            print(f"Wrote {write_result(csv, to_csv(table), 'table of quality', overwrite)}")
     return exit_status(failed, len(members))
 
 

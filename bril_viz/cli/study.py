@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from bril_viz.calibration.storage import to_csv
+from bril_viz.cli import flags
 from bril_viz.core.advice import COMMAND
 from bril_viz.core.guard import write_result
 from bril_viz.simulate.study.families import FAMILIES
@@ -37,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--by", nargs="+", metavar="COLUMN", help="summarise per value of these columns")
     add("--csv", type=Path, metavar="OUT", help="write a row per run")
     add("--html", type=Path, metavar="OUT", help="write the study view")
+    flags.add_overwrite(parser)
     add("--quiet", action="store_true", help="no progress bar")
 
 
@@ -62,12 +64,14 @@ def run(arguments: argparse.Namespace) -> int:
         lines.append(f"\n{label} failed {len(failures)} times, first with {failures.iloc[0]}")
     print("\n".join(lines))
     if arguments.csv:
-        write_result(arguments.csv, to_csv(runs.reset_index()), "table")
+        write_result(
+            arguments.csv, to_csv(runs.reset_index()), "table of runs", arguments.overwrite
+        )
     if arguments.html:
         from bril_viz.hosts.html import save_html
         from bril_viz.widgets.study.view import StudyView
 
-        save_html(StudyView(study), arguments.html, COMMAND)
+        save_html(StudyView(study), arguments.html, COMMAND, arguments.overwrite)
     return 0
 
 

@@ -1,4 +1,4 @@
-"""The guard of every writer: a result replaces neither an input nor a file of another kind."""
+"""The guard of every writer: a result replaces only an earlier result of its own kind."""
 
 import os
 import re
@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
 
-from bril_viz.core.advice import Advice, Option, in_python
+from bril_viz.core.advice import Advice, Option, outside_app
 from bril_viz.core.files import write_atomic
 
 Kind = Literal[
@@ -17,6 +17,10 @@ Kind = Literal[
     "gaze",
     "gaze description",
     "table",
+    "table of targets",
+    "table of quality",
+    "table of runs",
+    "methods paragraph",
     "page",
     "figure",
     "cohort study",
@@ -28,14 +32,14 @@ _JSON_FORMAT = re.compile(r'\s*\{\s*"format"\s*:\s*"bril-viz ([\w ]+)"')
 _STARTS = {
     "page": re.compile(r'(?s)<!doctype html>.*<meta name="generator" content="bril_viz'),
     "table": re.compile(r"name,(advice,)?verdict,"),
+    "table of targets": re.compile(r"file,(name,)?target,x,y,verdict,"),
+    "table of quality": re.compile(r"file,name,eye,target,accuracy,"),
+    "table of runs": re.compile(r"run,scenario,.*repetition,estimator,"),
+    "gaze": re.compile(r'"x"[,\t]"y"[,\t]"raw_x"[,\t]"raw_y"'),  # Even without its JSON file.
+    "methods paragraph": re.compile(r".* bril_viz \d.*$"),
+    # Matplotlib names itself in PNG and SVG, and has its own second line in PDF. A GIF has no mark.
+    "figure": re.compile(r"(?s)(.PNG|<\?xml).*Matplotlib|%PDF-1\.4\n%\ufffd+ \ufffd+\n|GIF89a"),
     "schedule": re.compile(r"((onset|duration|stop|trial|target|end|after)\w*[,\n])+(?<=\n)"),
-}
-# A file with another ending was never meant to hold these kinds, whoever has read it.
-_ENDINGS = {
-    "calibration": (".json",),
-    "prior": (".json",),
-    "cohort study": (".json",),
-    "page": (".html", ".htm"),
 }
 
 _inputs: set[Path] = set()
@@ -43,7 +47,7 @@ _inputs: set[Path] = set()
 
 
 class ProtectedFileError(ValueError):
-    """Raised in place of replacing an input, or a file of another kind."""
+    """Raised in place of replacing a file that is no earlier result of the same kind."""
 
 
 def note_inputs(paths: Iterable[str | os.PathLike[str]]) -> None:
@@ -64,25 +68,26 @@ def check_replaceable(
 ) -> None:
     """Raise a `ProtectedFileError` unless a result of this kind may be written to `path`.
 
-    An earlier result of the same kind may be replaced, unless it `is_source` of the new one.
+    An empty file may be replaced, and so may an earlier result of the same kind, of any release,
+    unless it `is_source` of the new one. Any other file is taken to be the user's.
     """
     target = Path(path).expanduser()
-    if overwrite or not os.path.isfile(target) or not target.stat().st_size:  # noqa: PTH113
+    if overwrite or not os.path.isfile(target) or _is_blank(target):  # noqa: PTH113
         return
-    found, ending = kind_of(target), target.suffix.lower()
+    found = kind_of(target)
     # A schedule that was read may be the user's own table, which looks just like one of ours.
-    if is_source or ((found is None or found == kind == "schedule") and _is_input(target)):
+    if is_source or (found == kind == "schedule" and _is_input(target)):
         reason = "is an input"
-    elif found not in (None, kind):
+    elif found is None:
+        reason = "may hold data of your own"
+    elif found != kind:
         reason = f"is a saved {found}"
-    elif found is None and ending not in _ENDINGS.get(kind, (ending,)):
-        reason = f"is no saved {kind}"
     else:
         return
     raise ProtectedFileError(
         Advice(
             f"{target} {reason}, and is not replaced. Choose another name or folder",
-            in_python(", or ", Option("overwrite", True, "pass")),
+            outside_app(", or ", Option("overwrite", True, "pass")),
             ".",
         )
     )
@@ -106,6 +111,10 @@ def _head(path: Path) -> str:
             return file.read(_HEAD_BYTES)
     except OSError:
         return ""
+
+
+def _is_blank(path: Path) -> bool:
+    return path.stat().st_size < _HEAD_BYTES and not path.read_bytes().strip()
 
 
 def _is_our_workbook(path: Path) -> bool:

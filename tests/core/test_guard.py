@@ -2,12 +2,15 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from PIL import Image
 
 import bril_viz as bv
+from bril_viz.cli import main
 from bril_viz.cohort.store import read_results
 from bril_viz.core.files import drafts_of
 from bril_viz.core.guard import ProtectedFileError, kind_of, write_result
-from tests.calibration.recordings import calibrate, clouds
+from tests.calibration.recordings import FIVE, calibrate, clouds
+from tests.support import ROOT
 
 
 def contents(folder):
@@ -34,10 +37,9 @@ def test_no_writer_replaces_an_input_or_another_kind(tmp_path):
     cal.save(tmp_path / "other.csv.json")
     before = contents(tmp_path)
     refused = [(writers["gaze"], tmp_path / "other.csv"), (cal.save, tmp_path / "gaze.csv.json")]
-    refused += [(cal.save, unread), (writers["page"], unread)]
     for kind, write in writers.items():
         others = [path for other, path in saved.items() if other != kind]
-        refused += [(write, path) for path in (recording, onsets, *others)]
+        refused += [(write, path) for path in (recording, onsets, unread, *others)]
     for write, path in refused:
         with pytest.raises(ProtectedFileError):
             write(path)
@@ -47,8 +49,66 @@ def test_no_writer_replaces_an_input_or_another_kind(tmp_path):
         assert write(onsets, overwrite=True).read_bytes() == saved[kind].read_bytes()
 
 
-def test_an_empty_file_may_be_replaced(tmp_path):
-    (tmp_path / "temporary").touch()
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [
+        ("calibrate p1.csv --csv", "mine.csv"),
+        ("calibrate p1.csv --by subject --csv", "mine.csv"),
+        ("calibrate p1.csv --table", "mine.xlsx"),
+        ("calibrate p1.csv --json", "mine.json"),
+        ("calibrate p1.csv --html", "mine.html"),
+        ("calibrate p1.csv --report", "mine.html"),
+        ("quality p1.csv --csv", "mine.csv"),
+        ("apply p1.json p1.csv --out", "mine.csv"),
+        ("apply p1.json p1.csv --out", "mine.parquet"),
+        ("study skewed --estimators cw-median --repetitions 1 --jobs 1 --csv", "mine.csv"),
+    ],
+)
+def test_a_command_replaces_its_own_output_and_else_needs_the_flag(
+    tmp_path, monkeypatch, capsys, command, name
+):
+    monkeypatch.chdir(tmp_path)
+    clouds(FIVE, n=20).assign(subject="a").to_csv("p1.csv", index=False)
+    calibrate("p1.csv").save("p1.json")
+    words, mine = [*command.split(), name], Path(name)
+    mine.write_text(data := '[{"x": 1, "y": 2}]')
+    assert main(words) == 1 and "--overwrite" in capsys.readouterr().err
+    assert mine.read_text() == data
+    assert main([*words, "--overwrite"]) == 0 and kind_of(mine)
+    assert main(words) == 0
+    mine.write_text("")
+    assert main(words) == 0 and kind_of(mine)
+
+
+def test_the_outputs_of_releases_are_known(tmp_path):
+    stored = ROOT / "tests/compatibility/0_2_0"
+    assert kind_of(stored / "calibration.json") == "calibration"
+    assert kind_of(stored / "data/p1.csv") is None
+    for kind, start in {
+        "gaze": (stored / "gaze.csv").read_text(),
+        "table": "\ufeffname,verdict,expected_error,targets,",
+        "table of targets": "file,target,x,y,verdict,target_x,target_y,samples,",
+        "table of quality": "file,name,eye,target,accuracy,rms_s2s,sd,",
+    }.items():
+        (tmp_path / "old.csv").write_text(start, "utf-8")
+        assert kind_of(tmp_path / "old.csv") == kind
+
+
+@pytest.mark.parametrize("ending", ["png", "svg", "pdf"])
+def test_a_figure_replaces_a_figure_but_no_stimulus(tmp_path, ending):
+    view, path = bv.explore(calibrate(clouds(FIVE, n=20))), tmp_path / f"face.{ending}"
+    if ending == "svg":
+        path.write_text('<?xml version="1.0"?><svg/>')
+    else:
+        Image.new("1", (9, 9)).save(path)
+    with pytest.raises(ProtectedFileError):
+        view.save_figure(path, panel=0)
+    assert kind_of(view.save_figure(path, panel=0, overwrite=True)) == "figure"
+
+
+@pytest.mark.parametrize("text", ["", "\r\n"])
+def test_an_empty_file_may_be_replaced(tmp_path, text):
+    (tmp_path / "temporary").write_text(text)
     assert write_result(tmp_path / "temporary", "{}", "calibration").read_text() == "{}"
 
 

@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args
 
 from bril_viz.calibration.applying.calibrated import CalibratedMapping
 from bril_viz.core.advice import PYTHON, Spelling
+from bril_viz.core.guard import check_replaceable
 from bril_viz.core.options import one_of
 from bril_viz.io.export.corrected import CorrectedRecording
 from bril_viz.io.export.record import refuse_input
@@ -50,7 +51,7 @@ def write_gaze(
 
     For "bids", `out` is the root of the data set. Otherwise it is a file, whose name gains the
     format's ending if it lacks it. `details` has further arguments of `to_bids` (which needs
-    ``subject`` and ``task``) or of `to_nwb`, or ``overwrite`` for MNE's format, "fif".
+    ``subject`` and ``task``) or of `to_nwb`, or ``overwrite`` for the other formats.
     """
     details = details or {}
     if one_of("format", format, get_args(OutputFormat)) == "bids":
@@ -63,9 +64,11 @@ def write_gaze(
         path = Path(f"{path}_raw.fif" if format == "fif" else f"{path}.{format}")
     if format == "nwb":
         return [gaze.to_nwb(path, **details)]
+    overwrite = details.get("overwrite", False)
     if format != "fif":
-        return [gaze.save(path)]
+        return [gaze.save(path, overwrite=overwrite)]
     refuse_input(gaze, path)
+    check_replaceable(path, "gaze", overwrite)  # MNE's own refusal would not name the flag.
     try:
         return list(gaze.to_mne().save(path, fmt="double", verbose="error", **details))
     except OSError as error:
