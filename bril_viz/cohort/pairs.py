@@ -5,6 +5,8 @@ longer. A calibration serves many experiments, whose names have any words after 
 """
 
 import re
+import unicodedata
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -18,8 +20,8 @@ BY_USER = "user"
 _BIDS_IDENTITY = ("sub-", "ses-", "recording-")
 # These folders say what was recorded, and not of whom or when.
 _BIDS_DATA_TYPES = {"beh", "func", "eeg", "ieeg", "meg", "nirs", "motion"}
-# What follows "p4" in "p4.2", "p4_2" or "p4-b" may be part of another participant's name. A longer
-# number is rather a date.
+# What follows "p4" in "p4_2" or "p4-b" is usually a run, but may be part of another participant's
+# name, as it usually is in "p4.2". A longer number is rather a date.
 _GOES_ON = re.compile(r"[\W_]+\d{1,3}(?![^\W_])|[.-][^\W\d_](?![^\W_])")
 _NAMES_NOBODY = re.compile(r"cal(ib[a-z]*)?", re.IGNORECASE)
 
@@ -75,8 +77,18 @@ class Pairing:
             raise UnmatchedExperimentError(f"It could belong to {' or '.join(fitting)}", fitting)
         (name,) = fitting
         stem = self._paths[name][-1]
-        if path[-1].startswith(stem) and _GOES_ON.match(path[-1], len(stem)):
-            raise UnmatchedExperimentError(f"Its name only begins like {name}", fitting)
+        if path[-1].startswith(stem) and (more := _GOES_ON.match(path[-1], len(stem))):
+            shapes = {_shape(own[-1]) for own in self._paths.values()}
+            if more[0].startswith(".") or _shape(stem + more[0]) in shapes:
+                raise UnmatchedExperimentError(f"Its name only begins like {name}", fitting)
+            doubt = Advice(
+                f"{experiment.name} was taken to be a run of {name}. If {stem}{more[0]} is someone "
+                "else, say whose it is in a table of ",
+                Option("pairs"),
+                ".",
+            )
+            warnings.warn(doubt, stacklevel=2)
+            return name, "start of name"
         return name, "name and folder" if "/" in name else "name"
 
     def _lie_apart(self, experiment: set[str], calibration: set[str]) -> bool:
@@ -119,12 +131,22 @@ def check_participant(calibration: str, ours: str | None, theirs: str | None) ->
 def _path(name: str, folders: Sequence[str]) -> tuple[str, ...]:
     """Return the folders and the stem. A name has folders where another file shares its stem."""
     *own, stem = name.split("/")
-    return (*(folders if set(own) <= set(folders) else own), stem)
+    return tuple(map(_composed, (*(folders if set(own) <= set(folders) else own), stem)))
+
+
+def _composed(text: str) -> str:
+    """Return "ë" as one character. In a file's name, macOS may write it as "e" and an accent."""
+    return unicodedata.normalize("NFC", text)
+
+
+def _shape(name: str) -> str:
+    """Return one text for names that are built alike, such as "p4_2", "P7.1" and "p9-b"."""
+    return re.sub(r"[\W_]+", "_", re.sub(r"\d+|(?<=[\W_])[^\W_]$", "0", name.casefold()))
 
 
 def _spelling(text: str) -> str:
     """Return one spelling for "Visit_01" and "visit1"."""
-    words = re.findall(r"\d+(?:\.\d+)*|[^\W\d_]+", text.casefold())
+    words = re.findall(r"\d+(?:\.\d+)*|[^\W\d_]+", _composed(text).casefold())
     return "".join(word.lstrip("0") or "0" for word in words)
 
 
@@ -139,7 +161,8 @@ def _is_named_after(experiment: Sequence[str], calibration: Sequence[str]) -> bo
     if identity := _bids_identity(ours):
         return identity == _bids_identity(theirs)
     # "p1" is the start of "p1_faces", but not of "p10_faces".
-    return ours.startswith(theirs) and not ours[len(theirs) :][:1].isalnum()
+    following = unicodedata.category(ours[len(theirs) :][:1] or " ")
+    return ours.startswith(theirs) and following[0] not in "LMN"  # Letter, accent or number.
 
 
 def _bids_identity(name: str) -> set[str]:
@@ -151,7 +174,7 @@ def _meant_by(cell: str, paths: Mapping[str, tuple[str, ...]]) -> str | None:
     """Return the name that a cell of the table stands for. It may be a file's name or its path."""
     if cell in paths:
         return cell
-    *folders, file = Path(cell.replace("\\", "/")).parts or ("",)
+    *folders, file = Path(_composed(cell).replace("\\", "/")).parts or ("",)
     # The end of "p4.2" is no file's ending.
     stems = {file, stem_of(file)} if re.search(r"\.[A-Za-z]\w+$", file) else {file}
     found = [

@@ -1,8 +1,9 @@
 """Read the user's table of which calibration goes with which experiment."""
 
+import csv
 import io
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
@@ -11,21 +12,26 @@ import pandas as pd
 
 from bril_viz.cohort.sources import Member
 from bril_viz.core.advice import Advice, Option
+from bril_viz.io.tables.source import as_text, load
 
 
 def read_pairs(pairs: Any) -> list[tuple[str, str]]:
     """Return the experiment and the calibration of each row that has both."""
     if isinstance(pairs, Mapping):
-        pairs = pd.DataFrame(pairs.items(), columns=["experiment", "calibration"], dtype=object)
-    elif isinstance(pairs, str | os.PathLike):
-        pairs = _as_text(Path(pairs).expanduser())
+        return _filled(pairs.items())
+    readings = []
     if isinstance(pairs, pd.DataFrame):
-        columns = {str(name).strip().casefold(): cells for name, cells in pairs.items()}
-        # The table that `apply` returns has its experiments under "name".
-        both = columns.get("experiment", columns.get("name")), columns.get("calibration")
-        if both[0] is not None and both[1] is not None:
-            rows = zip(map(_cell, both[0]), map(_cell, both[1]), strict=True)
-            return [row for row in rows if all(row)]
+        readings = [[list(pairs), *pairs.astype(object).to_numpy().tolist()]]
+    elif isinstance(pairs, str | os.PathLike):
+        readings = _readings(Path(pairs).expanduser())
+    for rows in readings:
+        for at, row in enumerate(rows):  # A title may stand above the header.
+            header = [_cell(cell).casefold() for cell in row]
+            # The table that `apply` returns has its experiments under "name".
+            first = "experiment" if "experiment" in header else "name"
+            if first in header and "calibration" in header:
+                records = (dict(zip(header, cells, strict=False)) for cells in rows[at + 1 :])
+                return _filled((each.get(first), each.get("calibration")) for each in records)
     raise ValueError(
         Advice(Option("pairs"), " takes a table with the columns 'experiment' and 'calibration'.")
     )
@@ -37,23 +43,25 @@ def without_table(members: Sequence[Member], pairs: Any) -> list[Member]:
     return [member for member in members if Path(member.origin).resolve() != table]
 
 
+def _filled(pairs: Iterable[tuple[Any, Any]]) -> list[tuple[str, str]]:
+    cells = ((_cell(experiment), _cell(calibration)) for experiment, calibration in pairs)
+    return [pair for pair in cells if all(pair)]
+
+
 def _cell(value: Any) -> str:
     return "" if pd.isna(value) else str(value).strip()
 
 
-def _as_text(path: Path) -> pd.DataFrame:
-    """Return a file's cells as they are written, since 007 and 7 may be two participants."""
+def _readings(path: Path) -> list[list[list[Any]]]:
+    """Return a file's rows under each separator, as text: 007 and 7 may be two participants."""
     try:
         if path.suffix.lower() == ".xlsx":
-            return pd.read_excel(path, dtype=str, keep_default_na=False)
-        content = path.read_bytes()
-        try:
-            text = content.decode("utf-16" if content[:2] == b"\xff\xfe" else "utf-8-sig")
-        except UnicodeDecodeError:
-            text = content.decode("cp1252")
-        separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-        return pd.read_csv(
-            io.StringIO(text), sep=separator, dtype=str, keep_default_na=False, index_col=False
-        )
-    except (OSError, ValueError, BadZipFile) as error:
+            sheets = pd.read_excel(path, None, header=None, dtype=str, keep_default_na=False)
+            return [sheet.to_numpy().tolist() for sheet in sheets.values()]
+        text = as_text(load(path)).decode()
+        return [
+            list(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True))
+            for separator in ",;\t"
+        ]
+    except (OSError, ValueError, BadZipFile, csv.Error) as error:
         raise ValueError(f"Cannot read the pairs in {path}: {error}") from error

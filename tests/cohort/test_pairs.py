@@ -9,6 +9,7 @@ from bril_viz.cli import main
 from bril_viz.cohort.pairs import Pairing, UnmatchedExperimentError
 from bril_viz.cohort.pairs_table import read_pairs
 from bril_viz.cohort.sources import find_members
+from bril_viz.core.advice import options_in
 from tests.calibration.recordings import FIVE, clouds, to_raw
 from tests.cohort.studies import run
 
@@ -28,7 +29,12 @@ def owners(calibrations, experiments, pairs=None):
     ("calibrations", "experiments", "expected"),
     [
         ("c/p1.csv c/p10.csv", "e/p1.csv e/p1_faces_2.csv e/p10-20240131.csv", "p1 p1 p10"),
-        ("c/p4.csv", "e/p4.2_faces.csv e/p4_2.csv e/p4-b_faces.csv e/p40.csv", "- - - -"),
+        ("c/p4.csv", "e/p4.2_faces.csv e/p40.csv e/p04.csv e/P4.csv", "- - - -"),
+        ("c/p4.csv c/p7.1.csv", "e/p4_2.csv e/p4-b_faces.csv", "- -"),
+        ("c/p1.csv c/p01.csv c/P1.csv", "e/p1_a.csv e/p01_a.csv e/P1_a.csv", "p1 p01 P1"),
+        ("c/Zoe.csv", "e/Zoe\u0308_faces.csv", "-"),
+        ("c/Zoe.csv c/Zoë.csv", "e/Zoe\u0308_faces.csv", "Zoë"),
+        ("c/राम.csv", "e/रामा.csv", "-"),
         ("c/p4.csv c/p4.2.csv", "e/p4.2.csv e/p4_faces.csv", "p4.2 p4"),
         ("c/visit1/p2.csv", "e/visit2/p2_faces.csv e/Visit_01/p2_cars.csv", "- p2"),
         ("c/visit1/p2.csv", "e/visit2/p2.csv", "-"),
@@ -50,9 +56,17 @@ def test_names_and_folders(calibrations, experiments, expected):
     assert owners(calibrations, experiments) == expected
 
 
+@pytest.mark.parametrize("experiment", ["sub_4_2.csv", "sub_4-1_faces.csv", "sub_4-b.csv"])
+def test_a_run_is_matched_with_a_warning(experiment):
+    with pytest.warns(UserWarning) as caught:
+        assert owners("c/sub_4.csv c/sub_5.csv", f"e/{experiment}") == "sub_4"
+    assert options_in(caught[0].message) == {"pairs"}
+
+
 def test_a_table_takes_the_place_of_all_matching():
     files = "c/p1.csv c/p2.csv", "e/a/x.csv e/b/x.csv e/p1_faces.csv"
     assert owners(*files, {"a/x": "p2", "e\\b\\x.csv": "p1.csv", "absent": "p1"}) == "p2 p1 -"
+    assert owners("c/Zoe\u0308.csv", "e/Zoe\u0308_a.csv", {"Zoë_a": "Zoë"}) == "Zoe\u0308"
     for wrong in ({"x": "p1"}, {"a/x": "p3"}, {"a/x": "p1", "a/x.csv": "p2"}, pd.DataFrame()):
         with pytest.raises(ValueError, match="pairs"):
             owners(*files, wrong)
@@ -60,10 +74,17 @@ def test_a_table_takes_the_place_of_all_matching():
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "cp1252", "utf-16"])
 @pytest.mark.parametrize("separator", ",;\t")
-def test_the_table_is_read_as_text(tmp_path, encoding, separator):
-    text = "Experiment,Calibration\r\nZoë,007\r\nNA,1.10\r\nlater,\r\n".replace(",", separator)
-    (tmp_path / "pairs.csv").write_bytes(text.encode(encoding))
+@pytest.mark.parametrize("above", ["", "sep=,\r\n", "Calibration,\r\n\r\n"])
+def test_the_table_is_read_as_text(tmp_path, encoding, separator, above):
+    text = f"{above}Experiment,Calibration\r\nZoë,007\r\nNA,1.10\r\nlater,\r\n"
+    (tmp_path / "pairs.csv").write_bytes(text.replace(",", separator).encode(encoding))
     assert read_pairs(tmp_path / "pairs.csv") == [("Zoë", "007"), ("NA", "1.10")]
+
+
+def test_a_workbook_may_have_a_title(tmp_path):
+    rows = [["Our pairs", None], ["experiment", "calibration"], ["007", 7], ["later", None]]
+    pd.DataFrame(rows).to_excel(tmp_path / "pairs.xlsx", header=False, index=False)
+    assert read_pairs(tmp_path / "pairs.xlsx") == [("007", "7")]
 
 
 def test_python_and_the_command_refuse_and_obey_alike(tmp_path, monkeypatch, capsys):
