@@ -37,14 +37,14 @@ def test_a_labs_edits_are_kept_and_our_own_values_renewed(calibrations, gaze, ru
     assert pd.read_csv(events, sep="\t").trial.tolist() == [9]
     events.write_text(edited := events.read_text() + "5\t1\t10\n")
     stated = json.loads(events.with_suffix(".json").read_text())
-    stated["StimulusPresentation"]["ScreenDistance"] = 0.55
+    stated["StimulusPresentation"].update(ScreenDistance=0.55, ScreenOrigin=["bottom", "left"])
     events.with_suffix(".json").write_text(json.dumps(stated))
     for _ in range(2):
         with pytest.warns(UserWarning, match="was kept"):
             replace(gaze, screen=replace(gaze.screen, width_mm=510)).to_bids(tmp_path, "01", "a")
     screen = json.loads(events.with_suffix(".json").read_text())["StimulusPresentation"]
     assert (events.read_text(), screen["ScreenDistance"]) == (edited, 0.55)
-    assert screen["ScreenSize"] == [0.51, 0.4]
+    assert (screen["ScreenSize"], screen["ScreenOrigin"]) == ([0.51, 0.4], ["bottom", "left"])
 
 
 @pytest.mark.parametrize(("clock", "first"), [(START.timestamp() + 60, 60), (7, 7), (5e6, 0)])
