@@ -37,15 +37,12 @@ def make_cohort(
     for name in ("use", "skip"):
         if name in values:
             options[name] = [part.strip() for part in values[name].split(";") if part.strip()]
-    cohort = align(sources, by=values.get("by"), groups=values.get("groups"), **options)
+    options |= {name: values[name] for name in ("by", "groups") if name in values}
+    cohort = align(sources, **options)
     for stimulus, reason in earlier.items():
         if stimulus in set(cohort.stimuli["stimulus"]):
             cohort.leave_out(stimulus, reason)
     return cohort
-
-
-def left_out(cohort: Cohort) -> list[tuple[str, str]]:
-    return list(cohort.left_out.items()) if isinstance(cohort, AlignedCohort) else []
 
 
 def cohort_view(cohort: Cohort) -> CohortView:

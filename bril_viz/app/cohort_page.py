@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from bril_viz.app import gaze_settings as settings
-from bril_viz.app.aligning import ALIGN_SECTION, cohort_view, left_out, make_cohort
+from bril_viz.app.aligning import ALIGN_SECTION, cohort_view, make_cohort
 from bril_viz.app.file_page import FilePage
 from bril_viz.app.form import FormField, Values
 from bril_viz.app.inputs import InputFile, PageResult, sort_out
@@ -17,7 +17,6 @@ from bril_viz.app.parts import button
 from bril_viz.app.schedules import schedule_options
 from bril_viz.app.study import form_values, split_study, with_schedules_of
 from bril_viz.cohort.names import file_stems, names_of_files, numbered, stem_of
-from bril_viz.cohort.result import Cohort
 from bril_viz.cohort.resuming import take_up
 from bril_viz.cohort.store import EXCLUSIONS, FAILURES, failure_text
 from bril_viz.cohort.study_file import StudyFile
@@ -45,8 +44,7 @@ def _mappings(view: CohortView) -> bytes:
 
 
 def _study_of(view: Any) -> StudyFile:
-    cohort: Cohort = view.cohort
-    return replace(cohort._study(cohort._settings or {}), left_out=dict(left_out(cohort)))
+    return view.cohort._study()
 
 
 def _opened(file: InputFile) -> Any:
@@ -143,8 +141,6 @@ class CohortPage(FilePage):
         if len(cohort.failures) == len(cohort):
             reason = next(iter(cohort.record.entries.values())).row["reason"]
             raise ValueError(Advice("No recording could be calibrated. ", reason))
-        own = [_BY.name, *(field.name for field in ALIGN_SECTION.fields)]
-        cohort._settings = options | {name: values[name] for name in own if name in values}
         rules, problems = study.exclusions.rules, []
         if rules.max_error and rules.unit != cohort.record.unit:
             problems.append("The limit for the error was dropped, because the unit has changed.")

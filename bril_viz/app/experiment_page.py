@@ -1,6 +1,7 @@
 """The last step: apply a calibration to an experiment, and download the calibrated gaze."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
@@ -16,6 +17,7 @@ from bril_viz.app.saved import only_one
 from bril_viz.app.schedules import schedule_options
 from bril_viz.calibration.applying.calibrated import CalibratedMapping
 from bril_viz.drift.estimate import estimate_drift
+from bril_viz.drift.result import Drift
 
 _OUTPUT = (
     FormField("degrees", "In degrees", "flag", "no", persistent=True),
@@ -40,6 +42,15 @@ def _save(view: ExperimentView, path: Path) -> None:
 def _details(view: ExperimentView) -> bytes:
     """Return the JSON file that `save` puts beside the table."""
     return written_by(lambda path: _save(view, path.with_suffix("")), ".parquet.json")
+
+
+def _with_decisions_of(earlier: Drift, drift: Drift) -> Drift:
+    """Return `drift` after the repairs and the decisions on checks of `earlier`, in their order."""
+    if (before := earlier.before_repair) and before.mistake:
+        drift = _with_decisions_of(before, drift).repair(before.mistake.code)
+    for check, believed in earlier.overruled[len(drift.overruled) :]:
+        drift = drift.believe(check) if believed else drift.ignore(check)
+    return drift
 
 
 class ExperimentPage(FilePage):
@@ -115,10 +126,9 @@ class ExperimentPage(FilePage):
                 **values,
                 "degrees": in_degrees,
             }
-            if earlier and same and not earlier.before_repair:
-                for check, believed in earlier.overruled:
-                    drift = drift.believe(check) if believed else drift.ignore(check)
-                continues = True
+            if earlier and same:
+                with suppress(ValueError):  # The user is asked before a decision is lost.
+                    drift, continues = _with_decisions_of(earlier, drift), True
         view = ExperimentView(mapped, mapping, in_degrees, drift)
         about, messages = settings.about(view.gaze), settings.message_kinds(mapped)
         return PageResult(source, values, view, about, mapped.notes, messages, continues)

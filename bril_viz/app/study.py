@@ -51,7 +51,7 @@ def has_study(files: Sequence[InputFile]) -> bool:
 def form_values(study: StudyFile, fields: Collection[str]) -> tuple[Values, dict[str, Any]]:
     """Return the study's settings as the form's values, and those for which it has no field."""
     settings = dict(study.settings)
-    if not isinstance(settings.get("targets", ""), str):
+    if not isinstance(settings.get("targets", ""), str | bool):
         del settings["targets"]
     if "window" in settings:
         settings["start"], settings["stop"] = settings.pop("window")
@@ -64,7 +64,13 @@ def form_values(study: StudyFile, fields: Collection[str]) -> tuple[Values, dict
         for name, value in settings.items()
         if value is not None and (name, value) not in _DEFAULTS
     }
-    values = {name: given[name] for name in fields if name in given}
+    # Only Python can give an alignment each recording's group, or the targets in the recordings.
+    unlisted = {"groups": dict, "targets": bool}
+    values = {
+        name: given[name]
+        for name in fields
+        if name in given and not isinstance(given[name], unlisted.get(name, ()))
+    }
     return values, {name: value for name, value in given.items() if name not in values}
 
 

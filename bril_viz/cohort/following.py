@@ -6,11 +6,16 @@ from dataclasses import replace
 
 from bril_viz.cohort.decisions import follow_data
 from bril_viz.cohort.entry import Entry
-from bril_viz.cohort.known import Known, KnownRecording, former_names, newcomers
+from bril_viz.cohort.exclusions import Rules
+from bril_viz.cohort.known import Known, KnownRecording, checksums_of, former_names, newcomers
+from bril_viz.cohort.other_studies import OtherStudy
 from bril_viz.cohort.sources import Member
 from bril_viz.cohort.store import CohortStore
 from bril_viz.cohort.task import RecordingTask
 from bril_viz.gaze.fingerprint import saved_rows
+
+# So many characters of a checksum tell apart the recordings that have had one name.
+_ENDING_LENGTH = 8
 
 
 def pin_decisions(store: CohortStore, before: Known) -> None:
@@ -33,6 +38,67 @@ def as_known(
         name: KnownRecording(store.stem(name), samples.get(name, ""), each.checksum, each.folders)
         for name, each in members.items()
     }
+
+
+def follow_study(
+    store: CohortStore, before: Known, now: Known, tasks: Mapping[str, RecordingTask]
+) -> tuple[Known, list[str], tuple[str, ...]]:
+    """Set the folder's study aside if none of its recordings is here, and bring back one that is.
+
+    Return what is known afterwards, the names that have lost their corrections, and notes.
+    """
+    exclusions, others, here = store.exclusions(), store.other_studies(), checksums_of(now)
+    present = checksums_of(before).difference(*(other.checksums for other in others))
+    rules, freed, notes = exclusions.rules, list[str](), tuple[str, ...]()
+    if present and here and not present & here and not _is_read_anew(before, now, tasks):
+        others = [OtherStudy(rules, sorted(present)), *others]
+        store.keep_other_studies(others)
+        before, freed = _free_names(store, before, now)
+        if rules.criteria or freed:
+            notes = (
+                "The folder's rules and corrections were made for other recordings, so they do not "
+                "hold for these. They hold again when one of those recordings is in the run.",
+            )
+        rules = Rules()
+    back = [other for other in others if here.intersection(other.checksums)]
+    in_force = [each for each in (rules, *(other.rules for other in back)) if each.criteria]
+    if len(set(in_force)) > 1:
+        notes = ("These recordings had different rules of exclusion. The latest hold for all.",)
+    elif back:
+        notes = ()  # The user has returned to a study, and finds it as it was.
+    if (rules := in_force[0] if in_force else rules) != exclusions.rules:
+        store.keep_exclusions(replace(exclusions, rules=rules))
+    if back:
+        store.keep_other_studies([other for other in others if other not in back])
+    if notes:
+        warnings.warn(" ".join(notes), stacklevel=4)
+    return before, freed, notes
+
+
+def _is_read_anew(before: Known, now: Known, tasks: Mapping[str, RecordingTask]) -> bool:
+    """Tell whether a recording has the samples that release 0.2.0 knew, counted in today's way."""
+    return any(
+        saved_rows(tasks[name].calibration().as_read, old.samples) is not None
+        for name, old in before.items()
+        if not old.data and name in now and now[name].samples
+    )
+
+
+def _free_names(store: CohortStore, before: Known, now: Known) -> tuple[Known, list[str]]:
+    """Rename the recordings whose names have passed to others, with the user's work on them."""
+    known, validations, freed = dict(before), store.validations(), []
+    for name, old in before.items():
+        if name not in now or old.is_like(now[name]):
+            continue
+        ending = f"_{(old.data or old.samples)[:_ENDING_LENGTH]}"
+        known[name + ending] = replace(known.pop(name), file=old.file + ending)
+        if store.move_corrections(old.file, old.file + ending):
+            freed.append(name)
+        if name in validations:
+            validations[name + ending] = validations.pop(name)
+            store.keep_validations(validations)
+    store.keep_recordings(known)
+    return known, freed
 
 
 def follow_recordings(
@@ -61,8 +127,9 @@ def follow_recordings(
         warnings.warn(" ".join(told), stacklevel=4)
     changed = [name for name in new if name in before and before[name].data]
     notes = _follow_validations(store, former, changed)
-    if before and len(new) == len(now) and not (former or alike) and exclusions.rules.criteria:
-        notes += ("The folder's rules of exclusion were set for other recordings. Check them.",)
+    for name, each in now.items():
+        if name in before and name not in new:  # A run that fails does not forget the samples.
+            now[name] = replace(each, samples=each.samples or before[name].samples)
     store.keep_recordings({n: e for n, e in before.items() if n not in former.values()} | now)
     return notes
 

@@ -35,6 +35,10 @@ def known_from_text(text: str) -> dict[str, KnownRecording]:
         return {}
 
 
+def checksums_of(known: Known) -> set[str]:
+    return {own for each in known.values() for own in (each.samples, each.data)} - {""}
+
+
 def newcomers(before: Known, now: Known) -> list[str]:
     """Return the names that did not stand for these data before."""
     return [

@@ -73,7 +73,7 @@ class Cohort:
     explore : Shows a cohort, and lets you correct and exclude by clicking.
     """
 
-    _settings: dict[str, Any] | None = None
+    _settings: Mapping[str, Any] = {}
     """The arguments that it was made with, for its study file."""
 
     def __init__(
@@ -236,13 +236,9 @@ class Cohort:
     def save_study(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
         """Write every setting, correction and decision to one JSON file, and return its path.
 
-        `bril_viz.calibrate_many` takes it up as ``study=``, and so do the command and the app.
+        The function that made the cohort takes it up as ``study=``, as do the command and the app.
         """
-        if self._settings is None:
-            raise ValueError(  # Python only.
-                "An aligned cohort has no study file. Keep its work with folder=."
-            )
-        return write_result(path, self._study(self._settings).to_text(), "cohort study", overwrite)
+        return write_result(path, self._study().to_text(), "cohort study", overwrite)
 
     def validate(
         self,
@@ -325,9 +321,9 @@ class Cohort:
     def _repr_html_(self) -> str:
         return summary.as_html(self.record)
 
-    def _study(self, settings: Mapping[str, Any]) -> StudyFile:
-        """Return the user's work with these settings, and with the schedules that were read."""
-        record, members = self.record, self._members.items()
+    def _study(self) -> StudyFile:
+        """Return the user's work and settings, with the schedules that were read."""
+        record, members, settings = self.record, self._members.items(), self._settings
         each = {name: member.targets for name, member in members if member.targets is not None}
         if len(set(map(id, each.values()))) == 1 and len(each) == len(self):
             settings = {**settings, "targets": next(iter(each.values()))}

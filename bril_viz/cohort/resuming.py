@@ -5,7 +5,6 @@ from dataclasses import replace
 from bril_viz.calibration.restore import with_saved_choices
 from bril_viz.calibration.saved import SavedCalibration
 from bril_viz.cohort.decisions import follow_data
-from bril_viz.cohort.exclusions import Exclusions
 from bril_viz.cohort.names import file_stems, stem_of
 from bril_viz.cohort.result import Cohort
 from bril_viz.cohort.study_file import StudyFile
@@ -22,10 +21,16 @@ def take_up(cohort: Cohort, study: StudyFile) -> list[str]:
     new = [name for name in cohort if samples[name] != study.recordings.get(name)]
     entries = cohort.record.entries
     exclusions = follow_data(study.exclusions, cohort._members, entries, newcomers=new)
-    if cohort.record.exclusions not in (Exclusions(), exclusions):
+    held = cohort.record.exclusions
+    if not (held.rules.criteria or held.decisions.keys() & set(cohort)):
+        # Any decisions that the folder has are about other recordings, and wait for those.
+        decisions = {**held.decisions, **exclusions.decisions}
+        lapsed = tuple(dict.fromkeys((*held.lapsed, *exclusions.lapsed)))
+        cohort._keep_exclusions(replace(exclusions, decisions=decisions, lapsed=lapsed))
+    elif held.rules != exclusions.rules or any(
+        held.decisions.get(name) != exclusions.decisions.get(name) for name in cohort
+    ):
         problems.append("The folder has its own rules and decisions, which hold over the study's.")
-    else:
-        cohort._keep_exclusions(exclusions)
     validations = {
         name: validation
         for old, validation in study.validations.items()

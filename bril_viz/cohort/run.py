@@ -11,7 +11,7 @@ from typing import Any
 
 from bril_viz.calibration.calibrate import READING, calibrate
 from bril_viz.cohort.batch import CANCELLED, Progress, TaskOutcome, run_batch
-from bril_viz.cohort.following import as_known, follow_recordings, pin_decisions
+from bril_viz.cohort.following import as_known, follow_recordings, follow_study, pin_decisions
 from bril_viz.cohort.known import former_names
 from bril_viz.cohort.learning import with_prior
 from bril_viz.cohort.record import CohortRecord
@@ -123,19 +123,22 @@ def run_cohort(
     members, before = {task.member.name: task.member for task in tasks}, store.recordings()
     pin_decisions(store, before)
     store.validations()  # A damaged file is reported before the work begins.
+    store.other_studies()
     note_inputs(task.member.origin for task in tasks)  # Other processes may do the reading.
     tasks, options, notes = with_prior(tasks, options, store, running)
     outcomes = dict(zip(members, _outcomes(tasks, store, running), strict=True))
     entries = {name: entry_from(name, outcome) for name, outcome in outcomes.items()}
     if store.folder:
         by_name = dict(zip(members, tasks, strict=True))
-        former = former_names(before, as_known(store, members, entries))
-        if moved := store.rename({new: before[old].file for new, old in former.items()}):
+        now = as_known(store, members, entries)
+        before, freed, told = follow_study(store, before, now, by_name)
+        stems = {new: before[old].file for new, old in former_names(before, now).items()}
+        if moved := sorted({*freed, *store.rename(stems)}):
             again = [replace(by_name[name], corrections=store.corrections(name)) for name in moved]
             for name, outcome in zip(moved, _outcomes(again, store, running), strict=True):
                 outcomes[name] = replace(outcome, number=outcomes[name].number)
                 entries[name] = entry_from(name, outcome)
-        notes += follow_recordings(store, before, by_name, entries)
+        notes += told + follow_recordings(store, before, by_name, entries)
     exclusions, validations = store.exclusions(), store.validations()
     if unclaimed := ", ".join(store.unclaimed_corrections()):
         notes += (

@@ -6,17 +6,18 @@ user's own work, and are only ever replaced by the process that read them last.
 
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from bril_viz.calibration.saved import SavedCalibration
 from bril_viz.cohort.entry import Entry
-from bril_viz.cohort.exclusions import Exclusions
+from bril_viz.cohort.exclusions import Decision, Exclusions
 from bril_viz.cohort.known import Known, KnownRecording, known_from_text, known_to_text
 from bril_viz.cohort.later_errors import Validation, validations_from_text, validations_to_text
 from bril_viz.cohort.names import checksum_ending, file_stems
+from bril_viz.cohort.other_studies import OtherStudy, other_studies_from_text, other_studies_to_text
 from bril_viz.cohort.sources import MARKER
 from bril_viz.core.advice import advice_of
 from bril_viz.core.files import write_atomic
@@ -25,7 +26,7 @@ from bril_viz.core.folders import make_folder, read_marker, write_marker
 FORMAT, VERSION = "bril-viz cohort", 1
 RESULTS, CORRECTIONS, EXCLUSIONS = "calibrations", "corrections", "exclusions.json"
 FAILURES, LESSONS, VALIDATIONS = "failures", "lessons", "validations.json"
-RECORDINGS = "recordings.json"
+RECORDINGS, OTHER_STUDIES = "recordings.json", "other_studies.json"
 
 
 class CohortStore:
@@ -81,6 +82,13 @@ class CohortStore:
                 self._write(f"{kind}/{stem}.json", "")
         return [name for name in self._stems if self._file(CORRECTIONS, name) in files]
 
+    def move_corrections(self, stem: str, new_stem: str) -> bool:
+        """Give a file of corrections another name, and tell whether there was one."""
+        if text := self._known(f"{CORRECTIONS}/{stem}.json"):
+            self._replace(f"{CORRECTIONS}/{new_stem}.json", text)
+            self._replace(f"{CORRECTIONS}/{stem}.json", "")
+        return bool(text)
+
     def stem(self, name: str) -> str:
         return self._stems[name]
 
@@ -126,6 +134,13 @@ class CohortStore:
 
     def keep_exclusions(self, exclusions: Exclusions) -> None:
         self._replace(EXCLUSIONS, exclusions.to_text())
+
+    def other_studies(self) -> list[OtherStudy]:
+        path = f"{OTHER_STUDIES} in {self.folder}"
+        return other_studies_from_text(self._known(OTHER_STUDIES), path)
+
+    def keep_other_studies(self, studies: Sequence[OtherStudy]) -> None:
+        self._replace(OTHER_STUDIES, other_studies_to_text(studies))
 
     def lesson(self, name: str) -> str:
         """Return what a prior learnt from a recording in an earlier run, or ""."""
@@ -190,9 +205,7 @@ def read_results(folder: Path) -> tuple[dict[str, Entry], Exclusions, dict[str, 
         folder /= RESULTS
     if (root / MARKER).exists():
         read_marker(root / MARKER, FORMAT, VERSION)
-    path = root / EXCLUSIONS
-    text = path.read_text("utf-8-sig", "replace") if path.exists() else ""
-    exclusions = Exclusions.from_text(text, path)
+    exclusions = Exclusions.from_text(_text_of(root / EXCLUSIONS), root / EXCLUSIONS)
     found = [*folder.glob("*.json"), *(root / FAILURES).glob("*.json")]
     files = {file.name: file for file in found}.values()  # A failure overrules an earlier result.
     entries = [_entry_in(file, exclusions) for file in files if file.name != EXCLUSIONS]
@@ -202,10 +215,22 @@ def read_results(folder: Path) -> tuple[dict[str, Entry], Exclusions, dict[str, 
             f"The calibrations in {folder} were made under different priors, as after a run that "
             "was stopped or had fewer recordings. Calibrate all of them into this folder again."
         )
-    index = root / RECORDINGS
-    known = known_from_text(index.read_text("utf-8", "replace") if index.exists() else "")
+    others = other_studies_from_text(_text_of(root / OTHER_STUDIES), root / OTHER_STUDIES)
+    by_own_rules = {
+        entry.name: Decision(True, "; ".join(broken.values()))
+        for other in others
+        for entry in entries
+        if entry.saved and entry.saved.fingerprint in other.checksums
+        if (broken := other.rules.broken_by(entry.row))
+    }
+    exclusions = replace(exclusions, decisions={**by_own_rules, **exclusions.decisions})
+    known = known_from_text(_text_of(root / RECORDINGS))
     folders = {name: list(each.folders) for name, each in known.items()}
     return {entry.name: entry for entry in entries}, exclusions, folders
+
+
+def _text_of(file: Path) -> str:
+    return file.read_text("utf-8-sig", "replace") if file.exists() else ""
 
 
 def _entry_in(file: Path, exclusions: Exclusions) -> Entry:

@@ -59,11 +59,13 @@ def _as_plain(value: Any) -> Any:
 def _targets_to_json(targets: Any) -> Any:
     if isinstance(targets, Schedule):
         return plain(stored_form(targets) | {"notes": targets.notes})
+    if isinstance(targets, bool):  # An alignment takes those in the recordings, or none.
+        return targets
     return reusable_options({"targets": targets})["targets"]
 
 
 def _targets_from_json(stored: Any) -> Any:
-    if isinstance(stored, str):
+    if isinstance(stored, str | bool):
         return stored
     # A schedule is stored as it is in a calibration's file, which `Schedule` reads.
     file = io.BytesIO(json.dumps({"format": FORMAT, "schedule": stored}).encode())

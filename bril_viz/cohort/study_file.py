@@ -12,6 +12,7 @@ from bril_viz.calibration.saved import SavedCalibration
 from bril_viz.cohort.exclusions import Exclusions
 from bril_viz.cohort.later_errors import Validation, validations_from_text, validations_to_text
 from bril_viz.cohort.stored_settings import settings_from_json, settings_to_json
+from bril_viz.core.advice import Advice, ByHost
 from bril_viz.core.stored import parse_stored
 
 FORMAT, VERSION = "bril-viz cohort study", 1
@@ -76,11 +77,15 @@ class StudyFile:
         }
         return json.dumps(stored, indent=1, ensure_ascii=False) + "\n"
 
-    def arguments(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """Return the arguments for `calibrate_many`. Those that are `given` replace the study's."""
-        if self.settings.get("align"):
-            raise ValueError("This study is an alignment, which only the app takes up again.")
-        replaced = _TARGET_SETTINGS if given.keys() & _TARGET_SETTINGS else set()
+    def arguments(self, given: Mapping[str, Any], to_align: bool = False) -> dict[str, Any]:
+        """Return the study's arguments of `calibrate_many` or `align`, with the `given` on top."""
+        if self.settings.get("align") and not to_align:
+            opener = ByHost("bril_viz.align", "“bril-viz align”", "the Cohort page")
+            raise ValueError(Advice("This study is an alignment. Open it with ", opener, "."))
+        if to_align and not self.settings.get("align"):
+            opener = ByHost("bril_viz.calibrate_many", "“bril-viz calibrate”", "the Cohort page")
+            raise ValueError(Advice("This study is no alignment. Open it with ", opener, "."))
+        replaced = {"align", *(_TARGET_SETTINGS if given.keys() & _TARGET_SETTINGS else ())}
         return {k: v for k, v in self.settings.items() if k not in replaced} | dict(given)
 
 

@@ -81,3 +81,59 @@ def test_those_of_release_0_2_0_are_tied_to_their_data_too(tmp_path):
     cohort = run(copy / "data", folder=copy / "cohort")
     assert users(cohort) == {"bo": "Fell asleep"}
     assert cohort.table.corrections.tolist() == [1, 0, 0]
+
+
+def work(cohort):
+    """Return all that the user's work does to the table."""
+    columns = ["corrections", "decided_by", "exclusion_reason", "validation_after"]
+    return cohort.table[columns].fillna(0).to_numpy().tolist()
+
+
+def test_two_studies_in_one_folder_share_nothing_and_lose_nothing(study, tmp_path):
+    data, folder = study
+    write(data / "p4.csv", 4)
+    first = run(data, folder=folder)
+    first.set_rules(min_targets=6)
+    first.validate({"p1": clouds(FIVE, n=40, seed=20)})
+    for k in (1, 2, 7):
+        write(tmp_path / "other" / f"p{k}.csv", 10 + k)
+    with pytest.warns(UserWarning, match="other"):
+        second = run(tmp_path / "other", folder=folder)
+    assert work(second) == [[0, "", "", 0]] * 3
+    entries, exclusions, _ = read_results(folder)
+    assert exclusions.status("p4", entries["p4"].row)["excluded"]
+    second["p1"] = second["p1"].drop(1).drop(2)
+    second.set_rules(min_targets=4)
+    second.validate({"p2": clouds(FIVE, n=40, seed=21)})
+    for _ in range(2):
+        assert work(run(data, folder=folder)) == work(first)
+        with pytest.warns(UserWarning, match="lapsed"):
+            assert work(run(tmp_path / "other", folder=folder)) == work(second)
+
+
+def test_a_study_that_shrinks_grows_or_is_exported_again_keeps_its_work(study):
+    data, folder = study
+    first = run(data, folder=folder)
+    first.set_rules(min_targets=6)
+    first.validate({"p1": clouds(FIVE, n=40, seed=20)})
+    assert work(run(data / "p1.csv", folder=folder)) == work(first)[:1]
+    run(data, folder=folder, x="mistyped")
+    for path in list(data.iterdir()):
+        path.with_stem(f"{path.stem}_new").write_text(path.read_text().replace(",", ";"))
+        path.unlink()
+    assert work(run(data, folder=folder)) == work(first)
+    write(data / "p4.csv", 4)
+    with pytest.warns(UserWarning, match="other recordings"):
+        run(data / "p4.csv", folder=folder).include("p4", "late")
+    assert work(run(data, folder=folder)) == [*work(first), [0, "user", "late", 0]]
+
+
+def test_a_validation_follows_a_renamed_recording(study, tmp_path):
+    data, folder = study
+    first = run(data, folder=folder)
+    first.validate({"p2": clouds(FIVE, n=40, seed=20)})
+    error, file = first.table.validation_after[1], first.save_study(tmp_path / "study.json")
+    write(data / "p2.csv", 3)
+    write(data / "p3.csv", 2)
+    for cohort in (run(data, folder=folder), run(data, study=file)):
+        assert cohort.table.validation_after.fillna(0).tolist() == [0, 0, error]

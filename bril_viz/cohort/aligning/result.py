@@ -18,6 +18,7 @@ from bril_viz.cohort.digest import digest
 from bril_viz.cohort.result import Cohort
 from bril_viz.cohort.run import run_cohort
 from bril_viz.cohort.sources import Member
+from bril_viz.cohort.study_file import StudyFile
 from bril_viz.core.advice import advice_of
 
 _STIMULUS_COLUMNS = ("group", "stimulus", "kind", "viewers", "information", "weight")
@@ -146,6 +147,9 @@ class AlignedCohort(Cohort):
     def apply(self, sources: Any, out: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
         """Do as `Cohort.apply` does, but follow the advice unless ``follow_advice=False``."""
         return super().apply(sources, out, **{"follow_advice": True, **options})
+
+    def _study(self) -> StudyFile:
+        return replace(super()._study(), left_out=self.left_out)
 
     def _task(self, name: str, corrections: SavedCalibration | None) -> AlignedTask:
         return self._tasks[name]

@@ -2,6 +2,7 @@
 
 import os
 import threading
+import warnings
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import closing
@@ -17,13 +18,17 @@ from bril_viz.cohort.aligning.folder import AlignmentStore
 from bril_viz.cohort.aligning.reading import Viewing, ViewingTask, matching
 from bril_viz.cohort.aligning.result import AlignedCohort, AlignmentRun, aligned_or_refused
 from bril_viz.cohort.batch import CANCELLED, Progress, run_batch
+from bril_viz.cohort.known import checksums_of
+from bril_viz.cohort.resuming import take_up
 from bril_viz.cohort.run import check_options
 from bril_viz.cohort.sources import find_members
+from bril_viz.cohort.study_file import StudyFile
 from bril_viz.core.advice import Advice, Option
 from bril_viz.core.options import one_of
 from bril_viz.core.parallel import check_workers
 
 Patterns = str | Sequence[str] | None
+_PATTERNS = ("use", "skip", "videos", "pictures")
 _MAX_NAMED = 12
 
 
@@ -43,6 +48,7 @@ def align(
     client: Any = None,
     progress: bool | Progress = True,
     cancel: threading.Event | None = None,
+    study: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> AlignedCohort:
     """Calibrate each participant from where the others looked at the same pictures and videos.
@@ -67,7 +73,7 @@ def align(
         The stimuli that are of this kind. For all others, the gaze decides.
     images : path, optional
         A folder of pictures that are named after the stimuli. The views draw them behind the gaze.
-    by, folder, n_jobs, client, progress, cancel
+    by, folder, n_jobs, client, progress, cancel, study
         As for `calibrate_many`. The recordings are read twice, and the progress counts each time.
     **options
         The options of `calibrate_many`, such as ``screen`` and ``units``. Those about fitting
@@ -102,6 +108,16 @@ def align(
     ['cartoon']
     """
     check_workers(n_jobs, client)
+    own: dict[str, Any] = {"use": use, "skip": skip, "videos": videos, "pictures": pictures}
+    own |= {"targets": targets, "groups": groups, "by": by}
+    if isinstance(groups, Mapping | pd.Series):
+        own["groups"] = {str(name): str(group) for name, group in groups.items() if pd.notna(group)}
+    options |= {name: value for name, value in own.items() if value is not None}
+    if earlier := None if study is None else StudyFile.of(study):
+        options = earlier.arguments(options, to_align=True)
+    settings = {"align": True, **options}
+    patterns = {name: _as_patterns(name, options.pop(name, None)) for name in _PATTERNS}
+    targets, groups, by = (options.pop(name, None) for name in ("targets", "groups", "by"))
     one_of("mapping", options.pop("mapping", "affine"), ("auto", "affine"))
     if options.get("prior") == FROM_COHORT:
         del options["prior"]  # Alignment always learns one.
@@ -109,13 +125,16 @@ def align(
     image_folder = None if images is None else Path(images).expanduser().absolute()
     if image_folder and not image_folder.is_dir():
         raise ValueError(Advice(Option("images"), f" takes a folder, and {images} is none."))
-    given = {"use": use, "skip": skip, "videos": videos, "pictures": pictures}
-    patterns = {name: _as_patterns(name, value) for name, value in given.items()}
     with_targets = targets is not None and targets is not False
     schedules = {"targets": targets} if with_targets and targets is not True else {}
     members = find_members(sources, by, options | schedules)
     store = AlignmentStore(folder, (member.name for member in members))
     left_out, column = store.left_out(), groups if isinstance(groups, str) else None
+    known = checksums_of(store.recordings())
+    if left_out and known and not any(member.checksum in known for member in members):
+        raise ValueError(
+            f"{store.folder} leaves out stimuli of other recordings than these. Use a new folder."
+        )
     chosen = (patterns["use"], patterns["skip"], with_targets, column)
     tasks = [ViewingTask(member, options, *chosen) for member in members]
     running = {"n_jobs": n_jobs, "client": client}
@@ -130,10 +149,19 @@ def align(
     else:
         _refuse_if_hopeless(viewings, failures, with_targets)
         kinds = _stated_kinds({n for each in viewings.values() for n in each.shown}, patterns)
+        if earlier and not left_out:
+            used = {name for each in viewings.values() for name in each.gaze.names}
+            left_out = {name: why for name, why in earlier.left_out.items() if name in used}
         plan = AlignmentPlan(viewings, _groups(viewings, groups), kinds, left_out, image_folder)
         aligned = aligned_or_refused(plan)
+        if left_out != store.left_out():
+            store.keep_left_out(left_out)
     run = AlignmentRun(members, options, store, failures, keys, running)
-    return AlignedCohort(run, aligned, **watching)
+    cohort = AlignedCohort(run, aligned, **watching)
+    cohort._settings = settings | {name: list(each) or None for name, each in patterns.items()}
+    if earlier and (problems := take_up(cohort, earlier)):
+        warnings.warn(" ".join(problems), stacklevel=2)
+    return cohort
 
 
 def _as_patterns(name: str, value: Patterns) -> tuple[str, ...]:
@@ -205,7 +233,6 @@ def _groups(viewings: Mapping[str, Viewing], groups: Any) -> dict[str, str | Non
         return dict.fromkeys(viewings, "")
     if isinstance(groups, str):
         return {name: viewing.group for name, viewing in viewings.items()}
-    if not isinstance(groups, Mapping | pd.Series):
+    if not isinstance(groups, Mapping):
         raise ValueError(Advice(Option("groups"), " takes each recording's group, or a column."))
-    named = {str(name): str(group) for name, group in groups.items() if pd.notna(group)}
-    return {name: named.get(name) or None for name in viewings}
+    return {name: groups.get(name) or None for name in viewings}
