@@ -1,10 +1,11 @@
 """The last step: apply a calibration to an experiment, and download the calibrated gaze."""
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
 
 from bril_viz.app import gaze_settings as settings
 from bril_viz.app.experiment_view import ExperimentView
@@ -16,8 +17,9 @@ from bril_viz.app.parts import fill, tag
 from bril_viz.app.saved import only_one
 from bril_viz.app.schedules import schedule_options
 from bril_viz.calibration.applying.calibrated import CalibratedMapping
+from bril_viz.core.arrays import Floats
 from bril_viz.drift.estimate import estimate_drift
-from bril_viz.drift.result import Drift
+from bril_viz.drift.result import Drift, fit_drift
 
 _OUTPUT = (
     FormField("degrees", "In degrees", "flag", "no", persistent=True),
@@ -44,13 +46,16 @@ def _details(view: ExperimentView) -> bytes:
     return written_by(lambda path: _save(view, path.with_suffix("")), ".parquet.json")
 
 
-def _with_decisions_of(earlier: Drift, drift: Drift) -> Drift:
-    """Return `drift` after the repairs and the decisions on checks of `earlier`, in their order."""
-    if (before := earlier.before_repair) and before.mistake:
-        drift = _with_decisions_of(before, drift).repair(before.mistake.code)
-    for check, believed in earlier.overruled[len(drift.overruled) :]:
-        drift = drift.believe(check) if believed else drift.ignore(check)
-    return drift
+def _with_decisions_of(earlier: Drift, drift: Drift, convert: Callable[[Floats], Floats]) -> Drift:
+    """Return `drift` with the decisions of `earlier`. `convert` puts positions into its unit."""
+    checks, before = drift.checks, None
+    if earlier.before_repair:
+        before = _with_decisions_of(earlier.before_repair, drift, convert)
+        checks = replace(checks, targets=convert(earlier.checks.targets))
+    elif not earlier.overruled:
+        return drift
+    decided = fit_drift(drift.recording, drift.clock, checks, earlier.overruled)
+    return replace(decided, before_repair=before)
 
 
 class ExperimentPage(FilePage):
@@ -126,9 +131,12 @@ class ExperimentPage(FilePage):
                 **values,
                 "degrees": in_degrees,
             }
-            if earlier and same:
-                with suppress(ValueError):  # The user is asked before a decision is lost.
-                    drift, continues = _with_decisions_of(earlier, drift), True
+            if earlier and same and len(earlier.checks) == len(drift.checks):
+                convert: Callable[[Floats], Floats] = np.asarray
+                geometry = mapping.setup.geometry
+                if geometry and in_degrees != self.result.values.get("degrees", False):
+                    convert = geometry.to_degrees if in_degrees else geometry.from_degrees
+                drift, continues = _with_decisions_of(earlier, drift, convert), True
         view = ExperimentView(mapped, mapping, in_degrees, drift)
         about, messages = settings.about(view.gaze), settings.message_kinds(mapped)
         return PageResult(source, values, view, about, mapped.notes, messages, continues)

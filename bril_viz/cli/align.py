@@ -35,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--groups", metavar="COLUMN", help="that holds the group; each is aligned with itself")
     add("--folder", type=Path, help="where the results are kept, and taken up again")
+    add("--study", type=Path, metavar="JSON", help="take up the settings and decisions of a study")
     add = parser.add_argument_group("output").add_argument
     add("--table", type=Path, metavar="OUT", help="a row per recording, as .csv or .xlsx")
     add("--methods", type=Path, metavar="OUT", help="the paragraph for a paper, as text")
@@ -54,7 +55,8 @@ def run(arguments: argparse.Namespace) -> int:
     report = names.claim(arguments.report, "cohort.html", "page")
     if table:
         one_of("The ending of --table", table.suffix.lower(), (".csv", ".xlsx"))
-    options |= {n: getattr(arguments, n) for n in (*_PATTERNS, "groups", "by", "folder", "images")}
+    own = (*_PATTERNS, "groups", "by", "folder", "images", "study")
+    options |= {name: getattr(arguments, name) for name in own}
     cohort = align(arguments.files, n_jobs=arguments.jobs, progress=sys.stderr.isatty(), **options)
     cohort.record = cohort.record.spelt(COMMAND)
     for row in cohort.failures.itertuples():
@@ -68,10 +70,7 @@ def run(arguments: argparse.Namespace) -> int:
         from bril_viz.widgets.alignment.view import AlignmentView
 
         print(f"Wrote {save_html(AlignmentView(cohort), report, COMMAND, overwrite)}")
-    print(
-        cohort.stimuli.drop(columns=[] if arguments.groups else "group")
-        .round(2)
-        .to_string(index=False)
-    )
+    stimuli = cohort.stimuli.round(2)
+    print(stimuli.drop(columns=[] if any(stimuli["group"]) else "group").to_string(index=False))
     print(f"\n{cohort.summary()}", flush=True)
     return exit_status(cohort.failures["name"].tolist(), len(cohort))

@@ -66,7 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
     table = names.claim(arguments.table, "cohort.csv", "table")
     report = names.claim(arguments.report, "cohort.html", "page")
     prior = names.claim(arguments.save_prior, "prior.json", "prior")
-    if prior and (arguments.prior != FROM_COHORT or len(members) < 2):
+    if prior and (options.get("prior") != FROM_COHORT or len(members) < 2):
         raise ValueError("--save-prior needs --prior cohort, and several recordings.")
     if table:
         one_of("The ending of --table", table.suffix.lower(), (".csv", ".xlsx"))
@@ -197,10 +197,13 @@ def _study(arguments: argparse.Namespace) -> Any:
     from bril_viz.cohort.study_file import StudyFile
 
     # These are about each recording as it is fitted, which is before it gets its corrections.
-    if arguments.eye == "each" or any(
-        getattr(arguments, name) for name in ("json", "html", "csv", "choices", "verbose")
-    ):
-        raise ValueError("With --study, the outputs are --table, --report and --folder.")
+    refused = [n for n in ("json", "html", "csv", "choices", "verbose") if getattr(arguments, n)]
+    refused += ["eye each"] if arguments.eye == "each" else []
+    if refused:
+        raise ValueError(
+            f"--{refused[0]} does not go with --study, whose outputs are --table, --report, "
+            "--save-prior and --folder."
+        )
     return StudyFile.of(arguments.study)
 
 

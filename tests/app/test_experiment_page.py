@@ -1,5 +1,6 @@
 """The Experiment page maps with the calibration that the user means."""
 
+import numpy as np
 import pytest
 from bokeh.document import Document
 from panel.io.state import set_curdoc
@@ -11,6 +12,8 @@ from bril_viz.app.inputs import InputFile
 from bril_viz.calibration.storage import to_json
 from tests.app.test_schedules import at_once, file
 from tests.calibration.recordings import FIVE, clouds
+from tests.drift.experiments import experiment, ramp
+from tests.drift.test_drift_mistakes import PLACES
 
 A, B = (file("calibration.csv", clouds(FIVE, n=40).eval(f"x = x + {dx}")) for dx in (0, 900))
 FACES = file("faces.csv", clouds(FIVE, n=40, seed=3))
@@ -65,3 +68,25 @@ def test_decisions_on_drift_outlast_a_change_of_unit(pages):
     drift_view.drift = drift_view.drift.ignore(2)
     second.load(second.result.source, {"drift": True, "degrees": True})
     assert second.result.view.drift.overruled == ((2, False),)
+
+
+@pytest.mark.filterwarnings("ignore:This drift")
+def test_a_repair_of_drift_outlasts_a_change_of_unit(pages):
+    first, second = pages
+    table = experiment(ramp(), targets=PLACES)
+    first.open([file("dots.csv", experiment(0 * ramp(), targets=PLACES))])
+    first.load(first.result.source, {"pixels_per_degree": 40, "target_units": "px"})
+    second.offer(first.offered)
+    faces = table.assign(target_x=table.target_x - 960, target_y=table.target_y - 540)
+    second.load(file("faces.csv", faces), {"drift": True})
+    drift_view = second.result.view.tabs()["Drift"]()
+    drift_view.drift = drift_view.drift.ignore(2).repair("other_origin").ignore(5)
+    second.load(second.result.source, {"drift": True, "degrees": True})
+    drift = second.result.view.drift
+    assert drift.overruled == ((2, False), (5, False)) and second.result.continues
+    assert np.abs(drift.table.drift_x - drift_view.drift.table.drift_x / 40).max() < 0.1
+    assert drift.undo().undo().mistake.code == "other_origin"
+    second.load(second.result.source, {"drift": True})
+    np.testing.assert_allclose(
+        second.result.view.drift.table.drift_x, drift_view.drift.table.drift_x
+    )

@@ -62,6 +62,36 @@ def test_every_host_gives_the_same_table_and_paragraph(saved, page, tmp_path):
     assert shown(page).table.source.tolist() == ["p1.csv", "p2.csv", "p3.csv"]
 
 
+@pytest.mark.parametrize("flag", ["--csv", "--json", "--html", "--save-prior"])
+def test_the_command_refuses_an_output_that_it_would_not_write(flag, tmp_path, capsys):
+    assert main(["calibrate", str(DATA), "--study", str(STORED), flag, str(tmp_path)]) != 0
+    assert flag in capsys.readouterr().err and not list(tmp_path.iterdir())
+
+
+def test_every_host_resumes_an_alignment(page, tmp_path):
+    data, study, out = (tmp_path / name for name in ("all.csv", "study.json", "table.csv"))
+    bv.datasets.free_viewing(participants=6).to_csv(data, index=False)
+    quietly = {"n_jobs": 1, "progress": False}
+    groups = pd.Series("young", [f"p0{k}" for k in range(1, 7)])
+    cohort = bv.align(data, by="participant", skip="test*", groups=groups, **quietly)
+    cohort.leave_out("cartoon", "no sound")
+    cohort.exclude("p01", "asleep")
+    page.open(dropped(data, cohort.save_study(study)))
+    study.write_text(page.downloads["Study"][1](page.result.view), "utf-8")
+    for again in (shown(page), bv.align(data, study=study, folder=tmp_path / "kept", **quietly)):
+        pd.testing.assert_frame_equal(again.table.assign(source=str(data)), cohort.table)
+        assert again.methods == cohort.methods and again.left_out == {"cartoon": "no sound"}
+    assert main(["align", str(data), "--study", str(study), "--table", str(out), "--jobs=1"]) == 0
+    tables = [pd.read_csv(each) for each in (out, cohort.save_table(tmp_path / "first.csv"))]
+    pd.testing.assert_frame_equal(*(each.drop(columns="notes") for each in tables))  # Of flags.
+    with pytest.raises(ValueError, match="align"):
+        run(data, study=study)
+    with pytest.raises(ValueError, match="calibrate_many"):
+        bv.align(data, study=STORED)
+    with pytest.raises(ValueError, match="new folder"):
+        bv.align(DATA, folder=tmp_path / "kept")
+
+
 def test_its_work_follows_the_data_and_is_kept_for_those_who_are_absent(saved, tmp_path):
     data, _, study = saved
     with pytest.warns(UserWarning, match="p1"):
