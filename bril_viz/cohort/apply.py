@@ -83,6 +83,7 @@ def apply_all(
     suffix: str,
     options: Mapping[str, Any],
     pairs: Any = None,
+    overwrite: bool = False,
 ) -> pd.DataFrame:
     """Write a calibrated file for each experiment that can have one, and return a row for each.
 
@@ -116,7 +117,7 @@ def apply_all(
             raise ValueError(member.problem)
         gaze = mapping.apply(member.source, **member.own(options))
         calibrations.check_content(name, matched_by, gaze)
-        return str(gaze.save(paths[member.name]))
+        return str(gaze.save(paths[member.name], overwrite=overwrite))
 
     for outcome in run_batch([partial(write, *each) for each in zip(members, rows, strict=True)]):
         rows[outcome.number] |= {"file": outcome.value, "reason": str(outcome.reason)}

@@ -226,7 +226,7 @@ class Cohort:
     def save_table(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
         """Write `table` to a .csv file, or `table`, `targets` and `methods` to an .xlsx file.
 
-        An input, or a saved result of another kind, is replaced only with ``overwrite=True``.
+        A file that is no earlier result of this kind is replaced only with ``overwrite=True``.
         """
         sheets = {"Recordings": self.record.table, "Targets": self.record.targets}
         return save_tables(
@@ -271,6 +271,7 @@ class Cohort:
         suffix: Literal[".csv", ".tsv", ".csv.gz", ".tsv.gz", ".parquet"] = ".csv",
         follow_advice: bool = False,
         pairs: Any = None,
+        overwrite: bool = False,
         **options: Any,
     ) -> pd.DataFrame:
         """Map each participant's experiment with their own calibration, and write the files.
@@ -292,6 +293,8 @@ class Cohort:
         pairs : DataFrame, path or dict, optional
             A table with the columns ``experiment`` and ``calibration``, or a dict from the one to
             the other. It takes the place of all matching.
+        overwrite : bool
+            Replace files in `out` even if they are no calibrated gaze.
         **options
             Arguments of `Calibration.apply`, such as ``unit="deg"``.
 
@@ -306,7 +309,9 @@ class Cohort:
         members = without_table(find_members(sources, by, options), pairs)
         calibrations, origins = self._calibrations(follow_advice), self.record.origins.values()
         folder = Path(out).expanduser()
-        written = apply_all(calibrations, origins, members, folder, suffix, options, pairs)
+        written = apply_all(
+            calibrations, origins, members, folder, suffix, options, pairs, overwrite
+        )
         if len(skipped := written[written["file"].isna()]):
             warnings.warn(
                 f"{len(skipped)} of {len(written)} experiments got no file. The returned table has "

@@ -21,7 +21,6 @@ from bril_viz.cohort.sources import find_members
 from bril_viz.cohort.store import CohortStore
 from bril_viz.cohort.study_file import StudyFile
 from bril_viz.cohort.task import RecordingTask
-from bril_viz.core.guard import note_inputs
 from bril_viz.core.parallel import check_workers
 from bril_viz.engine.parameters import DEFAULTS
 from bril_viz.solver.options import Options
@@ -124,7 +123,6 @@ def run_cohort(
     pin_decisions(store, before)
     store.validations()  # A damaged file is reported before the work begins.
     store.other_studies()
-    note_inputs(task.member.origin for task in tasks)  # Other processes may do the reading.
     tasks, options, notes = with_prior(tasks, options, store, running)
     outcomes = dict(zip(members, _outcomes(tasks, store, running), strict=True))
     entries = {name: entry_from(name, outcome) for name, outcome in outcomes.items()}

@@ -176,8 +176,8 @@ def _may_be_data(file: Path) -> bool:
     """Tell whether a file could be a recording. JSON could if it is a list, as jsPsych's is."""
     if _NOT_DATA.fullmatch(file.name):
         return False
-    if file.suffix.lower() in (".csv", ".xlsx") and kind_of(file) == "table":
-        return False  # It is the table of a cohort.
+    if file.suffix.lower() in (".csv", ".xlsx") and (kind_of(file) or "").startswith("table"):
+        return False  # It is one of our own tables of results.
     if file.suffix.lower() != ".json":
         return True
     try:

@@ -3,7 +3,6 @@
 import os
 import re
 import zipfile
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
 
@@ -50,9 +49,9 @@ class ProtectedFileError(ValueError):
     """Raised in place of replacing a file that is no earlier result of the same kind."""
 
 
-def note_inputs(paths: Iterable[str | os.PathLike[str]]) -> None:
-    """Remember that these files are inputs, so that no result takes their place."""
-    _inputs.update(Path(os.path.realpath(path)) for path in paths)
+def note_input(path: str | os.PathLike[str]) -> None:
+    """Remember that this file is an input, so that no result takes its place."""
+    _inputs.add(Path(os.path.realpath(path)))
 
 
 def write_result(

@@ -138,7 +138,7 @@ class Schedule:
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
         """Write a CSV file that `Schedule` reads back, with `after`, and return its path.
 
-        An input, or a saved result of another kind, is replaced only with ``overwrite=True``.
+        An input, or a file that is no schedule, is replaced only with ``overwrite=True``.
         """
         return _files().write_schedule(self.as_written(), path, overwrite)
 

@@ -198,7 +198,7 @@ class Widget(_Box):
             One column of a journal (85 mm), two columns (180 mm), or a width in millimetres. The
             default is one column for a panel and two for a step. Text is 7 points at any width.
         overwrite : bool
-            Replace the file even if it is an input, or a saved result of another kind.
+            Replace the file even if it is no earlier figure.
 
         Returns
         -------
@@ -229,7 +229,7 @@ class Widget(_Box):
     def save_html(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
         """Write one file that opens offline. Stepping, hover, tabs and tours work in it.
 
-        An input, or a saved result of another kind, is replaced only with ``overwrite=True``.
+        A file that is no earlier result of this kind is replaced only with ``overwrite=True``.
         """
         return save_html(self.view, path, overwrite=overwrite)
 

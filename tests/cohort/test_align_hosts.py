@@ -11,6 +11,7 @@ import bril_viz as bv
 from bril_viz.app.cohort_page import CohortPage
 from bril_viz.app.inputs import InputFile
 from bril_viz.cli import main
+from bril_viz.core.guard import kind_of
 from bril_viz.hosts.notebook import Widget
 from bril_viz.scenes.layers import Field, Photo, Points
 from bril_viz.widgets.explore import view_of
@@ -74,6 +75,7 @@ def test_the_command_aligns_reports_and_hands_over_to_apply(study, tmp_path, mon
     table = pd.read_csv("table.csv").set_index("name")
     assert table["stimuli"].tolist() == [7] * 6
     assert "test 2" in (tmp_path / "methods.txt").read_text("utf-8")
+    assert kind_of(tmp_path / "methods.txt") == "methods paragraph"
     name = table["shift"].idxmax()
     own = study[study["participant"] == name]
     own.to_csv(f"{name}.csv", index=False)

@@ -110,6 +110,13 @@ def test_python_and_the_command_refuse_and_obey_alike(tmp_path, monkeypatch, cap
     assert main(["apply", "kept", "e", "--out", "command", "--pairs", "e/pairs.csv"]) == 0
     assert len(list(tmp_path.glob("command/*.csv"))) == 3
 
+    gaze.to_csv(mine := tmp_path / "c/p1_faces.csv")
+    with pytest.warns(UserWarning, match="1 of 1"):
+        cohort.apply("e/visit1/p1_faces.csv", "c")
+    assert "raw_x" not in mine.read_text()
+    cohort.apply("e/visit1/p1_faces.csv", "c", overwrite=True)
+    assert "raw_x" in mine.read_text()
+
     cohort.exclude("p1", "fell asleep")
     with pytest.warns(UserWarning, match="1 of 1"):
         assert "p1_faces.csv" in cohort.apply("e/visit1/p1_faces.csv", "python").reason[0]

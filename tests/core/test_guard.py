@@ -80,6 +80,12 @@ def test_a_command_replaces_its_own_output_and_else_needs_the_flag(
     assert main(words) == 0 and kind_of(mine)
 
 
+def test_our_table_among_the_recordings_is_no_recording(tmp_path):
+    clouds(FIVE, n=20).to_csv(tmp_path / "p1.csv", index=False)
+    for _ in range(2):
+        assert main(["quality", str(tmp_path), "--csv", str(tmp_path / "quality.csv")]) == 0
+
+
 def test_the_outputs_of_releases_are_known(tmp_path):
     stored = ROOT / "tests/compatibility/0_2_0"
     assert kind_of(stored / "calibration.json") == "calibration"

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from bril_viz.core.advice import Advice, Option, if_wrong, outside_app
-from bril_viz.core.guard import note_inputs
+from bril_viz.core.guard import note_input
 from bril_viz.io.tables.limits import (
     MAX_ROWS,
     MAX_SMALL_BYTES,
@@ -97,7 +97,7 @@ def load(given: Any, name: str | None = None) -> Source:
     else:
         data = _read_stream(given) if hasattr(given, "read") else bytes(given)
     if isinstance(file := path or getattr(given, "name", None), str | Path):
-        note_inputs([file])
+        note_input(file)
     check_size(len(data))
     source = Source(name or source_name(given), data, path)
     packed = len(data)
