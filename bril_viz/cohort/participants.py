@@ -52,6 +52,7 @@ def split_table(source: Any, by: Sequence[str], reading: Mapping[str, Any]) -> d
         parts[str(name)] = replace(
             from_frame(frame.iloc[rows]),
             written=None if cells_of_part is None else WrittenCells.of(cells_of_part),
+            codes={label: c.iloc[rows].reset_index(drop=True) for label, c in whole.codes.items()},
             **header,
         )
     return parts

@@ -157,6 +157,8 @@ class Recording:
         Likewise, if version 0.2.0 took more rows for samples: its recording, and our rows in that.
     source_cells : callable or None
         What saving needs to write the source's cells as they were.
+    source_codes : dict
+        The columns, as written, of which ``other_columns`` has lost something, as in "007".
 
     See Also
     --------
@@ -199,6 +201,7 @@ class Recording:
     source_cells: Callable[[], tuple[pd.DataFrame, pd.DataFrame]] | None = field(
         default=None, kw_only=True
     )
+    source_codes: dict[str, pd.Series] = field(default_factory=dict, kw_only=True)
 
     def __post_init__(self) -> None:
         if not self.eyes:

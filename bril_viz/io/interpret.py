@@ -49,7 +49,7 @@ def _interpret(table: RawTable, name: str, options: dict[str, Any]) -> Recording
     if (clock := read_time(table)) is not None:
         samples["time"] = clock
     if trial := table.roles.get("trial"):
-        samples["trial"] = cells.labels(table.frame[trial], table.decimal, table.notes)
+        samples["trial"] = cells.labels(table.with_codes(trial), table.decimal, table.notes)
     schedule = _given_schedule(options.get("targets"))
     of_format, first_note = table.target_coordinates, len(table.notes)
     targets_found = _own_targets(table, samples, options, schedule)
@@ -96,6 +96,7 @@ def _interpret(table: RawTable, name: str, options: dict[str, Any]) -> Recording
         target_coordinates=target_system,
         other_columns=assemble.other_columns(table, samples),
         source_cells=table.written,
+        source_codes=table.codes,
         read_options=options,
         earlier_readings=review.earlier_readings(table, eyes_found, eyes),
         target_source=TargetSource(

@@ -179,6 +179,7 @@ def _all_columns(recording: Recording, eyes: dict[str, Eye], raw: Eye) -> pd.Dat
         columns |= {name: column for name, column in samples.items() if name not in columns}
     else:
         others = recording.other_columns
-        for name, column in others.items():
+        for name, parsed in others.items():
+            column = recording.source_codes.get(name, parsed)
             columns[free_name(name, {*columns, *others}) if name in columns else name] = column
     return pd.DataFrame(columns, samples.index, copy=False)

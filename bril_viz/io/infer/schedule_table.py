@@ -87,7 +87,7 @@ def read_schedule(raw: RawTable) -> ScheduleContent:
     # Of "Trial_Nr" and "Trial_Id", the same one must be taken as in the recording.
     trials = (column for column in raw.frame if names.role(column) == "trial")
     if trial := min(trials, key=names.plainest_first, default=None):
-        table["trial"] = cells.labels(raw.frame[trial], raw.decimal, [])
+        table["trial"] = cells.labels(raw.with_codes(trial), raw.decimal, [])
     position, end = _pairs(raw)
     if label := _label_column(raw, has_positions=position is not None, is_timed=table.shape[1] > 0):
         table["target"] = _labels(raw, label)
@@ -173,7 +173,7 @@ def _label_column(raw: RawTable, has_positions: bool, is_timed: bool) -> str | N
 
 
 def _labels(raw: RawTable, column: str) -> pd.Series:
-    values = raw.frame[column]
+    values = raw.with_codes(column)
     if values.dtype.kind == "O":
         values = values.map(lambda v: re.sub(_ESCAPED, "", v) if isinstance(v, str) else v)
     return cells.labels(values, raw.decimal, [])

@@ -62,7 +62,8 @@ def hold_sparse_targets(raw: RawTable) -> None:
         stops, n_cut = cut_overruns(starts, stops, edges)
         rows = np.arange(len(filled))
         latest = (np.searchsorted(starts, rows, side="right") - 1).clip(0)
-        held = raw.frame[column].iloc[starts[latest]].reset_index(drop=True)
+        given = raw.with_codes(column) if role == "target" else raw.frame[column]
+        held = given.iloc[starts[latest]].reset_index(drop=True)
         # The file's own column stays as it is, to be written out again.
         raw.roles[role] = name = f"{column} (held)"
         raw.frame[name] = held.where((rows >= starts[0]) & (rows < stops[latest]))

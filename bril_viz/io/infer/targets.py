@@ -18,7 +18,9 @@ def from_columns(raw: RawTable, samples: pd.DataFrame, labels_given: bool) -> pd
     """Return the target of each sample from the table's own columns, without placeholders."""
     columns: dict[str, Any] = {}
     if "target" in raw.roles:
-        columns["target"] = cells.labels(raw.frame[raw.roles["target"]], raw.decimal, raw.notes)
+        columns["target"] = cells.labels(
+            raw.with_codes(raw.roles["target"]), raw.decimal, raw.notes
+        )
     if "target_x" in raw.roles:
         note_target_unit(raw, column_unit(raw, raw.roles["target_x"]))
         positions = np.array([raw.floats(raw.roles[role]) for role in POSITION])

@@ -10,6 +10,7 @@ import pandas as pd
 
 from bril_viz.core.advice import Advice, Option, outside_app
 from bril_viz.io.tables import names
+from bril_viz.io.tables.codes import long_integers
 from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.limits import check_nesting, check_shape, check_size
 from bril_viz.io.tables.raw_table import RawTable, unique_names
@@ -186,6 +187,7 @@ def read_parquet(data: bytes) -> RawTable:
         table = file.read()
         raw = from_frame(table.to_pandas(), Format.PARQUET)
     raw.written = WrittenCells(partial(_with_whole_integers, table))
+    raw.codes = long_integers(raw.frame, raw.written.fetch)
     return raw
 
 

@@ -196,7 +196,8 @@ def clock_seconds(column: pd.Series) -> np.ndarray | None:
 def labels(column: pd.Series, decimal: str | None, notes: list[str]) -> pd.Series:
     """Return a column of labels, as numbers if all are numbers and otherwise as clean text.
 
-    Whole numbers become integers, and empty cells become missing values.
+    Whole numbers become integers, and empty cells become missing values. Labels such as "1.1" and
+    "1.10", which are the same number, stay text.
     """
     if column.dtype == np.int64:
         return column
@@ -207,6 +208,9 @@ def labels(column: pd.Series, decimal: str | None, notes: list[str]) -> pd.Serie
         if not all(re.fullmatch(r"-?\d+([.,]\d+)?", name) for name in spelled if name):
             return column.infer_objects()
     values = pd.Series(numbers(column, decimal or ",", notes))
+    fractions = (values % 1 > 0).to_numpy()
+    if column[fractions].nunique() > values[fractions].nunique():
+        return column.infer_objects()
     if (values.dropna() % 1 != 0).any() or values.abs().max() > _MAX_INTEGER_LABEL:
         return values
     return values.astype("Int64" if values.hasnans else "int64")

@@ -13,6 +13,7 @@ import pandas as pd
 
 from bril_viz.core.arrays import Mask
 from bril_viz.io.tables import cells, names
+from bril_viz.io.tables.codes import find_codes
 from bril_viz.io.tables.layout import Layout, find_layout, split
 from bril_viz.io.tables.limits import check_shape
 from bril_viz.io.tables.raw_table import Message, RawTable, unique_names
@@ -53,7 +54,8 @@ def read_delimited(
     raw.column_units = dict(zip(frame.columns, layout.units, strict=False))
     # Spaces after a separator are padding if the header has them too, or if a quote follows.
     is_padded = not above or f"{layout.separator} " in above[-1] or layout.separator == " "
-    raw.written = WrittenCells(partial(_as_written, body, layout, all_names, is_padded))
+    fetch = partial(_as_written, body, layout, all_names, len(frame), is_padded)
+    raw.written, raw.codes = WrittenCells(fetch), find_codes(frame, body, fetch)
     _drop_non_samples(raw, layout)
     return raw
 
@@ -112,14 +114,48 @@ def _without_tail(body: bytes, separator: str, notes: list[str]) -> bytes:
     return body[:end]
 
 
-def _as_written(body: bytes, layout: Layout, columns: list[str], is_padded: bool) -> pd.DataFrame:
-    """Return every cell as text. Only an empty one is missing."""
-    is_padded = is_padded or bool(
-        re.search(re.escape(layout.separator).encode() + b' +"[^"]', body)
-    )
-    as_text = {"dtype": "string[pyarrow]", "keep_default_na": False, "na_values": [""]}
-    frame = _parse(body, layout, None, skipinitialspace=is_padded, **as_text)
-    return frame.rename(columns=dict(enumerate(columns)))
+def _as_written(
+    body: bytes,
+    layout: Layout,
+    columns: list[str],
+    n_rows: int,
+    is_padded: bool,
+    wanted: list[str] | None = None,
+) -> pd.DataFrame:
+    """Return the cells of the `wanted` columns, or of all, as text. Only empty ones are missing."""
+    spaced = f"{layout.separator} ".encode()
+    has_spaces = layout.separator == " " or spaced in body or b"\n " in body or body[:1] == b" "
+    is_padded = has_spaces and (is_padded or bool(re.search(re.escape(spaced) + b' *"[^"]', body)))
+    frame = None if is_padded else _regular_text(body, layout.separator, columns, wanted)
+    if frame is None or len(frame) != n_rows:
+        as_text = {"dtype": "string[pyarrow]", "keep_default_na": False, "na_values": [""]}
+        frame = _parse(body, layout, None, skipinitialspace=is_padded, **as_text)
+        frame = frame.rename(columns=dict(enumerate(columns)))
+    return frame
+
+
+def _regular_text(
+    body: bytes, separator: str, columns: list[str], wanted: list[str] | None
+) -> pd.DataFrame | None:
+    """Return the cells as text, or None if rows differ in width. Arrow is several times as fast."""
+    import pyarrow as pa
+    from pyarrow import csv as arrow_csv
+
+    try:
+        table = arrow_csv.read_csv(
+            pa.BufferReader(body),
+            arrow_csv.ReadOptions(column_names=columns, use_threads=False),
+            arrow_csv.ParseOptions(delimiter=separator, newlines_in_values=b'"' in body),
+            arrow_csv.ConvertOptions(
+                column_types=dict.fromkeys(columns, pa.large_string()),
+                null_values=[""],
+                strings_can_be_null=True,
+                include_columns=wanted,
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    return table.to_pandas(types_mapper=lambda _: pd.StringDtype("pyarrow"))
 
 
 def _parse(body: bytes, layout: Layout, decimal: str | None, **given: Any) -> pd.DataFrame:

@@ -111,6 +111,8 @@ class RawTable:
     """The rows of `earlier` that this table lacks. By default, they are found by their times."""
     written: WrittenCells | None = None
     """The cells as the source has them. If a reader leaves this out, they are those of `frame`."""
+    codes: dict[str, pd.Series] = field(default_factory=dict)
+    """The columns, as written, of which `frame` has lost something, as in "007" or "1.10"."""
 
     def copy(self) -> "RawTable":
         """Return a table that can be interpreted without changing this one. Cells are shared."""
@@ -148,6 +150,10 @@ class RawTable:
     def texts(self, column: str) -> pd.Series:
         """Return a column as text, with "" for an empty cell."""
         return cells.texts(self.frame[column])
+
+    def with_codes(self, column: str) -> pd.Series:
+        """Return a column as it was parsed, or as it was written if that says more."""
+        return self.codes.get(column, self.frame[column])
 
     def pupil_columns(self) -> list[str]:
         """Return the names of all columns that hold pupil sizes."""
@@ -191,6 +197,7 @@ class RawTable:
             self.messages = [m._replace(row=int(kept_before[m.row])) for m in self.messages]
             self.frame = self.frame[rows].reset_index(drop=True)
             self.written = self.written and self.written.keeping(rows)
+            self.codes = {name: c[rows].reset_index(drop=True) for name, c in self.codes.items()}
             self.disowned = {cause: lost[rows] for cause, lost in self.disowned.items()}
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from bril_viz.io.tables import names
 from bril_viz.io.tables.arrays import from_frame
+from bril_viz.io.tables.codes import long_integers
 from bril_viz.io.tables.delimited import truncation_note
 from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.limits import check_json, check_shape
@@ -62,6 +63,7 @@ def from_json(content: Any) -> RawTable:
     rows = _rows_of_list(content, "", left_out) if is_list else _rows(content, left_out)
     raw = from_frame(frame_of(rows), Format.JSON)
     raw.written = WrittenCells(partial(_with_whole_integers, rows))
+    raw.codes = long_integers(raw.frame, raw.written.fetch)
     if left_out:
         raw.notes.append(f"Other lists were left out: {', '.join(list(left_out)[:8])}.")
     return raw

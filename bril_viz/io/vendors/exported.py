@@ -66,6 +66,7 @@ def describe_saved_table(raw: RawTable, path: Path | None) -> None:
         channel.pupil = raw.find(f"{channel.eye}pupil", "pupil")
     if raw.preamble:  # Text has a header above its rows, and Parquet has none.
         raw.frame = _unescaped(raw.frame)
+        raw.codes = dict(_unescaped(pd.DataFrame(raw.codes)).items())
         if written := raw.written:
             raw.written = replace(written, fetch=lambda: _unescaped(written.fetch()))
 

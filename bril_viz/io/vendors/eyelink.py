@@ -1,11 +1,12 @@
 """EyeLink ASC, the text that SR Research's edf2asc writes.
 
 A sample line is the time, then x, y and pupil size of each eye, left first. Whatever follows
-(velocity, resolution, input, status, head position) is not read, so it does not matter whether it
-is there or whether the SAMPLES line announces it.
+(velocity, resolution, input, status, head position) is only copied when gaze is saved, so it does
+not matter whether it is there or whether the SAMPLES line announces it.
 """
 
 import re
+from functools import partial
 from itertools import takewhile
 
 import numpy as np
@@ -15,6 +16,7 @@ from bril_viz.core.arrays import Ints, Mask
 from bril_viz.io.tables.delimited import is_truncated, truncation_note
 from bril_viz.io.tables.format import Format
 from bril_viz.io.tables.raw_table import Message, RawTable
+from bril_viz.io.tables.written import WrittenCells
 from bril_viz.io.vendors.eyelink_blocks import (
     FIELDS,
     UNITS,
@@ -26,6 +28,7 @@ from bril_viz.io.vendors.eyelink_samples import (
     SAMPLE,
     index_lines,
     parse_samples,
+    with_further_fields,
 )
 
 _STATUS = re.compile(rb"[.A-Z]{3}|[.A-Z]{5}")
@@ -94,6 +97,10 @@ def read_eyelink(text: bytes) -> RawTable:
         raise ValueError(f"The blocks mix {' and '.join(kinds)} data. Convert the EDF with -sg.")
     columns = _columns(text, starts, lines, blocks)
     fill_table(raw, columns, blocks, messages, kinds[0] if kinds else None)
+    n_read = np.repeat([1 + len(FIELDS) * len(b.eyes) for b in blocks], [b.rows for b in blocks])
+    raw.written = WrittenCells(
+        partial(with_further_fields, raw.frame.copy(deep=False), text, starts, lines, n_read)
+    )
     return raw
 
 

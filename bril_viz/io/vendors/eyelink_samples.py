@@ -55,6 +55,27 @@ def parse_samples(text: bytes, starts: Ints, lines: Ints, names: list[str]) -> F
     return values
 
 
+def with_further_fields(
+    frame: pd.DataFrame, text: bytes, starts: Ints, lines: Ints, n_read: Ints
+) -> pd.DataFrame:
+    """Return the frame with the text of the fields after the first `n_read` of each line.
+
+    The SAMPLES line does not reliably say what they hold, so their columns are only numbered.
+    """
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    offsets = pa.py_buffer(starts.astype(np.int64))
+    every = pa.LargeStringArray.from_buffers(len(starts) - 1, offsets, pa.py_buffer(text))
+    fields = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(every.take(lines)))
+    edges, further = fields.offsets.to_numpy(), {}
+    for number in range(int((np.diff(edges) - n_read).max())):
+        at = edges[:-1] + n_read + number
+        column = fields.values.take(pa.array(at, mask=at >= edges[1:]))
+        further[f"further field {number + 1}"] = pd.array(column, "string[pyarrow]")
+    return frame.assign(**further)
+
+
 def with_half_milliseconds(time: Floats, rate: float | None) -> Floats:
     """Return the times of a 2 kHz recording, whose stamps come in equal pairs, 0.5 ms apart."""
     steps = np.diff(time, prepend=np.nan, append=np.nan)

@@ -1,11 +1,7 @@
 """Every cell of the source is in the saved table, as the standard library reads both."""
 
-import csv
-import gzip
 import json
 import pickle
-import re
-from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -14,8 +10,8 @@ import pytest
 import bril_viz as bv
 from bril_viz.cohort.participants import split_table
 from bril_viz.io import formats
-from bril_viz.io.export.corrected import with_gaze
 from tests.calibration.recordings import calibrate, clouds
+from tests.io.export.saved_cells import saved_columns
 
 ROWS = 40
 KINDS = [
@@ -72,12 +68,8 @@ def write(table, path):
     return path
 
 
-def saved_columns(path):
-    if path.suffix == ".parquet":
-        return pd.read_parquet(path).astype("string").fillna("").to_dict("list")
-    with path.open(encoding="utf-8", newline="") as file:
-        rows = [[re.sub(r"^'('*\s*[=+@-])", r"\1", c) for c in row] for row in csv.reader(file)]
-    return {name: cells for name, *cells in zip(*rows, strict=True)}
+def is_same_text(ours, cells):
+    return ours.astype("string").fillna("").tolist() == list(cells)
 
 
 def changed(table, path):
@@ -129,6 +121,7 @@ def test_long_integers_beside_empty_cells_are_whole(cal, tmp_path, ending):
     table = {"x": [1.5, 2.5], "y": [1.5, 3.5], "id": pd.array([2**62 + 1, None], "Int64")}
     path = cal.apply(write(table, tmp_path / f"in.{ending}")).save(tmp_path / "out.csv")
     assert saved_columns(path)["id"] == [str(2**62 + 1), ""]
+    assert is_same_text(cal.apply(tmp_path / f"in.{ending}").samples["id"], [str(2**62 + 1), ""])
 
 
 def test_the_rows_of_other_variables_are_kept_beside_the_table(cal, tmp_path):
@@ -153,7 +146,7 @@ def test_a_large_file_is_opened_again_unless_it_has_changed(cal, tmp_path, monke
     assert saved_columns(gaze.save(tmp_path / "out.csv"))["id"] == ["01", "02"]
     source.write_text("x,y,id\n1,2,other\n3,4,rows\n")
     with pytest.warns(UserWarning, match="has changed"):
-        assert saved_columns(gaze.save(tmp_path / "out.csv"))["id"] == ["1", "2"]
+        assert saved_columns(gaze.save(tmp_path / "out.csv"))["id"] == ["01", "02"]
 
 
 def test_saved_gaze_is_not_taken_for_the_trackers_without_its_sidecar(cal, tmp_path):
@@ -163,42 +156,79 @@ def test_saved_gaze_is_not_taken_for_the_trackers_without_its_sidecar(cal, tmp_p
         bv.read(gaze.save(tmp_path / "out.csv").read_bytes())
 
 
-def real_rows(path):
-    """Return the file's lines as cells, for each separator that it may have."""
-    data = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
-    lines = data.decode("utf-8-sig", "replace").splitlines()
-    return [csv.reader(lines, delimiter=mark, skipinitialspace=True) for mark in ",\t;"]
+CODES = (
+    b"time_ms,x,y,trial,subject,condition,stamp,size,gaps\n"
+    b"0,1,2,1.1,007,None,1712345678901234567,3.50,1\n"
+    b"4,1,2,1.1,007,face,,3.25,NA\n"
+    b"8,3,4,1.10,007,NA,1712345678901234569,3.00,2\n"
+    b"12,3,4,1.10,007,,1712345678901234571,3.75,3\n"
+)
+AS_WRITTEN = {
+    "trial": ["1.1", "1.1", "1.10", "1.10"],
+    "subject": ["007"] * 4,
+    "condition": ["None", "face", "NA", ""],
+    "stamp": ["1712345678901234567", "", "1712345678901234569", "1712345678901234571"],
+}
 
 
-def save_unmoved(recording, path):
-    gaze = {name: np.column_stack([eye.x, eye.y]) for name, eye in recording.eyes.items()}
-    return with_gaze(recording, gaze, [], None).save(path)
+@pytest.mark.parametrize(
+    "content",
+    [CODES, CODES.replace(b",", b"\t"), CODES.replace(b",", b", "), CODES + b"# the end\n"],
+)
+def test_the_samples_keep_codes_as_text_and_measurements_as_numbers(cal, content):
+    samples = cal.apply(content).samples
+    assert all(is_same_text(samples[name], cells) for name, cells in AS_WRITTEN.items())
+    np.testing.assert_array_equal(samples["size"], [3.5, 3.25, 3, 3.75])
+    np.testing.assert_array_equal(samples["gaps"], [1, np.nan, 2, 3])
 
 
-def lost_columns(source, path):
-    """Return the columns that differ from the source's, or None if it is no single table."""
-    saved = saved_columns(path)
-    others = json.loads(path.with_name(f"{path.name}.json").read_text("utf-8")).get(
-        "other_rows", {}
-    )
-    for rows in map(list, real_rows(source)):
-        for start, header in enumerate(rows[:100]):
-            names = [" ".join(name.split()) for name in header]
-            known = [name for name in names if name in saved]
-            if len(known) > max(1, len(names) / 2):
-                lost = []
-                for j, name in enumerate(names):
-                    cells = [row[j].strip() for row in rows[start + 1 :] if len(row) > j]
-                    beside = Counter(cell.strip() for cell in others.get(name, {}).values())
-                    needed = Counter(filter(None, cells)) - beside
-                    found = (map(str.strip, saved.get("raw_" * n + name, [])) for n in range(3))
-                    if name and all(needed - Counter(each) for each in found):
-                        lost.append(name)
-                return lost
-    return None
+def test_a_participant_of_a_table_keeps_codes(cal):
+    part = split_table(CODES + CODES.partition(b"\n")[2].replace(b"007", b"08"), ["subject"], {})
+    samples = cal.apply(part["08"]).samples
+    assert samples["subject"].tolist() == ["08"] * 4
+    assert samples["trial"].tolist() == AS_WRITTEN["trial"]
 
 
-@pytest.mark.parametrize("name", ["real/i2mc_tx300.tsv", "made/tobii_gazepos2d_both.tsv"])
-def test_the_cells_of_shared_files_are_saved(shared, tmp_path, name):
-    recording = bv.read(source := shared / "more-recordings" / name)
-    assert lost_columns(source, save_unmoved(recording, tmp_path / "out.csv")) == []
+@pytest.mark.parametrize("is_sparse", [False, True])
+def test_targets_that_are_the_same_number_stay_apart(is_sparse):
+    labels = [
+        name * (row == 0 or not is_sparse) for name in ("1.1", "1.10", "1.2") for row in range(40)
+    ]
+    lines = [f"{4 * row},{row},{row % 7},{label}" for row, label in enumerate(labels)]
+    samples = bv.read("\n".join(["time_ms,x,y,target", *lines]).encode()).samples
+    assert samples["target"].value_counts().to_dict() == {"1.1": 40, "1.10": 40, "1.2": 40}
+
+
+def test_a_long_time_stamp_is_in_the_samples_whole(cal):
+    stamps = [1712345678901234567 + 4_000_001 * row for row in range(5)]
+    content = "time_ns,x,y\n" + "".join(f"{stamp},1,2\n" for stamp in stamps)
+    samples = cal.apply(content.encode()).samples
+    assert any(column.tolist() == stamps for _, column in samples.items())
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+class TestExports:
+    def test_bids(self, cal, tmp_path):
+        (path,) = cal.apply(CODES).to_bids(tmp_path, "01", "faces")
+        names = json.loads(path.with_suffix("").with_suffix(".json").read_text())["Columns"]
+        table = pd.read_csv(path, sep="\t", names=names, dtype=str, keep_default_na=False)
+        assert table[list(AS_WRITTEN)].replace("n/a", "").to_dict("list") == AS_WRITTEN
+        events = pd.read_csv(next(tmp_path.rglob("*_events.tsv")), sep="\t", dtype=str)
+        assert events["trial"].tolist() == ["1.1", "1.10"]
+
+    def test_mne(self, extra, cal):
+        extra("mne")
+        described = set(cal.apply(CODES).to_mne().annotations.description)
+        assert {"trial/1.1", "trial/1.10"} <= described
+
+    def test_nwb(self, extra, cal, tmp_path):
+        with extra("pynwb").NWBHDF5IO(cal.apply(CODES).to_nwb(tmp_path / "a.nwb")) as stream:
+            file = stream.read()
+            table = file.processing["behavior"]["samples"].to_dataframe()
+            assert table[list(AS_WRITTEN)].to_dict("list") == AS_WRITTEN
+            assert list(file.trials["trial"][:]) == ["1.1", "1.10"]
+
+    def test_pymovements(self, extra, cal):
+        extra("pymovements")
+        table = cal.apply(CODES).to_pymovements().samples.select(list(AS_WRITTEN))
+        assert table.fill_null("").to_dict(as_series=False) == AS_WRITTEN
