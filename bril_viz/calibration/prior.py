@@ -47,7 +47,7 @@ class LabPrior(LearntPrior):
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
         """Write the prior as JSON, for the argument `prior` of `calibrate` or `calibrate_many`.
 
-        A file that is no earlier result of this kind is replaced only with ``overwrite=True``.
+        Data, or a result of another kind, is replaced only with ``overwrite=True``.
         """
         return write_result(path, self.text, "prior", overwrite)
 

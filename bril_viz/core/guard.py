@@ -1,4 +1,4 @@
-"""The guard of every writer: a result replaces only an earlier result of its own kind."""
+"""The guard of every writer: a result replaces neither data nor a result of another kind."""
 
 import os
 import re
@@ -46,7 +46,7 @@ _inputs: set[Path] = set()
 
 
 class ProtectedFileError(ValueError):
-    """Raised in place of replacing a file that is no earlier result of the same kind."""
+    """Raised in place of replacing a file that may be an input, or a result of another kind."""
 
 
 def note_input(path: str | os.PathLike[str]) -> None:
@@ -67,19 +67,19 @@ def check_replaceable(
 ) -> None:
     """Raise a `ProtectedFileError` unless a result of this kind may be written to `path`.
 
-    An empty file may be replaced, and so may an earlier result of the same kind, of any release,
-    unless it `is_source` of the new one. Any other file is taken to be the user's.
+    An earlier result of the same kind may be replaced, unless it `is_source` of the new one. A file
+    that is no result of ours may be replaced only if it cannot be anybody's input.
     """
     target = Path(path).expanduser()
-    if overwrite or not os.path.isfile(target) or _is_blank(target):  # noqa: PTH113
+    if overwrite or not os.path.isfile(target):  # noqa: PTH113
         return
     found = kind_of(target)
     # A schedule that was read may be the user's own table, which looks just like one of ours.
-    if is_source or (found == kind == "schedule" and _is_input(target)):
+    if is_source or ((found is None or found == kind == "schedule") and _is_input(target)):
         reason = "is an input"
-    elif found is None:
+    elif found is None and _may_hold_data(target):
         reason = "may hold data of your own"
-    elif found != kind:
+    elif found not in (None, kind):
         reason = f"is a saved {found}"
     else:
         return
@@ -112,8 +112,11 @@ def _head(path: Path) -> str:
         return ""
 
 
-def _is_blank(path: Path) -> bool:
-    return path.stat().st_size < _HEAD_BYTES and not path.read_bytes().strip()
+def _may_hold_data(path: Path) -> bool:
+    """Tell whether the file is neither a web page nor a few words without any number."""
+    if path.suffix.lower() in (".html", ".htm"):
+        return False
+    return path.stat().st_size >= _HEAD_BYTES or bool(re.search(r"[\d\0\ufffd]", _head(path)))
 
 
 def _is_our_workbook(path: Path) -> bool:

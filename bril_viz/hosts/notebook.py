@@ -229,7 +229,7 @@ class Widget(_Box):
     def save_html(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
         """Write one file that opens offline. Stepping, hover, tabs and tours work in it.
 
-        A file that is no earlier result of this kind is replaced only with ``overwrite=True``.
+        Data, or a result of another kind, is replaced only with ``overwrite=True``.
         """
         return save_html(self.view, path, overwrite=overwrite)
 

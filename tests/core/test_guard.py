@@ -56,8 +56,8 @@ def test_no_writer_replaces_an_input_or_another_kind(tmp_path):
         ("calibrate p1.csv --by subject --csv", "mine.csv"),
         ("calibrate p1.csv --table", "mine.xlsx"),
         ("calibrate p1.csv --json", "mine.json"),
-        ("calibrate p1.csv --html", "mine.html"),
-        ("calibrate p1.csv --report", "mine.html"),
+        ("calibrate p1.csv --html", "mine.txt"),
+        ("calibrate p1.csv --report", "mine.txt"),
         ("quality p1.csv --csv", "mine.csv"),
         ("apply p1.json p1.csv --out", "mine.csv"),
         ("apply p1.json p1.csv --out", "mine.parquet"),
@@ -112,10 +112,12 @@ def test_a_figure_replaces_a_figure_but_no_stimulus(tmp_path, ending):
     assert kind_of(view.save_figure(path, panel=0, overwrite=True)) == "figure"
 
 
-@pytest.mark.parametrize("text", ["", "\r\n"])
-def test_an_empty_file_may_be_replaced(tmp_path, text):
-    (tmp_path / "temporary").write_text(text)
-    assert write_result(tmp_path / "temporary", "{}", "calibration").read_text() == "{}"
+@pytest.mark.parametrize(
+    ("name", "text"), [("temporary", ""), ("a.json", "to do\r\n"), ("a.html", "<p>1 2</p>" * 999)]
+)
+def test_a_file_that_cannot_be_an_input_may_be_replaced(tmp_path, name, text):
+    (tmp_path / name).write_text(text)
+    assert write_result(tmp_path / name, "new", "page").read_text() == "new"
 
 
 @pytest.mark.parametrize("failing", range(4))

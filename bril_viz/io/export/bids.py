@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from bril_viz.core.files import drafts_of
 from bril_viz.core.options import one_of
 from bril_viz.io.export import bids_sidecars as sidecars
-from bril_viz.io.export.bids_events import event_files
+from bril_viz.io.export.bids_events import event_files, message_files
 from bril_viz.io.export.layout import further_columns, single_eyes, warn_of
 from bril_viz.io.export.record import GazeRecord, json_text, refuse_input
 from bril_viz.io.export.tables import GZIP_LEVEL, as_arrow, as_spreadsheet_text
@@ -52,11 +52,11 @@ def write_bids(
             raise ValueError(f"{path} is another program's recording. Choose another root or run.")
         samples.append(path)
         files[path] = _compressed(table)
-        described = sidecars.physio(gaze, eye, table, timeline, on_screen)
-        files[Path(f"{stem}.json")] = json_text({"TaskName": entities["task"]} | described)
-        if len(timeline.messages) or Path(f"{stem}events.tsv.gz").exists():
-            files[Path(f"{stem}events.tsv.gz")] = _compressed(timeline.messages)
-            files[Path(f"{stem}events.json")] = json_text(sidecars.PHYSIO_EVENTS)
+        described = {"TaskName": entities["task"]}
+        described |= sidecars.physio(gaze, eye, table, timeline, on_screen)
+        files[Path(f"{stem}.json")] = json_text(described | sidecars.added_by_lab(earlier))
+        of_messages, edited = message_files(stem, _compressed(timeline.messages))
+        files, kept = files | of_messages, kept + edited
     if not (description := root / "dataset_description.json").exists():
         files[description] = json_text(sidecars.dataset(root.absolute().name))
     try:

@@ -1,10 +1,11 @@
 """The events of a BIDS run, of which whatever the lab has written or edited is kept."""
 
+import gzip
 import hashlib
 from pathlib import Path
 from typing import Any
 
-from bril_viz.io.export.bids_sidecars import OWN_KEY, existing_json
+from bril_viz.io.export.bids_sidecars import OWN_KEY, PHYSIO_EVENTS, existing_json
 from bril_viz.io.export.record import json_text
 from bril_viz.io.vendors.bids import applicable
 
@@ -49,6 +50,21 @@ def event_files(
             'SampleCoordinateSystem is "custom".'
         )
     return files, bool(screen) and not lacking, notes
+
+
+def message_files(stem: str, packed: bytes) -> tuple[dict[Path, str | bytes], list[str]]:
+    """Return the files to write for the messages of the recording `stem`, and notes."""
+    path, sidecar_path = Path(f"{stem}events.tsv.gz"), Path(f"{stem}events.json")
+    sidecar = existing_json(sidecar_path)
+    if path.exists():
+        # Version 0.2.0 left no checksum, so there only its description shows the file to be ours.
+        is_as_left = sidecar.get(OWN_KEY, {}).get("sha256") == _checksum(path.read_bytes())
+        if not is_as_left and sidecar != PHYSIO_EVENTS:
+            return {}, [f"{path.name} was edited, and is kept. Delete it to write it again."]
+    elif not gzip.decompress(packed):
+        return {}, []
+    described = PHYSIO_EVENTS | sidecar | {OWN_KEY: {"sha256": _checksum(packed)}}
+    return {path: packed, sidecar_path: json_text(described)}, []
 
 
 def _updated(

@@ -34,6 +34,14 @@ _PHYSIO_COLUMNS = {
     "raw_y": "The vertical signal as it was recorded.",
     **EVENT_COLUMNS,
 }
+_OF_SAMPLES = (
+    *("Columns", "PhysioType", "RecordedEye", "SamplingFrequency", "timestamp"),
+    *("SampleCoordinateSystem", "SampleCoordinateSystemDescription"),
+)
+_OF_CALIBRATION = (
+    *("CalibrationCount", "CalibrationType", "CalibrationPosition", "CalibrationUnit"),
+    *("AverageCalibrationError", "MaximalCalibrationError"),
+)
 _ORIGINS = {
     "top left": ["top", "left"],
     "bottom left": ["bottom", "left"],
@@ -101,6 +109,12 @@ def physio(
     if calibration := gaze.calibrations.get(eye):
         content |= _calibration(calibration)
     return content | {OWN_KEY: provenance(gaze)}
+
+
+def added_by_lab(earlier: dict[str, Any]) -> dict[str, Any]:
+    """Return the start time and the fields that `physio` never writes, from an earlier sidecar."""
+    ours = {OWN_KEY, "TaskName", *_OF_SAMPLES, *_OF_CALIBRATION, *_PHYSIO_COLUMNS}
+    return {key: value for key, value in earlier.items() if key not in ours}
 
 
 def events(gaze: GazeRecord, table: pd.DataFrame) -> dict[str, Any]:

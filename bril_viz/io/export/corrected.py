@@ -60,8 +60,8 @@ class CorrectedRecording(GazeRecord):
         """Write ``samples`` to a .csv, .tsv, .csv.gz, .tsv.gz or .parquet file. Return its path.
 
         Every cell of the source is written as it was, under its column's name or as ``raw_NAME``.
-        The units, the messages and how the gaze was made go beside it, as in "out.csv.json". An
-        input, or a saved result of another kind, is replaced only with ``overwrite=True``.
+        The units, the messages and how the gaze was made go beside it, as in "out.csv.json". Data,
+        or a result of another kind, is replaced only with ``overwrite=True``.
         """
         return save_table(self, path, overwrite)
 

@@ -1,5 +1,6 @@
 """What BIDS, NWB, MNE and pymovements expect of gaze, and what a lab has put in a data set."""
 
+import gzip
 import json
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -45,6 +46,23 @@ def test_a_labs_edits_are_kept_and_our_own_values_renewed(calibrations, gaze, ru
     screen = json.loads(events.with_suffix(".json").read_text())["StimulusPresentation"]
     assert (events.read_text(), screen["ScreenDistance"]) == (edited, 0.55)
     assert (screen["ScreenSize"], screen["ScreenOrigin"]) == ([0.51, 0.4], ["bottom", "left"])
+
+
+def test_a_labs_start_time_and_edited_messages_are_kept(gaze, tmp_path):
+    def with_message(text):
+        return replace(gaze, messages=pd.DataFrame({"time": [7000.0], "text": text, "sample": 0}))
+
+    with_message("first").to_bids(tmp_path, "01", "a")
+    path = with_message("second").to_bids(tmp_path, "01", "a")[0]
+    messages = path.with_name(path.name.replace("physio", "physioevents"))
+    assert b"second" in gzip.decompress(messages.read_bytes())
+    messages.write_bytes(edited := gzip.compress(b"7000\tmine\n"))
+    edits = {"StartTime": -2.5, "Manufacturer": "ours", "SamplingFrequency": 1}
+    path.with_suffix("").with_suffix(".json").write_text(json.dumps(sidecar(path) | edits))
+    with pytest.warns(UserWarning, match=messages.name):
+        with_message("third").to_bids(tmp_path, "01", "a")
+    assert messages.read_bytes() == edited
+    assert [sidecar(path)[key] for key in edits] == [-2.5, "ours", 200]
 
 
 @pytest.mark.parametrize(("clock", "first"), [(START.timestamp() + 60, 60), (7, 7), (5e6, 0)])
