@@ -16,7 +16,7 @@ from bril_viz.core.advice import Advice, ByHost
 from bril_viz.core.stored import parse_stored
 
 FORMAT, VERSION = "bril-viz cohort study", 1
-_START = re.compile(rb'\W*\{\s*"format"\s*:\s*"%b"' % FORMAT.encode())
+_START = re.compile(rb'[^\w[{]*\{.*?"format"\s*:\s*"%b"' % FORMAT.encode(), re.DOTALL)
 _TARGET_SETTINGS = {"target", "target_x", "target_y", "targets", "target_points"}
 
 
@@ -54,14 +54,15 @@ class StudyFile:
         try:
             return cls(
                 settings_from_json(stored["settings"]),
-                dict(stored["recordings"]),
+                _texts(stored, "recordings"),
                 Exclusions.from_text(json.dumps(stored["exclusions"]), "its exclusions"),
-                [SavedCalibration(n, json.dumps(each)) for n, each in stored["corrections"]],
+                [_correction(name, each) for name, each in stored["corrections"]],
                 validations_from_text(json.dumps(stored["validations"]), "its validations"),
-                dict(stored["left_out"]),
+                _texts(stored, "left_out"),
             )
         except (ValueError, KeyError, TypeError, AttributeError) as error:
-            cause = error.__cause__ or error
+            cause: object = error.__cause__ or error
+            cause = f"it lacks {cause}" if isinstance(cause, KeyError) else cause
             raise ValueError(f"{name} is damaged ({cause}). Use an earlier copy.") from error
 
     def to_text(self) -> str:
@@ -87,6 +88,19 @@ class StudyFile:
             raise ValueError(Advice("This study is no alignment. Open it with ", opener, "."))
         replaced = {"align", *(_TARGET_SETTINGS if given.keys() & _TARGET_SETTINGS else ())}
         return {k: v for k, v in self.settings.items() if k not in replaced} | dict(given)
+
+
+def _texts(stored: Mapping[str, Any], key: str) -> dict[str, str]:
+    if not all(isinstance(each, str) for each in stored[key].values()):
+        raise ValueError(f"{key!r} holds something other than text")
+    return stored[key]
+
+
+def _correction(name: str, content: Any) -> SavedCalibration:
+    saved = SavedCalibration(str(name), json.dumps(content))
+    if not isinstance(_only_corrections(saved)["choices"], list):
+        raise ValueError(f"the corrections of {name} are no list")
+    return saved
 
 
 def _only_corrections(saved: SavedCalibration) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from bril_viz.app.cohort_page import CohortPage
 from bril_viz.app.inputs import InputFile
 from bril_viz.calibration.storage import to_json
 from bril_viz.cli import main
+from bril_viz.cohort.study_file import StudyFile
 from tests.app.test_schedules import at_once, file
 from tests.calibration.recordings import FIVE, clouds
 from tests.cohort.studies import run, write_study
@@ -135,7 +136,9 @@ def test_version_1_opens_and_other_files_are_refused(tmp_path):
     assert table.exclusion_reason.tolist() == ["4 usable targets, fewer than 5", "wore mascara"]
     assert set(table.mapping) == {"affine"}
     stored = json.loads(STORED.read_bytes())
-    for change in ({"version": 2}, {"format": "other"}, {"exclusions": 3}, {"corrections": [1]}):
+    assert StudyFile.recognises(json.dumps(stored, sort_keys=True).encode("utf-8-sig"))
+    damage = [{"exclusions": 3}, {"corrections": [["p1", {}]]}, {"recordings": {"p1": [1]}}]
+    for change in ({"version": 2}, {"format": "other"}, *damage):
         (tmp_path / "bad.json").write_text(json.dumps(stored | change))
         with pytest.raises(ValueError, match=r"bad\.json"):
             run(DATA, study=tmp_path / "bad.json")
