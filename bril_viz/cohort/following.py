@@ -4,18 +4,23 @@ import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
+from bril_viz.calibration.saved import StaleCorrectionsError
 from bril_viz.cohort.decisions import follow_data
 from bril_viz.cohort.entry import Entry
 from bril_viz.cohort.exclusions import Rules
-from bril_viz.cohort.known import Known, KnownRecording, checksums_of, former_names, newcomers
+from bril_viz.cohort.known import (
+    Known,
+    KnownRecording,
+    checksums_of,
+    former_names,
+    newcomers,
+    waiting_name,
+)
 from bril_viz.cohort.other_studies import OtherStudy
-from bril_viz.cohort.sources import Member
 from bril_viz.cohort.store import CohortStore
 from bril_viz.cohort.task import RecordingTask
-from bril_viz.gaze.fingerprint import saved_rows
-
-# So many characters of a checksum tell apart the recordings that have had one name.
-_ENDING_LENGTH = 8
+from bril_viz.gaze.fingerprint import fingerprint, saved_rows
+from bril_viz.gaze.recording import Recording
 
 
 def pin_decisions(store: CohortStore, before: Known) -> None:
@@ -31,13 +36,26 @@ def pin_decisions(store: CohortStore, before: Known) -> None:
 
 
 def as_known(
-    store: CohortStore, members: Mapping[str, Member], entries: Mapping[str, Entry]
+    store: CohortStore, tasks: Mapping[str, RecordingTask], entries: Mapping[str, Entry]
 ) -> dict[str, KnownRecording]:
-    samples = {name: entry.saved.fingerprint for name, entry in entries.items() if entry.saved}
-    return {
-        name: KnownRecording(store.stem(name), samples.get(name, ""), each.checksum, each.folders)
-        for name, each in members.items()
-    }
+    known = {}
+    for name, task in tasks.items():
+        entry, member = entries[name], task.member
+        samples = entry.saved.fingerprint if entry.saved else ""
+        if entry.row.get("failure") == StaleCorrectionsError.__name__:  # They may be another's.
+            samples = fingerprint(_as_read(task).samples)
+        known[name] = KnownRecording(store.stem(name), samples, member.checksum, member.folders)
+    return known
+
+
+def follow_corrections(
+    store: CohortStore, before: Known, now: Known, entries: Mapping[str, Entry]
+) -> list[str]:
+    """Move corrections to their recordings' new names, and return the names that this affects."""
+    # A run that was stopped may have moved them already. Then they fit the name that they have.
+    settled = {now[name].file for name, entry in entries.items() if entry.saved}
+    stems = {new: before[old].file for new, old in former_names(before, now).items()}
+    return store.rename({new: stem for new, stem in stems.items() if stem not in settled})
 
 
 def follow_study(
@@ -75,10 +93,14 @@ def follow_study(
     return before, freed, notes
 
 
+def _as_read(task: RecordingTask) -> Recording:
+    return replace(task, corrections=None).calibration().as_read
+
+
 def _is_read_anew(before: Known, now: Known, tasks: Mapping[str, RecordingTask]) -> bool:
     """Tell whether a recording has the samples that release 0.2.0 knew, counted in today's way."""
     return any(
-        saved_rows(tasks[name].calibration().as_read, old.samples) is not None
+        saved_rows(_as_read(tasks[name]), old.samples) is not None
         for name, old in before.items()
         if not old.data and name in now and now[name].samples
     )
@@ -90,12 +112,12 @@ def _free_names(store: CohortStore, before: Known, now: Known) -> tuple[Known, l
     for name, old in before.items():
         if name not in now or old.is_like(now[name]):
             continue
-        ending = f"_{(old.data or old.samples)[:_ENDING_LENGTH]}"
-        known[name + ending] = replace(known.pop(name), file=old.file + ending)
-        if store.move_corrections(old.file, old.file + ending):
+        new, file = (waiting_name(each, old.data or old.samples) for each in (name, old.file))
+        known[new] = replace(known.pop(name), file=file)
+        if store.move_corrections(old.file, file):
             freed.append(name)
         if name in validations:
-            validations[name + ending] = validations.pop(name)
+            validations[new] = validations.pop(name)
             store.keep_validations(validations)
     store.keep_recordings(known)
     return known, freed
@@ -104,21 +126,23 @@ def _free_names(store: CohortStore, before: Known, now: Known) -> tuple[Known, l
 def follow_recordings(
     store: CohortStore,
     before: Known,
+    now: Known,
     tasks: Mapping[str, RecordingTask],
     entries: Mapping[str, Entry],
 ) -> tuple[str, ...]:
     """Let decisions and validations follow their data, and return notes on what did not."""
     members = {name: task.member for name, task in tasks.items()}
-    now, earlier = as_known(store, members, entries), store.exclusions()
+    earlier = store.exclusions()
     former, new = former_names(before, now), newcomers(before, now)
     alike = [
         name
         for name, decision in earlier.decisions.items()
         if name in now
+        and entries[name].saved
         and decision.samples
-        and now[name].samples not in ("", decision.samples)
+        and now[name].samples != decision.samples
         and decision.data in ("", now[name].data)
-        and saved_rows(tasks[name].calibration().as_read, decision.samples) is not None
+        and saved_rows(_as_read(tasks[name]), decision.samples) is not None
     ]
     exclusions = follow_data(earlier, members, entries, alike, new)
     if exclusions != earlier:
@@ -127,10 +151,11 @@ def follow_recordings(
         warnings.warn(" ".join(told), stacklevel=4)
     changed = [name for name in new if name in before and before[name].data]
     notes = _follow_validations(store, former, changed)
-    for name, each in now.items():
-        if name in before and name not in new:  # A run that fails does not forget the samples.
-            now[name] = replace(each, samples=each.samples or before[name].samples)
-    store.keep_recordings({n: e for n, e in before.items() if n not in former.values()} | now)
+    known = {n: each for n, each in before.items() if n not in former.values()} | dict(now)
+    for name in before.keys() & now.keys() - set(new):
+        if not now[name].samples:  # A run that fails does not forget them.
+            known[name] = replace(now[name], samples=before[name].samples)
+    store.keep_recordings(known)
     return notes
 
 

@@ -35,6 +35,11 @@ def known_from_text(text: str) -> dict[str, KnownRecording]:
         return {}
 
 
+def waiting_name(name: str, checksum: str) -> str:
+    """Return the name under which the work on a recording waits, once another has its name."""
+    return f"{name}_{checksum[:8]}"
+
+
 def checksums_of(known: Known) -> set[str]:
     return {own for each in known.values() for own in (each.samples, each.data)} - {""}
 

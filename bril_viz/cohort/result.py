@@ -1,10 +1,9 @@
-"""A cohort, and the corrections and exclusions that the user makes in it."""
+"""A cohort, with its tables and the corrections that the user makes in it."""
 
 import os
 import warnings
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, Literal
 
@@ -17,10 +16,8 @@ from bril_viz.calibration.storage import to_json
 from bril_viz.cohort import summary
 from bril_viz.cohort.apply import Calibrations, apply_all
 from bril_viz.cohort.batch import TaskOutcome, run_batch
-from bril_viz.cohort.decisions import tied
+from bril_viz.cohort.deciding import CohortDecisions
 from bril_viz.cohort.entry import FAILED, Entry
-from bril_viz.cohort.exclusions import Decision, Exclusions, Rules
-from bril_viz.cohort.later_errors import as_recorded
 from bril_viz.cohort.methods import methods_paragraph
 from bril_viz.cohort.mistakes import recordings_offering
 from bril_viz.cohort.pairs_table import without_table
@@ -32,12 +29,10 @@ from bril_viz.cohort.store import CohortStore
 from bril_viz.cohort.study_file import StudyFile
 from bril_viz.cohort.task import RecordingTask
 from bril_viz.cohort.validating import validate_all
-from bril_viz.core.advice import Advice
 from bril_viz.core.guard import write_result
 from bril_viz.core.options import one_of
 from bril_viz.gaze.fingerprint import fingerprint
 from bril_viz.io.export.tables import TABLE_ENDINGS
-from bril_viz.solver.recommendation import ACTIONS, Action
 
 
 def entry_from(name: str, outcome: TaskOutcome) -> Entry:
@@ -45,7 +40,7 @@ def entry_from(name: str, outcome: TaskOutcome) -> Entry:
     return outcome.value or Entry.failed(name, outcome.failure, outcome.reason)
 
 
-class Cohort:
+class Cohort(CohortDecisions):
     """What `bril_viz.calibrate_many` returns: the calibrations of many recordings.
 
     ``cohort["p07"]`` is a `Calibration`. A cohort holds no samples, so that reads and fits the
@@ -75,6 +70,8 @@ class Cohort:
 
     _settings: Mapping[str, Any] = {}
     """The arguments that it was made with, for its study file."""
+    _waiting = StudyFile()
+    """A study file's corrections and validations that fit none of these recordings."""
 
     def __init__(
         self,
@@ -83,12 +80,10 @@ class Cohort:
         store: CohortStore,
         record: CohortRecord,
     ) -> None:
-        self._members = {member.name: member for member in members}
-        self._options, self._store, self.record = options, store, record
+        super().__init__(members, store, record)
+        self._options = options
         self._latest: dict[str, Calibration] = {}
         """The calibration that was used last, which is the only one that stays in memory."""
-        self._unapplied: list[SavedCalibration] = []
-        """A study file's corrections that fit none of these recordings."""
 
     @property
     def table(self) -> pd.DataFrame:
@@ -117,15 +112,6 @@ class Cohort:
     def folder(self) -> Path | None:
         """Where results, corrections and exclusions are written, if anywhere."""
         return self._store.folder
-
-    def __len__(self) -> int:
-        return len(self._members)
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._members)
-
-    def __contains__(self, name: Hashable) -> bool:
-        return str(name) in self._members
 
     def __getitem__(self, name: Hashable) -> Calibration:
         entry = self._calibrated(name)
@@ -169,55 +155,6 @@ class Cohort:
         (outcome,) = run_batch([self._task(self._name(name), None)])
         self._keep(entry_from(str(name), outcome), "")
         self._latest = {}
-
-    def set_rules(
-        self,
-        *,
-        max_error: float | None = None,
-        max_loss: float | None = None,
-        min_targets: int | None = None,
-        exclude_unreliable: bool = False,
-    ) -> None:
-        """Replace the rules of exclusion. Without arguments, there is no rule.
-
-        Parameters
-        ----------
-        max_error : float, optional
-            The largest ``expected_error``, in the unit that most recordings have. A recording whose
-            error is unknown, or in another unit, is excluded too.
-        max_loss : float, optional
-            The largest ``loss``, as a share: 0.25 is 25%.
-        min_targets : int, optional
-            The least number of ``usable_targets``.
-        exclude_unreliable : bool
-            Exclude the recordings whose verdict is "unreliable".
-        """
-        rules = Rules(max_error, max_loss, min_targets, exclude_unreliable, self.record.unit)
-        self._keep_exclusions(replace(self.record.exclusions, rules=rules))
-
-    def exclude(self, name: Hashable, reason: str) -> None:
-        """Exclude a recording, whatever the rules say."""
-        self._decide(self._calibrated(name).name, Decision(True, reason))
-
-    def include(self, name: Hashable, reason: str) -> None:
-        """Keep a recording, whatever the rules say."""
-        self._decide(self._calibrated(name).name, Decision(False, reason))
-
-    def overrule(self, name: Hashable, advice: Action, reason: str) -> None:
-        """Replace the advice on a recording by "apply", "leave" or "exclude", despite any rule."""
-        entry = self._calibrated(name)
-        one_of("advice", advice, ACTIONS)
-        if advice == "exclude":
-            return self.exclude(name, reason)
-        if not entry.row["mapping"]:
-            raise ValueError(Advice(f"{entry.name} cannot be used. ", entry.row["reason"]))
-        if advice == "leave":
-            as_recorded(entry)  # This refuses a raw signal.
-        return self._decide(entry.name, Decision(False, reason, advice))
-
-    def follow_rules(self, name: Hashable) -> None:
-        """Take back `exclude`, `include` or `overrule`, so that the rules and the advice hold."""
-        self._decide(self._name(name), None)
 
     def summary(self, max_rows: int | None = None) -> str:
         """Return the recordings as text, worst first, with the reasons and any shared fault."""
@@ -336,29 +273,18 @@ class Cohort:
             settings = {**settings, "targets": each}
         stored = [self._store.corrections(name) for name in self]
         own = [replace(saved, name=name) for name, saved in zip(self, stored, strict=True) if saved]
-        corrections = [*own, *self._unapplied]
         return StudyFile(
-            settings, record.fingerprints, record.exclusions, corrections, record.validations
+            settings,
+            {**self._waiting.recordings, **record.fingerprints},
+            record.exclusions,
+            [*own, *self._waiting.corrections],
+            {**self._waiting.validations, **record.validations},
         )
 
     def _calibrations(self, follow_advice: bool = False) -> Calibrations:
         folders = {name: member.folders for name, member in self._members.items()}
         record = self.record
         return Calibrations(record.entries, record.exclusions, folders, bool(follow_advice))
-
-    def _name(self, name: Hashable) -> str:
-        if name not in self:
-            near = get_close_matches(str(name), self._members, cutoff=0)
-            raise UnknownRecordingError(
-                f"There is no recording {name!r}. The nearest names are: {', '.join(near)}."
-            )
-        return str(name)
-
-    def _calibrated(self, name: Hashable) -> Entry:
-        entry = self.record.entries[self._name(name)]
-        if not entry.saved:
-            raise ValueError(Advice(f"{entry.name} has no calibration. ", entry.row["reason"]))
-        return entry
 
     def _task(self, name: str, corrections: SavedCalibration | None) -> RecordingTask:
         return RecordingTask(self._members[name], self._options, corrections, bool(self.folder))
@@ -369,27 +295,6 @@ class Cohort:
         self._store.keep_result(entry)
         self.record = self.record.with_entry(entry)
 
-    def _decide(self, name: str, decision: Decision | None) -> None:
-        exclusions = self.record.exclusions
-        decision = decision and tied(decision, self._members[name], self.record.entries[name])
-        # Taking a decision back also puts an end to the note on one that has lapsed.
-        lapsed = tuple(each for each in exclusions.lapsed if decision or each[0] != name)
-        decisions = {k: v for k, v in {**exclusions.decisions, name: decision}.items() if v}
-        self._keep_exclusions(replace(exclusions, decisions=decisions, lapsed=lapsed))
-
-    def _keep_exclusions(self, exclusions: Exclusions) -> None:
-        self._store.keep_exclusions(exclusions)
-        outdated = self.record.exclusions.notes(self._members)
-        others = [note for note in self.record.notes if note not in outdated]
-        notes = (*others, *exclusions.notes(self._members))
-        self.record = replace(self.record, exclusions=exclusions, notes=notes)
-
 
 def _has_samples_of(cal: Calibration, entry: Entry) -> bool:
     return entry.saved is not None and fingerprint(cal.as_read.samples) == entry.saved.fingerprint
-
-
-class UnknownRecordingError(KeyError, ValueError):
-    """Raised for a name that a cohort lacks. It is a KeyError, as a failed look-up should be."""
-
-    __str__ = ValueError.__str__

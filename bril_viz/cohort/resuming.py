@@ -5,6 +5,7 @@ from dataclasses import replace
 from bril_viz.calibration.restore import with_saved_choices
 from bril_viz.calibration.saved import SavedCalibration
 from bril_viz.cohort.decisions import follow_data
+from bril_viz.cohort.known import waiting_name
 from bril_viz.cohort.names import file_stems, stem_of
 from bril_viz.cohort.result import Cohort
 from bril_viz.cohort.study_file import StudyFile
@@ -17,6 +18,7 @@ def take_up(cohort: Cohort, study: StudyFile) -> list[str]:
     That stays with the cohort, and is saved with it. What a folder holds already is not replaced.
     """
     samples = cohort.record.fingerprints
+    cohort._waiting = _validations_of_others(study, samples)
     problems = [p for saved in study.corrections if (p := _correct(cohort, saved, samples))]
     new = [name for name in cohort if samples[name] != study.recordings.get(name)]
     entries = cohort.record.entries
@@ -44,7 +46,8 @@ def take_up(cohort: Cohort, study: StudyFile) -> list[str]:
         n for n, own in study.recordings.items() if own not in found - {""} and n not in cohort
     ]
     notes = [f"The study also had {', '.join(absent)}, which are not here."] if absent else []
-    if changed := [name for name in new if samples[name] and study.recordings.get(name)]:
+    others = [name for name in new if samples[name] not in ("", *study.recordings.values())]
+    if changed := [name for name in others if study.recordings.get(name)]:
         notes.append(f"The samples of {', '.join(changed)} are not those of the study.")
     record = cohort.record
     cohort.record = replace(
@@ -53,6 +56,19 @@ def take_up(cohort: Cohort, study: StudyFile) -> list[str]:
     if set(exclusions.lapsed) - set(study.exclusions.lapsed):
         problems += exclusions.notes(cohort._members)
     return problems
+
+
+def _validations_of_others(study: StudyFile, samples: dict[str, str]) -> StudyFile:
+    """Return the part of the study that keeps the validations of samples that are not here."""
+    names = {
+        waiting_name(name, own) if name in samples else name: name
+        for name in study.validations
+        if (own := study.recordings.get(name)) and own not in samples.values()
+    }
+    return StudyFile(
+        recordings={new: study.recordings[old] for new, old in names.items()},
+        validations={new: study.validations[old] for new, old in names.items()},
+    )
 
 
 def _correct(cohort: Cohort, saved: SavedCalibration, samples: dict[str, str]) -> str:
@@ -73,6 +89,7 @@ def _correct(cohort: Cohort, saved: SavedCalibration, samples: dict[str, str]) -
             return f"{names[0]} has other corrections than those of {saved.name}, and keeps them."
         cohort[names[0]] = corrected
     except ValueError as error:
-        cohort._unapplied.append(saved)
+        waiting = cohort._waiting
+        cohort._waiting = replace(waiting, corrections=[*waiting.corrections, saved])
         return f"The corrections of {saved.name} were not applied. " + advice_of(error)
     return ""

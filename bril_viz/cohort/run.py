@@ -11,8 +11,13 @@ from typing import Any
 
 from bril_viz.calibration.calibrate import READING, calibrate
 from bril_viz.cohort.batch import CANCELLED, Progress, TaskOutcome, run_batch
-from bril_viz.cohort.following import as_known, follow_recordings, follow_study, pin_decisions
-from bril_viz.cohort.known import former_names
+from bril_viz.cohort.following import (
+    as_known,
+    follow_corrections,
+    follow_recordings,
+    follow_study,
+    pin_decisions,
+)
 from bril_viz.cohort.learning import with_prior
 from bril_viz.cohort.record import CohortRecord
 from bril_viz.cohort.result import Cohort, entry_from
@@ -128,15 +133,14 @@ def run_cohort(
     entries = {name: entry_from(name, outcome) for name, outcome in outcomes.items()}
     if store.folder:
         by_name = dict(zip(members, tasks, strict=True))
-        now = as_known(store, members, entries)
+        now = as_known(store, by_name, entries)
         before, freed, told = follow_study(store, before, now, by_name)
-        stems = {new: before[old].file for new, old in former_names(before, now).items()}
-        if moved := sorted({*freed, *store.rename(stems)}):
+        if moved := sorted({*freed, *follow_corrections(store, before, now, entries)}):
             again = [replace(by_name[name], corrections=store.corrections(name)) for name in moved]
             for name, outcome in zip(moved, _outcomes(again, store, running), strict=True):
                 outcomes[name] = replace(outcome, number=outcomes[name].number)
                 entries[name] = entry_from(name, outcome)
-        notes += told + follow_recordings(store, before, by_name, entries)
+        notes += told + follow_recordings(store, before, now, by_name, entries)
     exclusions, validations = store.exclusions(), store.validations()
     if unclaimed := ", ".join(store.unclaimed_corrections()):
         notes += (

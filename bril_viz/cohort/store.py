@@ -14,14 +14,14 @@ from pathlib import Path
 from bril_viz.calibration.saved import SavedCalibration
 from bril_viz.cohort.entry import Entry
 from bril_viz.cohort.exclusions import Decision, Exclusions
+from bril_viz.cohort.folder_files import FolderFiles
 from bril_viz.cohort.known import Known, KnownRecording, known_from_text, known_to_text
 from bril_viz.cohort.later_errors import Validation, validations_from_text, validations_to_text
 from bril_viz.cohort.names import checksum_ending, file_stems
 from bril_viz.cohort.other_studies import OtherStudy, other_studies_from_text, other_studies_to_text
 from bril_viz.cohort.sources import MARKER
 from bril_viz.core.advice import advice_of
-from bril_viz.core.files import write_atomic
-from bril_viz.core.folders import make_folder, read_marker, write_marker
+from bril_viz.core.folders import read_marker, write_marker
 
 FORMAT, VERSION = "bril-viz cohort", 1
 RESULTS, CORRECTIONS, EXCLUSIONS = "calibrations", "corrections", "exclusions.json"
@@ -35,8 +35,7 @@ class CohortStore:
     def __init__(self, folder: str | os.PathLike[str] | None, names: Iterable[str]) -> None:
         self.folder = None if folder is None else Path(folder).expanduser().absolute()
         self._stems = file_stems(names)
-        self._seen: dict[str, str] = {}
-        """The text of each file of the user's work as this process knows it, or "" for none."""
+        self.files = FolderFiles(self.folder)
         if self.folder is None:
             return
         if (self.folder / MARKER).exists():
@@ -50,7 +49,7 @@ class CohortStore:
 
     def recordings(self) -> dict[str, KnownRecording]:
         """Return those of earlier runs. A folder of release 0.2.0 has only results to tell."""
-        known = known_from_text(self._read(RECORDINGS))
+        known = known_from_text(self.files.read(RECORDINGS))
         for file in (self.folder / RESULTS).glob("*.json") if self.folder and not known else ():
             with suppress(ValueError, KeyError, TypeError):
                 saved = SavedCalibration.of(file)
@@ -59,7 +58,7 @@ class CohortStore:
         return known
 
     def keep_recordings(self, known: Known) -> None:
-        self._write(RECORDINGS, known_to_text(known))
+        self.files.write(RECORDINGS, known_to_text(known))
 
     def rename(self, former: Mapping[str, str]) -> list[str]:
         """Move corrections to the names that had these stems, and remove the outdated results.
@@ -69,24 +68,26 @@ class CohortStore:
         old = {name: f"{CORRECTIONS}/{stem}.json" for name, stem in former.items()}
         files, left = {}, set()
         for name, source in old.items():
-            target = self._file(CORRECTIONS, name)
-            if self._known(source) and (not self._known(target) or target in old.values()):
-                files[target] = self._known(source)
+            target = self.file(CORRECTIONS, name)
+            if self.files.known(source) and (
+                not self.files.known(target) or target in old.values()
+            ):
+                files[target] = self.files.known(source)
                 left.add(source)
         # The new files are written before the old ones go.
         files |= dict.fromkeys(left - files.keys(), "")
         for file, text in files.items():
-            self._replace(file, text)
+            self.files.replace(file, text)
         for stem in set(former.values()) - set(self._stems.values()):
             for kind in (RESULTS, FAILURES, LESSONS):
-                self._write(f"{kind}/{stem}.json", "")
-        return [name for name in self._stems if self._file(CORRECTIONS, name) in files]
+                self.files.write(f"{kind}/{stem}.json", "")
+        return [name for name in self._stems if self.file(CORRECTIONS, name) in files]
 
     def move_corrections(self, stem: str, new_stem: str) -> bool:
         """Give a file of corrections another name, and tell whether there was one."""
-        if text := self._known(f"{CORRECTIONS}/{stem}.json"):
-            self._replace(f"{CORRECTIONS}/{new_stem}.json", text)
-            self._replace(f"{CORRECTIONS}/{stem}.json", "")
+        if text := self.files.known(f"{CORRECTIONS}/{stem}.json"):
+            self.files.replace(f"{CORRECTIONS}/{new_stem}.json", text)
+            self.files.replace(f"{CORRECTIONS}/{stem}.json", "")
         return bool(text)
 
     def stem(self, name: str) -> str:
@@ -97,31 +98,31 @@ class CohortStore:
         if not self.folder:
             return None
         try:
-            saved = SavedCalibration(name, self._read(self._file(RESULTS, name)))
+            saved = SavedCalibration(name, self.files.read(self.file(RESULTS, name)))
             entry = Entry.from_json(saved.content["cohort"], saved)
         except (ValueError, KeyError, TypeError):
             return None
         if (entry.name, entry.key) != (name, key):
             return None
-        self._write(self._file(FAILURES, name), "")  # A run with other options may have failed.
+        self.files.write(self.file(FAILURES, name), "")  # A run with other options may have failed.
         return entry
 
     def keep_result(self, entry: Entry) -> None:
         """Write a result or a failure. A failure leaves the earlier result, but overrules it."""
         if self.folder:
             if entry.saved:
-                self._write(self._file(RESULTS, entry.name), entry.saved.text)
-            self._write(
-                self._file(FAILURES, entry.name), "" if entry.saved else failure_text(entry)
+                self.files.write(self.file(RESULTS, entry.name), entry.saved.text)
+            self.files.write(
+                self.file(FAILURES, entry.name), "" if entry.saved else failure_text(entry)
             )
 
     def corrections(self, name: str) -> SavedCalibration | None:
         """Return the saved calibration that holds a recording's corrections, if it has any."""
-        file = self._file(CORRECTIONS, name)
-        return SavedCalibration(file, text) if (text := self._known(file)) else None
+        file = self.file(CORRECTIONS, name)
+        return SavedCalibration(file, text) if (text := self.files.known(file)) else None
 
     def keep_corrections(self, name: str, saved: str) -> None:
-        self._replace(self._file(CORRECTIONS, name), saved)
+        self.files.replace(self.file(CORRECTIONS, name), saved)
 
     def unclaimed_corrections(self) -> list[str]:
         """Return the files of corrections that belong to none of the recordings."""
@@ -130,62 +131,35 @@ class CohortStore:
         return sorted(file.name for file in files if file.stem not in stems)
 
     def exclusions(self) -> Exclusions:
-        return Exclusions.from_text(self._known(EXCLUSIONS), f"{EXCLUSIONS} in {self.folder}")
+        return Exclusions.from_text(self.files.known(EXCLUSIONS), f"{EXCLUSIONS} in {self.folder}")
 
     def keep_exclusions(self, exclusions: Exclusions) -> None:
-        self._replace(EXCLUSIONS, exclusions.to_text())
+        self.files.replace(EXCLUSIONS, exclusions.to_text())
 
     def other_studies(self) -> list[OtherStudy]:
         path = f"{OTHER_STUDIES} in {self.folder}"
-        return other_studies_from_text(self._known(OTHER_STUDIES), path)
+        return other_studies_from_text(self.files.known(OTHER_STUDIES), path)
 
     def keep_other_studies(self, studies: Sequence[OtherStudy]) -> None:
-        self._replace(OTHER_STUDIES, other_studies_to_text(studies))
+        self.files.replace(OTHER_STUDIES, other_studies_to_text(studies))
 
     def lesson(self, name: str) -> str:
         """Return what a prior learnt from a recording in an earlier run, or ""."""
-        return self._read(self._file(LESSONS, name))
+        return self.files.read(self.file(LESSONS, name))
 
     def keep_lesson(self, name: str, text: str) -> None:
-        self._write(self._file(LESSONS, name), text)
+        self.files.write(self.file(LESSONS, name), text)
 
     def validations(self) -> dict[str, Validation]:
-        return validations_from_text(self._known(VALIDATIONS), f"{VALIDATIONS} in {self.folder}")
+        return validations_from_text(
+            self.files.known(VALIDATIONS), f"{VALIDATIONS} in {self.folder}"
+        )
 
     def keep_validations(self, validations: Mapping[str, Validation]) -> None:
-        self._replace(VALIDATIONS, validations_to_text(validations))
+        self.files.replace(VALIDATIONS, validations_to_text(validations))
 
-    def _file(self, kind: str, name: str) -> str:
+    def file(self, kind: str, name: str) -> str:
         return f"{kind}/{self._stems[name]}.json"
-
-    def _known(self, file: str) -> str:
-        if file not in self._seen:
-            self._seen[file] = self._read(file)
-        return self._seen[file]
-
-    def _replace(self, file: str, text: str) -> None:
-        if self.folder and self._read(file) != self._known(file):
-            raise ValueError(
-                f"{self.folder / file} was changed elsewhere since this cohort read it, so nothing "
-                "was written. Run calibrate_many again to take up that change."
-            )
-        self._write(file, text)
-        self._seen[file] = text
-
-    def _read(self, file: str) -> str:
-        try:
-            return (self.folder / file).read_text("utf-8-sig", "replace") if self.folder else ""
-        except FileNotFoundError:
-            return ""
-        except OSError as error:
-            raise ValueError(f"Cannot read {error.filename}: {error.strerror}.") from error
-
-    def _write(self, file: str, text: str | bytes) -> None:
-        if self.folder and text:
-            make_folder((self.folder / file).parent)
-            write_atomic(self.folder / file, text)
-        elif self.folder:
-            (self.folder / file).unlink(missing_ok=True)
 
 
 def failure_text(entry: Entry) -> str:

@@ -53,6 +53,22 @@ def test_they_follow_files_that_swap_their_names(study):
     assert cohort.table.corrections.tolist() == [0, 1, 0]
 
 
+def test_they_follow_a_swap_of_new_exports_in_a_run_that_is_stopped(study):
+    data, folder = study
+    first = run(data, folder=folder)
+    first["p2"] = first["p2"].drop(1).drop(2)
+    for name, seed in (("p1", 2), ("p2", 1)):
+        clouds(FIVE, n=40, seed=seed).to_csv(data / f"{name}.csv", sep=";", index=False)
+
+    def stop_once_they_have_moved(done, total):
+        if total == 2:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        run(data, folder=folder, progress=stop_once_they_have_moved)
+    assert work(run(data, folder=folder)) == [work(first)[n] for n in (1, 0, 2)]
+
+
 def test_they_lapse_loudly_with_other_data_and_return_with_their_own(study, tmp_path):
     data, folder = study
     write(tmp_path / "other" / "p2.csv", 8)
@@ -135,5 +151,7 @@ def test_a_validation_follows_a_renamed_recording(study, tmp_path):
     error, file = first.table.validation_after[1], first.save_study(tmp_path / "study.json")
     write(data / "p2.csv", 3)
     write(data / "p3.csv", 2)
+    with pytest.warns(UserWarning, match="p1"):
+        file = run(data / "p2.csv", study=file).save_study(file)  # Its recording is absent.
     for cohort in (run(data, folder=folder), run(data, study=file)):
         assert cohort.table.validation_after.fillna(0).tolist() == [0, 0, error]

@@ -14,19 +14,19 @@ class AlignmentStore(CohortStore):
 
     def __init__(self, folder: str | os.PathLike[str] | None, names: Iterable[str]) -> None:
         super().__init__(folder, names)
-        if self.folder and not self._known(ALIGNMENT):
+        if self.folder and not self.files.known(ALIGNMENT):
             if any((self.folder / name).exists() for name in (RESULTS, CORRECTIONS)):
                 raise ValueError(f"{self.folder} holds other calibrations. Use a new folder.")
             self.keep_left_out({})
 
     def viewing(self, name: str) -> str:
-        return self._read(self._file(VIEWINGS, name))
+        return self.files.read(self.file(VIEWINGS, name))
 
     def keep_viewing(self, name: str, text: str) -> None:
-        self._write(self._file(VIEWINGS, name), text)
+        self.files.write(self.file(VIEWINGS, name), text)
 
     def left_out(self) -> dict[str, str]:
-        if not (text := self._known(ALIGNMENT)):
+        if not (text := self.files.known(ALIGNMENT)):
             return {}
         try:
             stored = json.loads(text)
@@ -38,4 +38,4 @@ class AlignmentStore(CohortStore):
 
     def keep_left_out(self, left_out: Mapping[str, str]) -> None:
         stored = {"version": VERSION, "left_out": dict(left_out)}
-        self._replace(ALIGNMENT, json.dumps(stored, indent=1, ensure_ascii=False) + "\n")
+        self.files.replace(ALIGNMENT, json.dumps(stored, indent=1, ensure_ascii=False) + "\n")
