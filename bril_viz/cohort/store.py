@@ -47,7 +47,7 @@ class CohortStore:
         else:
             write_marker(self.folder / MARKER, FORMAT, VERSION, {})
 
-    def recordings(self) -> dict[str, KnownRecording]:
+    def recordings(self) -> Known:
         """Return those of earlier runs. A folder of release 0.2.0 has only results to tell."""
         known = known_from_text(self.files.read(RECORDINGS))
         for file in (self.folder / RESULTS).glob("*.json") if self.folder and not known else ():
