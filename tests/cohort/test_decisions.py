@@ -155,3 +155,15 @@ def test_a_validation_follows_a_renamed_recording(study, tmp_path):
         file = run(data / "p2.csv", study=file).save_study(file)  # Its recording is absent.
     for cohort in (run(data, folder=folder), run(data, study=file)):
         assert cohort.table.validation_after.fillna(0).tolist() == [0, 0, error]
+
+
+def test_rules_that_were_set_aside_in_version_1_come_back(study):
+    data, folder = study
+    samples = run(data, folder=folder).record.fingerprints["p3"]
+    stored = """[{"rules": {"max_error": null, "max_loss": null, "min_targets": 6,
+        "exclude_unreliable": false, "unit": "deg"}, "checksums": ["SAMPLES"]}]"""
+    (folder / "other_studies.json").write_text(stored.replace("SAMPLES", samples))
+    assert run(data, folder=folder).record.exclusions.rules.min_targets == 6
+    (folder / "other_studies.json").write_text(stored[:50])
+    with pytest.raises(ValueError, match="other_studies"):
+        run(data, folder=folder)
