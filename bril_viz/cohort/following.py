@@ -63,34 +63,35 @@ def follow_study(
 ) -> tuple[Known, list[str], tuple[str, ...]]:
     """Set the folder's study aside if none of its recordings is here, and bring back one that is.
 
-    Return what is known afterwards, the names that have lost their corrections, and notes.
+    Return what is known afterwards, the names that no longer have another's work, and notes.
     """
-    exclusions, others, here = store.exclusions(), store.other_studies(), checksums_of(now)
+    rules, others, here = store.exclusions().rules, store.other_studies(), checksums_of(now)
     present = checksums_of(before).difference(*(other.checksums for other in others))
-    rules, freed, notes = exclusions.rules, list[str](), tuple[str, ...]()
+    had_rules = False
     if present and here and not present & here and not _is_read_anew(before, now, tasks):
         others = [OtherStudy(rules, sorted(present)), *others]
         store.keep_other_studies(others)
-        before, freed = _free_names(store, before, now)
-        if rules.criteria or freed:
-            notes = (
-                "The folder's rules and corrections were made for other recordings, so they do not "
-                "hold for these. They hold again when one of those recordings is in the run.",
-            )
-        rules = Rules()
+        had_rules, rules = bool(rules.criteria), Rules()
     back = [other for other in others if here.intersection(other.checksums)]
+    away = [other for other in others if other not in back]
+    before, freed = _free_names(store, before, now, away)
     in_force = [each for each in (rules, *(other.rules for other in back)) if each.criteria]
-    if len(set(in_force)) > 1:
-        notes = ("These recordings had different rules of exclusion. The latest hold for all.",)
-    elif back:
-        notes = ()  # The user has returned to a study, and finds it as it was.
-    if (rules := in_force[0] if in_force else rules) != exclusions.rules:
-        store.keep_exclusions(replace(exclusions, rules=rules))
+    exclusions = replace(store.exclusions(), rules=in_force[0] if in_force else rules)
+    if exclusions != store.exclusions():
+        store.keep_exclusions(exclusions)
     if back:
-        store.keep_other_studies([other for other in others if other not in back])
-    if notes:
-        warnings.warn(" ".join(notes), stacklevel=4)
-    return before, freed, notes
+        store.keep_other_studies(away)
+    if len(set(in_force)) > 1:
+        note = "These recordings had different rules of exclusion. The latest hold for all."
+    elif (had_rules or freed) and not back:
+        note = (
+            "The folder has rules, decisions or corrections that were made for other recordings. "
+            "They do not hold for these, and hold again when one of those is in the run."
+        )
+    else:
+        return before, freed, ()
+    warnings.warn(note, stacklevel=4)
+    return before, freed, (note,)
 
 
 def _as_read(task: RecordingTask) -> Recording:
@@ -106,20 +107,27 @@ def _is_read_anew(before: Known, now: Known, tasks: Mapping[str, RecordingTask])
     )
 
 
-def _free_names(store: CohortStore, before: Known, now: Known) -> tuple[Known, list[str]]:
-    """Rename the recordings whose names have passed to others, with the user's work on them."""
-    known, validations, freed = dict(before), store.validations(), []
+def _free_names(
+    store: CohortStore, before: Known, now: Known, away: Collection[OtherStudy]
+) -> tuple[Known, list[str]]:
+    """Rename the recordings of other studies whose names are needed, with the work on them."""
+    known, freed = dict(before), []
+    theirs = {checksum for other in away for checksum in other.checksums}
     for name, old in before.items():
-        if name not in now or old.is_like(now[name]):
+        if name not in now or not theirs & {old.data, old.samples}:
             continue
         new, file = (waiting_name(each, old.data or old.samples) for each in (name, old.file))
         known[new] = replace(known.pop(name), file=file)
-        if store.move_corrections(old.file, file):
+        exclusions, validations = store.exclusions(), store.validations()
+        if store.move_corrections(old.file, file) or name in exclusions.decisions:
             freed.append(name)
+        if name in exclusions.decisions:
+            decisions = {new if n == name else n: d for n, d in exclusions.decisions.items()}
+            store.keep_exclusions(replace(exclusions, decisions=decisions))
         if name in validations:
-            validations[new] = validations.pop(name)
-            store.keep_validations(validations)
-    store.keep_recordings(known)
+            store.keep_validations({new if n == name else n: v for n, v in validations.items()})
+    if known != before:
+        store.keep_recordings(known)
     return known, freed
 
 

@@ -73,8 +73,8 @@ def test_they_lapse_loudly_with_other_data_and_return_with_their_own(study, tmp_
     data, folder = study
     write(tmp_path / "other" / "p2.csv", 8)
     with pytest.warns(UserWarning, match="checked by eye"):
-        other = run(tmp_path / "other", folder=folder)
-    assert not users(other) and "checked by eye" in repr(other)
+        other = run([tmp_path / "other", data / "p3.csv"], folder=folder)
+    assert "p2" not in users(other) and "checked by eye" in repr(other)
     other.exclude("p2", "of the other study")
     assert "checked by eye" not in repr(other)
     assert users(run(data, folder=folder))["p2"] == "checked by eye"
@@ -111,10 +111,11 @@ def test_two_studies_in_one_folder_share_nothing_and_lose_nothing(study, tmp_pat
     first = run(data, folder=folder)
     first.set_rules(min_targets=6)
     first.validate({"p1": clouds(FIVE, n=40, seed=20)})
-    for k in (1, 2, 7):
+    for k in (7, 2, 1):  # The second study grows into the names of the first.
         write(tmp_path / "other" / f"p{k}.csv", 10 + k)
-    with pytest.warns(UserWarning, match="other"):
-        second = run(tmp_path / "other", folder=folder)
+        with pytest.warns(UserWarning, match="other recordings"):
+            second = run(tmp_path / "other", folder=folder)
+    second.follow_rules("p2")
     assert work(second) == [[0, "", "", 0]] * 3
     entries, exclusions, _ = read_results(folder)
     assert exclusions.status("p4", entries["p4"].row)["excluded"]
@@ -123,8 +124,7 @@ def test_two_studies_in_one_folder_share_nothing_and_lose_nothing(study, tmp_pat
     second.validate({"p2": clouds(FIVE, n=40, seed=21)})
     for _ in range(2):
         assert work(run(data, folder=folder)) == work(first)
-        with pytest.warns(UserWarning, match="lapsed"):
-            assert work(run(tmp_path / "other", folder=folder)) == work(second)
+        assert work(run(tmp_path / "other", folder=folder)) == work(second)
 
 
 def test_a_study_that_shrinks_grows_or_is_exported_again_keeps_its_work(study):
