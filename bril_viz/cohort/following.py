@@ -157,7 +157,9 @@ def follow_recordings(
         store.keep_exclusions(exclusions)
     if set(exclusions.lapsed) - set(earlier.lapsed) and (told := exclusions.notes(members)):
         warnings.warn(" ".join(told), stacklevel=4)
-    changed = [name for name in new if name in before and before[name].data]
+    changed = [
+        name for name in new if name in before and before[name].data not in ("", now[name].data)
+    ]
     notes = _follow_validations(store, former, changed)
     known = {n: each for n, each in before.items() if n not in former.values()} | dict(now)
     for name in before.keys() & now.keys() - set(new):

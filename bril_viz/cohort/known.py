@@ -45,11 +45,12 @@ def checksums_of(known: Known) -> set[str]:
 
 
 def newcomers(before: Known, now: Known) -> list[str]:
-    """Return the names that did not stand for these data before."""
+    """Return the names that did not stand for these data before, or whose samples were unknown."""
+    read = {name: each for name, each in before.items() if each.samples}
     return [
         name
         for name, each in now.items()
-        if (each.samples or each.data) and not (name in before and each.is_like(before[name]))
+        if (each.samples or each.data) and not (name in read and each.is_like(read[name]))
     ]
 
 

@@ -144,6 +144,18 @@ def test_a_study_that_shrinks_grows_or_is_exported_again_keeps_its_work(study):
     assert work(run(data, folder=folder)) == [*work(first), [0, "user", "late", 0]]
 
 
+def test_work_comes_back_after_new_exports_could_not_be_read_at_first(study):
+    data, folder = study
+    first = run(data, folder=folder)
+    first.set_rules(min_targets=6)
+    first.validate({"p1": clouds(FIVE, n=40, seed=20)})
+    for path in data.iterdir():
+        path.write_text(path.read_text().replace(",", ";"))
+    with pytest.warns(UserWarning, match="other recordings"):
+        run(data, folder=folder, x="mistyped")
+    assert work(run(data, folder=folder)) == work(first)
+
+
 def test_a_validation_follows_a_renamed_recording(study, tmp_path):
     data, folder = study
     first = run(data, folder=folder)
