@@ -22,6 +22,8 @@ COLUMNS = (
 )
 STRETCH_COLUMNS = ("kind", "onset", "stop")
 """Only the stretches of a moving target's path have these."""
+_OLD_NAMES = {"accuracy": "left_out_error"}
+"""Programs and saved files use the old name, which nothing shows: `quality` has the accuracy."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +72,10 @@ def tabulate(
     rows = [_row(target, recording, unit) for target in targets]
     columns = [name for name in COLUMNS if on_screen or name != "offset"]
     columns += STRETCH_COLUMNS if isinstance(targets[0], Stretch) else ()
-    return pd.DataFrame({name: [row.get(name, np.nan) for row in rows] for name in columns})
+    columns.append("left_out_error")
+    return pd.DataFrame(
+        {name: [row.get(_OLD_NAMES.get(name, name), np.nan) for row in rows] for name in columns}
+    )
 
 
 def _row(target: Target, recording: Recording, unit: ReportingUnit) -> dict[str, Any]:
@@ -103,7 +108,7 @@ def _row(target: Target, recording: Recording, unit: ReportingUnit) -> dict[str,
     return row | {
         "share": evidence.share,
         "runner_up": rival / samples.n_valid,
-        "accuracy": unit.between(target.landed, samples.position),
+        "left_out_error": unit.between(target.landed, samples.position),
         "offset": unit.between(
             convert(target.location) if convert else target.location, samples.position
         ),
@@ -119,7 +124,7 @@ def _of_stretch(stretch: Stretch, unit: ReportingUnit) -> dict[str, Any]:
         "kind": "glide" if stretch.is_glide else "stop",
         **dict(zip(("onset", "stop"), stretch.seconds, strict=True)),
         "share": stretch.share,
-        "accuracy": unit.between(stretch.landed, samples.position),
+        "left_out_error": unit.between(stretch.landed, samples.position),
         "offset": unit.between(convert(stretch.location), samples.position),
     }
     rows = stretch.look_rows

@@ -159,7 +159,12 @@ class CalibrationRecord:
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row per target, with its estimate, its verdict and the quality of its data."""
+        """A row per target, with its estimate, its verdict and the quality of its data.
+
+        ``left_out_error`` is the look's distance from its target, under a mapping that is fitted to
+        the others. It is repeated under its old name, ``accuracy``, and is not the accuracy that
+        papers report: `quality` gives that.
+        """
         return self._table.copy()
 
     @cached_property

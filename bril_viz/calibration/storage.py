@@ -80,7 +80,7 @@ def _as_text(content: dict[str, Any]) -> str:
 
 def content_of(cal: CalibrationRecord) -> dict[str, Any]:
     """Return what the file of a calibration holds, as it will be read from there."""
-    mapping, table = cal.mapping, cal.table
+    mapping, table = cal.mapping, cal.table.drop(columns="left_out_error")  # It is "accuracy" here.
     columns, schedule = table.columns.tolist(), cal.as_read.target_source.schedule
     content = {
         "format": FORMAT,

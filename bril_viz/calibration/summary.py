@@ -24,7 +24,7 @@ MAX_REPEATS = 6
 """The printout names at most this many targets to show again."""
 _SHARES = {"loss": "lost", "share": "share", "runner_up": "runner-up"}
 _LENGTHS = {
-    "accuracy": "left-out error",
+    "left_out_error": "left-out error",
     "offset": "offset",
     "confidence": "95% ±",
     "rms_s2s": "look RMS",
@@ -102,10 +102,10 @@ def advice_line(cal: CalibrationRecord) -> str:
 
 
 def mapping_line(cal: CalibrationRecord) -> str:
-    """Return the kind of the mapping, what it rests on, and its leave-one-out error."""
+    """Return the kind of the mapping, what it rests on, and its left-out error."""
     table = cal.table
-    errors = (table[table["used"]] if table["used"].any() else table)["accuracy"].dropna()
-    what = "mean leave-one-out error" if table["used"].any() else "mean offset"
+    errors = (table[table["used"]] if table["used"].any() else table)["left_out_error"].dropna()
+    what = "mean left-out error" if table["used"].any() else "mean offset"
     error = f"; {what} {length(errors.mean(), cal.reporting_unit.unit)}" if len(errors) else ""
     line = f"Mapping: {cal.remark}{error}."
     if cal.on_screen and table["used"].any():  # A validation measures the tracker's own error.
@@ -142,7 +142,7 @@ def short_table(cal: CalibrationRecord) -> pd.DataFrame:
     for name, title in _SHARES.items():
         short[title] = _formatted(table[name], "{:.0%}")
     if not table["used"].any():  # Without a fitted mapping, it repeats the offset.
-        table = table.drop(columns="accuracy")
+        table = table.drop(columns="left_out_error")
     for name, title in _LENGTHS.items():
         if name in table and table[name].notna().any():
             short[title] = _lengths(table[name], degrees)
@@ -157,7 +157,7 @@ def _stretches_table(table: pd.DataFrame, degrees: bool) -> pd.DataFrame:
     short["lost"] = _formatted(table["loss"], "{:.0%}")
     short["followed"] = _formatted(table["share"], "{:.0%}")
     short["used"] = table["used"].map({True: "yes", False: "no"})
-    for name in ("accuracy", "offset"):
+    for name in ("left_out_error", "offset"):
         if name in table and table[name].notna().any():
             short[_LENGTHS[name]] = _lengths(table[name], degrees)
     return pd.DataFrame(short)

@@ -221,7 +221,7 @@ def _mapping(done: pd.DataFrame) -> str:
     if len(fitted):
         text += f", fitted to {_span(fitted['fitted_targets'])} {_targets_word(fitted, 'targets')}"
     if doubted := fitted["doubted_targets"].sum():
-        text += f", leaving out {doubted:,} that did not pass the checks"
+        text += f", leaving out {doubted:,} that the package's diagnosis doubted"
         text += " in all" if len(done) > 1 else ""
     return f"{text}."
 
@@ -234,12 +234,14 @@ def _verdicts(cohort: CohortRecord, done: pd.DataFrame) -> str:
     sentences = []
     if estimates := rated(cohort.targets["verdict"]):
         sentences.append(
-            f"Of the final estimates, the package's automatic checks rated {estimates}."
+            f"Of the final estimates, the package's automatic diagnosis rated {estimates}."
         )
     if len(done) > 1:
-        sentences.append(f"Of the final calibrations, the checks rated {rated(done['verdict'])}.")
+        sentences.append(
+            f"Of the final calibrations, the diagnosis rated {rated(done['verdict'])}."
+        )
     elif done["mapping"].notna().all():
-        sentences.append(f"The checks rated the mapping as {_RATINGS[done['verdict'].iloc[0]]}.")
+        sentences.append(f"The diagnosis rated the mapping as {_RATINGS[done['verdict'].iloc[0]]}.")
     return " ".join(sentences)
 
 

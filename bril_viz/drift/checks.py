@@ -1,4 +1,8 @@
-"""The checks of a recording, and the places where the gaze rested during each."""
+"""The drift targets of a recording, and the places where the gaze rested during each.
+
+The code calls them checks, as the released names `Drift.checks` and `drift_checks` do. Text for
+users says "drift target", because there "check" is a verdict.
+"""
 
 from dataclasses import dataclass
 

@@ -11,15 +11,15 @@ from bril_viz.drift.result import Drift, fit_drift
 def estimate_drift(source: Any, **options: Any) -> Drift:
     """Estimate how the gaze drifts, from targets that the subject may or may not have looked at.
 
-    Each presentation of a target, such as a fixation cross, is a check. Checks are believed as far
-    as they agree on an offset that changes slowly or jumps rarely. How noisy they are, how fast the
-    offset changes and how often the subject looks away are all learnt from the recording.
+    Each presentation of a target, such as a fixation cross, is a drift target. These are believed
+    as far as they agree on an offset that changes slowly or jumps rarely. How noisy they are, how
+    fast the offset changes and how often the subject looks away are all learnt from the recording.
 
     Parameters
     ----------
     source : path, DataFrame or Recording
         Whatever `read` takes. The gaze must be in screen units, of any kind, and the rows of the
-        checks must have a target position.
+        drift targets must have a position.
     **options
         Those of `read`, such as ``eye`` and ``targets``.
 
@@ -36,7 +36,7 @@ def estimate_drift(source: Any, **options: Any) -> Drift:
 
     See Also
     --------
-    explore : Show the drift, and overrule checks with a click.
+    explore : Show the drift, and overrule it with a click.
     calibrate : Map a tracker's raw signal to the screen.
 
     Examples

@@ -62,10 +62,10 @@ def _few_believed(checks: Checks, track: Track) -> list[Finding]:
         "few_believed",
         "unreliable" if by_chance else "check",
         count,
-        "Few checks are believable" if count else "No check is believable",
-        f"The subject seems to have looked at {count:,} of {counted(len(checks), 'check')}. "
+        "Few drift targets are believable" if count else "No drift target is believable",
+        f"The subject seems to have looked at {count:,} of {counted(len(checks), 'target')}. "
         + meaning,
-        "See that gaze and targets have the same unit and origin, and believe the checks that you "
+        "See that gaze and targets have the same unit and origin, and believe those that you "
         "know to be good.",
         "time",
     )
@@ -75,12 +75,12 @@ def _few_believed(checks: Checks, track: Track) -> list[Finding]:
 def _unchecked(start: int, stop: int, clock: Clock) -> Finding:
     begin, end = clock.elapsed[[start, stop - 1]]
     inside = start > 0 and stop < len(clock.elapsed)
-    how = "only joins the checks around it" if inside else "rests on the nearest check alone"
+    how = "only joins the targets around it" if inside else "rests on the nearest target alone"
     return Finding(
         "unchecked",
         "check",
         float(end - begin),
-        "A long stretch without a believable check",
+        "A long stretch without a believable drift target",
         f"From {length(begin, '')} to {length(end, clock.unit)} the drift is unknown. The "
         f"correction there {how}.",
         "Leave this stretch out of analyses that need accurate positions.",
@@ -100,7 +100,7 @@ def _large_offset(checks: Checks, track: Track, unit: str) -> list[Finding]:
         "The offset is large",
         f"It reaches {length(largest, unit)}, or {largest / checks.extent:.0%} of the area that "
         "the gaze covers. The subject may have kept looking at something else.",
-        "Look at the believed checks, and see that gaze and targets have the same origin.",
+        "Look at the believed drift targets, and see that gaze and targets have the same origin.",
         "time",
     )
     return [finding]
@@ -120,7 +120,7 @@ def _jumps(checks: Checks, track: Track, clock: Clock, unit: str) -> list[Findin
             "The offset jumps",
             f"It moves by {length(size, unit)} between {length(begin, '')} and "
             f"{length(end, clock.unit)}, as when the head or the tracker is moved.",
-            "The moment is unknown, so the gaze between those two checks is less accurate.",
+            "The moment is unknown, so the gaze between those two targets is less accurate.",
             "time",
             rows=np.arange(checks.stops[before], checks.starts[after]),
         )

@@ -150,7 +150,7 @@ def follows_position(checks: Checks, track: Track) -> Finding | None:
         "check" if size > _LARGE_ERROR else "info",
         size,
         "The error follows the target's position",
-        f"Between checks, the offset changes by {size:.0%} of the target's move. That is an error "
+        f"Between targets, the offset changes by {size:.0%} of the target's move. That is an error "
         "of the calibration, and subtracting a drift does not remove it.",
         "Calibrate on these targets first, and then estimate the drift of the result.",
         "time",

@@ -35,13 +35,13 @@ class Drift:
     Attributes
     ----------
     table : DataFrame
-        A row per check.
+        A row per drift target.
     diagnosis : Diagnosis
         The ``findings``, each with the ``rows`` of the recording that it concerns.
     verdict : {"ok", "check", "unreliable"}
     recording : Recording
     overruled : tuple
-        The user's decisions in order, each a check's number and whether to believe it.
+        The user's decisions in order, each a drift target's number and whether to believe it.
 
     See Also
     --------
@@ -60,9 +60,9 @@ class Drift:
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row per check, numbered from 1.
+        """A row per drift target. The index, which is named ``check``, numbers them from 1.
 
-        ``time`` (and ``trial``) are the recording's own in the middle of the check, and ``elapsed``
+        ``time`` (and ``trial``) are the recording's own in the middle of it, and ``elapsed``
         counts from its start, in seconds if possible. ``offset_x`` and ``offset_y`` are the gaze
         minus the target, at a place that holds ``share`` of the valid samples. ``believed`` says
         whether that was a look at the target, as ``decided_by`` the "model" or the "user".
@@ -100,13 +100,15 @@ class Drift:
         return self.diagnosis.verdict
 
     def believe(self, check: int) -> "Drift":
-        """Return the drift given that the subject looked at the target of this check."""
+        """Return the drift given that the subject looked at the drift target of this number."""
         if self.checks.shares[self._number(check) - 1, 0] == 0:
-            raise ValueError(f"Check {check} has no gaze to believe: it is lost, or never rests.")
+            raise ValueError(
+                f"Drift target {check} has no gaze to believe: it is lost, or never rests."
+            )
         return self._refit((*self.overruled, (int(check), True)))
 
     def ignore(self, check: int) -> "Drift":
-        """Return the drift without this check."""
+        """Return the drift without the drift target of this number."""
         return self._refit((*self.overruled, (self._number(check), False)))
 
     def repair(self, code: str) -> "Drift":
@@ -121,7 +123,7 @@ class Drift:
         if self.before_repair and self.before_repair.overruled == self.overruled:
             return self.before_repair
         if not self.overruled:
-            raise ValueError("No check was overruled, so there is nothing to undo.")
+            raise ValueError("No drift target was overruled, so there is nothing to undo.")
         return self._refit(self.overruled[:-1])
 
     def apply(self, source: Any = None, **options: Any) -> CorrectedRecording:
@@ -178,7 +180,9 @@ class Drift:
             or not isinstance(check, Integral)
             or not 0 < int(check) <= count
         ):
-            raise ValueError(f"There is no check {check!r}. They are numbered from 1 to {count}.")
+            raise ValueError(
+                f"There is no drift target {check!r}. They are numbered from 1 to {count}."
+            )
         return int(check)
 
     def _refit(self, overruled: tuple[tuple[int, bool], ...]) -> "Drift":
@@ -207,9 +211,9 @@ class Drift:
 
     @property
     def headline(self) -> str:
-        """How many checks are believed, and how large the offset gets."""
+        """How many drift targets are believed, and how large the offset gets."""
         believed = int(self.track.believed.sum())
-        text = f"{believed:,} of {counted(len(self.checks), 'check')} believed"
+        text = f"{believed:,} of {counted(len(self.checks), 'drift target')} believed"
         if self.overruled:
             text += f", {len(dict(self.overruled)):,} decided by the user"
         if self.before_repair:
@@ -221,7 +225,7 @@ class Drift:
 
     def _warning(self) -> str:
         doubts = dict.fromkeys(f.title for f in self.diagnosis.findings if f.severity != "info")
-        state = "is unreliable" if self.verdict == "unreliable" else "needs a check"
+        state = "is unreliable" if self.verdict == "unreliable" else "is in doubt"
         return f"This drift {state}. {'. '.join(doubts)}. {self.headline}"
 
     def _note(self, eye: str | None) -> str:

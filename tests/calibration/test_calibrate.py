@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import bril_viz as bv
-from bril_viz.calibration.summary import condensed
+from bril_viz.calibration.summary import condensed, short_table
 from bril_viz.cohort.methods import methods_paragraph
 from bril_viz.gaze.recording import Recording
 from bril_viz.solver.piles import find_piles
@@ -198,3 +198,9 @@ def test_tables_that_cannot_be_calibrated():
         calibrate(Recording(table.assign(target=table.target.clip(upper=4))))
     with pytest.raises(ValueError, match="limit is 500"):
         calibrate(Recording(pd.DataFrame({"x": 1.0, "y": 2.0, "target": range(501)})))
+
+
+def test_the_left_out_error_has_its_own_name_and_only_that_is_shown(decoyed):
+    table = decoyed.table
+    assert table.left_out_error.equals(table.accuracy) and table.columns.get_loc("accuracy") == 10
+    assert "accuracy" not in short_table(decoyed) and "left-out error" in short_table(decoyed)

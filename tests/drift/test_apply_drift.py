@@ -29,7 +29,7 @@ def test_every_row_is_kept_and_lost_samples_stay_lost(table, drift, tmp_path):
     subtracted = samples[["raw_x", "raw_y"]].to_numpy() - samples[["x", "y"]].to_numpy()
     assert np.nanmax(np.abs(subtracted - TRUTH)) < 12
     assert gaze.other_columns.condition.eq("faces").all()
-    assert gaze.notes[-1].startswith("Drift was subtracted: 38 of 40 checks believed.")
+    assert gaze.notes[-1].startswith("Drift was subtracted: 38 of 40 drift targets believed.")
 
 
 def test_each_eye_loses_its_own_drift():
@@ -56,7 +56,7 @@ def test_a_part_of_the_session_or_more_of_it_is_corrected_alike(table, restarts)
     whole = drift.apply().samples.x.to_numpy()
     part = table[late].assign(time_s=table.time_ms / 1000)[["time_s", "trial", "x", "y"]]
     assert drift.apply(part).samples.x.to_numpy() == pytest.approx(whole[late])
-    with pytest.warns(UserWarning, match="needs a check"):  # The checks alone span little.
+    with pytest.warns(UserWarning, match="is in doubt"):  # The checks alone span little.
         from_checks = bv.estimate_drift(table.dropna()).apply(table).samples.x.to_numpy()
     assert from_checks == pytest.approx(whole, abs=10, nan_ok=True)
 

@@ -96,7 +96,7 @@ def test_a_long_stretch_without_a_believable_check_is_a_finding():
     (finding,) = drift.diagnosis.findings
     assert (finding.code, drift.verdict) == ("unchecked", "check")
     assert finding.rows[[0, -1]].tolist() == [19 * 120 + 40, 40 * 120 - 1]
-    with pytest.warns(UserWarning, match="needs a check"):
+    with pytest.warns(UserWarning, match="is in doubt"):
         assert finding.message in drift.apply().notes[-1]
 
 
@@ -132,7 +132,7 @@ def test_overruling_returns_a_new_drift():
 def test_lost_checks_keep_their_rows_and_cannot_be_believed():
     drift = bv.estimate_drift(experiment(ramp(3)).assign(x=np.nan, y=np.nan))
     assert drift.table.offset_x.isna().tolist() == [True] * 3
-    with pytest.raises(ValueError, match="Check 2 has no gaze"):
+    with pytest.raises(ValueError, match="Drift target 2 has no gaze"):
         drift.believe(2)
 
 
@@ -151,7 +151,7 @@ def test_bad_input_names_its_cause():
 
 def test_the_summaries_keep_a_name_as_text():
     drift = bv.estimate_drift(experiment(ramp(), [3]), name="<i>a.csv")
-    assert repr(drift).startswith("Drift of <i>a.csv [ok]\n39 of 40 checks believed.")
+    assert repr(drift).startswith("Drift of <i>a.csv [ok]\n39 of 40 drift targets believed.")
     assert "&lt;i&gt;a.csv" in drift._repr_html_()
 
 

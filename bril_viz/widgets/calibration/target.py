@@ -39,8 +39,8 @@ def _caption(data: PlotData, target: Target) -> str:
         text += f" in {trials:,} trials"
     if target.chosen_by != "size":
         text += f", which {'you' if target.choice else 'the grid'} chose"
-    if np.isfinite(row["accuracy"]):
-        text += f", and lands {length(row['accuracy'], row['unit'])} from the target"
+    if np.isfinite(row["left_out_error"]):
+        text += f", and lands {length(row['left_out_error'], row['unit'])} from the target"
         if data.remapped and data.cal.on_screen:
             text += f" once mapped ({length(row['offset'], row['unit'])} as recorded)"
     return f"{text}."

@@ -37,28 +37,29 @@ _REPAIR_BUTTONS = {
 
 
 def drift_scene(drift: Drift) -> Scene:
-    """Return the scene of a drift. A click on a check sends its number as an action."""
+    """Return the scene of a drift. A click on a mark sends its number as an action."""
     steps = [
         Step(
-            "Each mark is a check: how far the gaze lay from its target, with distant looks at the "
-            "edge. The line is the drift that the checks agree on. Click a check to overrule it.",
+            "Each mark is a drift target, and shows how far the gaze lay from it, with distant "
+            "looks at the edge. The line is the drift that they agree on.",
             partial(_offset_panels, drift),
             "Offset in time",
             key="offset",
+            hint="Click a mark to overrule it.",
         ),
         Step(
-            "The gaze during the checks, relative to their targets. After the correction, the "
-            "believed checks should gather on the target.",
+            "The gaze during the drift targets, relative to each. After the correction, that of "
+            "the believed ones should gather on the target.",
             partial(_gaze_panels, drift),
             "Before and after",
             key="gaze",
         ),
         Step(
-            "The offset is the gaze minus the target, and the drift is what is subtracted. Click a "
-            "row to overrule the decision.",
+            "The offset is the gaze minus the target, and the drift is what is subtracted.",
             lambda: [_listing(drift)],
-            "Checks",
+            "Drift targets",
             key="checks",
+            hint="Click a row to overrule the decision.",
         ),
     ]
     verdict = Cell(drift.verdict, TONES[drift.verdict])
@@ -151,7 +152,7 @@ def _check_markers(table: pd.DataFrame, marks: Floats, unit: str) -> list[Layer]
 
 def _tip(check: Any, unit: str) -> str:
     return (
-        f"Check {check.Index}: {_decision(check)}\n"
+        f"Drift target {check.Index}: {_decision(check)}\n"
         f"Offset {length(check.offset_x, '')}, {length(check.offset_y, unit)}\n"
         f"{check.share:.0%} of its gaze rests there"
     )
@@ -212,11 +213,11 @@ def _listing(drift: Drift) -> Listing:
     ]
     titles = [name.replace("_", " ").capitalize() for name in lengths]
     return Listing(
-        ["Check", "Decision", f"Time ({drift.clock.unit})", *titles],
+        ["Number", "Decision", f"Time ({drift.clock.unit})", *titles],
         rows,
         [Link(action=str(k)) if np.isfinite(x) else None for k, x in table.offset_x.items()],
         height=480,
-        title=_titled("Checks", drift),
+        title=_titled("Drift targets", drift),
         key="checks",
     )
 

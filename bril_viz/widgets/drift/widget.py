@@ -5,7 +5,7 @@ from bril_viz.hosts.notebook import Widget
 
 
 class DriftWidget(Widget):
-    """The offset of the gaze in time, in which a click overrules a check.
+    """The offset of the gaze in time, in which a click overrules a drift target.
 
     See Also
     --------

@@ -79,4 +79,4 @@ def _card(region: Region) -> Card:
         return Card("The choice of mode is in doubt", text, _ASSUMED[region.resampled], "warn")
     if reasons:
         return Card("The region may mislead", f"Mind these: {reasons}.", tone="warn")
-    return Card("No check doubts the choice of mode", _ASSUMED[region.resampled], tone="good")
+    return Card("No finding doubts the choice of mode", _ASSUMED[region.resampled], tone="good")

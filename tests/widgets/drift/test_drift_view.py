@@ -30,7 +30,7 @@ def test_a_click_overrules_a_check(stage):
     screen = stage.live(view)
     screen.click("offset x", view.drift.table.loc[20, ["elapsed", "offset_x"]].tolist())
     assert view.drift.overruled == ((20, False),)
-    screen.click_on("Checks").click_on("ignored by you")
+    screen.click_on("Drift targets").click_on("ignored by you")
     assert view.drift.overruled == ((20, False), (20, True))
     screen.control("undo", None)
     assert "ignored by you" in screen.root.inner_text()
