@@ -51,7 +51,7 @@ class Entry:
 
     def spelt(self, spelling: advice.Spelling) -> "Entry":
         """Return the entry with its prose in the words of a host. Its file stays as it is."""
-        return replace(self, row=_with_prose(self.row, spelling))
+        return replace(self, row=_with_prose(self.row, spelling.savable))
 
 
 def _with_prose(row: dict[str, Any], change: Callable[[Any], Any]) -> dict[str, Any]:

@@ -38,6 +38,8 @@ class ByHost:
     python: str
     command: str = ""
     app: str = ""
+    saved: str | None = None
+    """The words in a saved page, which has no Python. By default, those of the host that saves."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,11 @@ class Spelling:
     def __call__(self, text: object) -> str:
         """Return advice, an error, a warning or any plain text in the words of this host."""
         return "".join(map(self._part, advice_of(text).parts))
+
+    def savable(self, text: object) -> str:
+        """Return the text in the words of this host, but keep those for a saved page with it."""
+        words, saved = self(text), SavedSpelling(self)(text)
+        return words if words == saved else if_live(words, saved)
 
     def option(self, option: Option) -> str:
         value = option.value
@@ -82,6 +89,18 @@ class CommandSpelling(Spelling):
         has_value = option.value is not None and not isinstance(option.value, bool)
         value = shlex.quote(str(option.value)) if has_value else ""
         return " ".join(filter(None, [option.verb, flag, value]))
+
+
+class SavedSpelling(Spelling):
+    """Spells advice for a saved page, which the host with the spelling `source` writes."""
+
+    def __init__(self, source: Spelling) -> None:
+        self.source = source
+
+    def _part(self, part: Part) -> str:
+        if not isinstance(part, ByHost):
+            return self.source._part(part)
+        return self(getattr(part, self.source.host) if part.saved is None else part.saved)
 
 
 PYTHON, COMMAND = Spelling(), CommandSpelling()
@@ -135,6 +154,15 @@ def outside_app(*parts: Part, app: str = "") -> ByHost:
     return ByHost(Advice(*parts), Advice(*parts), app)
 
 
+def if_live(words: str, saved: str = "") -> Advice:
+    """Return an order that needs Python, which a saved page leaves out or replaces with `saved`."""
+    return Advice(ByHost(words, words, words, saved))
+
+
+WHERE = if_live("", saved=" in a notebook or the app")
+"""Follows the advice to make a correction, since a saved page has no button for it."""
+
+
 def options_in(text: object, host: Host = "python") -> set[str]:
     """Return the names of the options that a text or an error mentions to the user of a host."""
     names = set()
@@ -151,7 +179,7 @@ def to_json(text: str) -> list[Any]:
 
     def stored(part: Part) -> Any:
         if isinstance(part, ByHost):
-            return {host: to_json(words) for host, words in vars(part).items()}
+            return {host: to_json(words) for host, words in vars(part).items() if words is not None}
         return part if isinstance(part, str) else asdict(part)
 
     return [stored(part) for part in advice_of(text).parts]

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from bril_viz import __version__
-from bril_viz.core.advice import Spelling
+from bril_viz.core.advice import SavedSpelling, Spelling
 from bril_viz.core.guard import write_result
 from bril_viz.hosts.packet import pack
 from bril_viz.hosts.runtime import loader
@@ -48,8 +48,13 @@ def save_html(
 
 def to_html(view: View, spelling: Spelling | None = None) -> str:
     """Return the text of the file that `save_html` writes."""
-    spelling, report = spelling or view.spelling, view.report()
-    content = {"views": list(_views([view], [])), "report": report}
+    spelling, report = SavedSpelling(spelling or view.spelling), view.report()
+    content = {
+        "views": list(_views([view], [])),
+        "start": view.path_on_show,
+        "report": report,
+        "note": f"This is a saved page. {view.needs_python}" if view.controls() else "",
+    }
     packet, _ = pack(content, for_gzip=True, spelling=spelling)
     views = base64.b64encode(gzip.compress(packet, compresslevel=6, mtime=0)).decode("ascii")
     return f"""<!doctype html>
@@ -80,8 +85,9 @@ main {{ max-width: 1400px; margin: auto; padding: 12px; }}
 def _views(trail: list[View], path: list[str], with_tabs: bool = True) -> Iterator[dict[str, Any]]:
     """Yield the messages for the last view of `trail`, and then for its tabs and saved children."""
     view = trail[-1]
-    panels = {i: step.panels for i, step in enumerate(view.scene.steps)}
-    yield {**describe(trail, path), "panels": panels}
+    scene = view.saved_scene()
+    panels = {i: step.panels for i, step in enumerate(scene.steps)}
+    yield {**describe(trail, path), "scene": scene, "step": scene.start, "panels": panels}
     for key in view.tabs() if with_tabs else ():
         yield from _views([*trail, view.open(key)], [*path, key], with_tabs=False)
     children = {key: view.open(key) for key in view.saved_children()}

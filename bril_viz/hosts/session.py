@@ -141,6 +141,8 @@ class Session:
         for view in self._trail:
             view.listeners.remove(self._changed)
         self._trail, self._path = trail, path
+        if trail:
+            trail[0].path_on_show = path
         for view in trail:
             view.listeners.append(self._changed)
 

@@ -173,7 +173,10 @@ class Step:
     part: str = ""
     """The label of its button beside its chapter's, if the scene's `story` leaves it out."""
     hint: str = ""
-    """What to try with the mouse. The page prints it after the caption; a figure does not."""
+    """What to try with the mouse. The page prints it after the caption; a figure does not.
+
+    Here and in any other text, an order that needs Python goes through `advice.if_live`.
+    """
 
     @cached_property
     def panels(self) -> Sequence[Panel]:
@@ -207,6 +210,8 @@ class Scene:
     """Panels that stay below every step."""
     story: Sequence[str] = ()
     """The keys of the steps that the arrows and Play follow; by default they follow every step."""
+    seconds_per_step: float | None = None
+    """The pace of Play. By default it leaves time to read each caption."""
 
     def position(self, step: int | str) -> int:
         """Return the index in `steps` of a key, or of a position that may count from the end."""

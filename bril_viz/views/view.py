@@ -1,7 +1,7 @@
 """The base class of views, which work alike in a notebook, in the app and in a saved file."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -54,8 +54,12 @@ class View:
     """What this view's own tab is called, if it has `tabs`."""
     spelling: Spelling = PYTHON
     """How a host spells the `Advice` in this view, and in its tabs and children."""
+    needs_python: ClassVar[str] = "Changing the settings needs a notebook."
+    """The one line in which a saved page says what it cannot do, if the view has controls."""
 
     def __init__(self, index: pd.Index | None = None) -> None:
+        self.path_on_show: Sequence[str] = ()
+        """The tabs and children that lead to what the user sees. A saved page opens there."""
         self.index = index
         """The user's row labels, if the view has rows to select."""
         self.shared: dict[str, Any] = {}
@@ -91,6 +95,10 @@ class View:
     def child(self, key: str) -> "View":
         """Return the view that a `Link(child=key)` opens."""
         raise ValueError(f"This view has no part called {key!r}.")
+
+    def saved_scene(self) -> Scene:
+        """Return the scene for a saved file, which starts with what is on show."""
+        return replace(self.scene, start=self.step)
 
     def saved_children(self) -> Iterable[str]:
         """Return the keys of the children to put in a saved file, which omits links to others."""

@@ -9,14 +9,14 @@ export class SavedSource {
   idle = true;
 
   constructor(bytes) {
-    const { views, report } = unpack(bytes, new Map());
+    const { views, start, report, note } = unpack(bytes, new Map());
     this.views = new Map(views.map((view) => [name(view.path), view]));
-    this.report = report;
+    Object.assign(this, { start, report, note });
   }
 
   connect(app) {
     this.app = app;
-    this.open([]);
+    this.open(this.has(this.start) ? this.start : []);
   }
 
   has(path) {

@@ -49,7 +49,10 @@ export class StepBar {
     this.play = iconButton("play", "Play", () => this.toggle());
     this.forward = iconButton("forward", "Next step (→)", () => this.jump(this.neighbour(1)));
     this.play.classList.add("bv-primary");
-    this.stages = h("div.bv-stages");
+    this.stages = h("div.bv-stages", {
+      onpointerdown: (event) => this.#scrub(event),
+      onpointermove: (event) => this.#scrub(event),
+    });
     this.count = h("span.bv-count");
     this.details = h("div.bv-details");
     this.steps = h(
@@ -117,6 +120,20 @@ export class StepBar {
     this.forward.ariaDisabled = step === story.at(-1);
   }
 
+  /** A drag that starts on a tick follows the pointer from tick to tick. */
+  #scrub({ type, target, button, pointerId, clientX, clientY }) {
+    if (type === "pointerdown" && button === 0 && target.matches(".bv-tick"))
+      this.stages.setPointerCapture(pointerId);
+    if (!this.stages.hasPointerCapture(pointerId)) return;
+    const distances = [...this.stages.querySelectorAll(".bv-tick")].map((tick) => {
+      const { left, right, top, bottom } = tick.getBoundingClientRect();
+      const across = Math.max(left - clientX, clientX - right, 0);
+      return Math.hypot(across, Math.max(top - clientY, clientY - bottom, 0));
+    });
+    const step = this.story[distances.indexOf(Math.min(...distances))];
+    if (step !== this.app.step) this.jump(step);
+  }
+
   #following() {
     return this.story.find((i) => i > this.app.step);
   }
@@ -127,7 +144,8 @@ export class StepBar {
     const { caption, stage } = app.scene.steps[step];
     // Further steps of one stage say the same with other numbers, and need no reading.
     const repeats = stage && app.scene.steps[this.story.findLast((i) => i < step)]?.stage === stage;
-    const wait = LOOK_MS + (repeats ? 0 : WORD_MS * caption.split(" ").length);
+    const reading = LOOK_MS + (repeats ? 0 : WORD_MS * caption.split(" ").length);
+    const wait = 1000 * app.scene.seconds_per_step || reading;
     const advance = () => {
       if (!app.root.isConnected || this.#following() === undefined) this.pause();
       else this.#playFrom(app.view.panels[app.step] ? this.#following() : app.step);
