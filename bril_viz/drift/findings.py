@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bril_viz.core.advice import WHERE
 from bril_viz.core.arrays import Ints
 from bril_viz.core.markup import counted, length
 from bril_viz.diagnosis.findings import Diagnosis, Finding
@@ -65,8 +66,8 @@ def _few_believed(checks: Checks, track: Track) -> list[Finding]:
         "Few drift targets are believable" if count else "No drift target is believable",
         f"The subject seems to have looked at {count:,} of {counted(len(checks), 'target')}. "
         + meaning,
-        "See that gaze and targets have the same unit and origin, and believe those that you "
-        "know to be good.",
+        "See that gaze and targets have the same unit and origin. If you know one to be good, "
+        "believe it" + WHERE + ".",
         "time",
     )
     return [finding]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import fdtri
 
+from bril_viz.core.advice import WHERE
 from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Finding
 
@@ -57,8 +58,9 @@ def check(evidence: Evidence) -> Iterator[Finding]:
             "Drift",
             f"The mode moves steadily, by {evidence.describe(shift)} over {len(trials)} trials. "
             "No single location is right for all of them.",
-            "Look for a slipping head or camera. Drop the early or the late trials, or calibrate "
-            "them apart."
+            "Look for a slipping head or camera. Drop the early or the late trials"
+            + WHERE
+            + ", or calibrate them apart."
             if evidence.is_gaze
             else "Look for what changed over time, or fit the early and the late trials apart.",
             "time",

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bril_viz.core.advice import WHERE
 from bril_viz.core.arrays import Ints
 from bril_viz.diagnosis.evidence import Evidence, Placement, ScreenMetric
 from bril_viz.diagnosis.findings import Finding
@@ -41,7 +42,7 @@ def _overruled(
         f"The largest group, with {largest.size / len(evidence.complete):.0%} of the samples, lies "
         f"{metric.describe(miss)} from {place.basis}. Group {place.proposal}, with "
         f"{evidence.share:.0%}, does lie there, and is the estimate. {cause}",
-        f"Look at group {place.proposal}, and accept it if you agree.{remedy}",
+        _accept(place) + remedy,
         "grid",
         rows=evidence.main.rows,
     )
@@ -68,7 +69,7 @@ def _missed(evidence: Evidence, place: Placement, metric: ScreenMetric) -> Findi
         f"The estimate lies {metric.describe(place.miss)} from {place.basis}; "
         f"up to {metric.describe(place.limit)} would be ordinary."
     )
-    advice = "No other group lies there. Select the right samples, or drop the target."
+    advice = "No other group lies there. Select the right samples or drop the target" + WHERE + "."
     far = place.miss > MAX_MISS_RATIO * place.limit
     if place.proposed:
         rows, far = place.proposed.rows, far or place.miss > MAX_MISS_WITH_PROPOSAL
@@ -77,15 +78,21 @@ def _missed(evidence: Evidence, place: Placement, metric: ScreenMetric) -> Findi
             f"samples against {evidence.share:.0%}, does lie there."
         )
         if evidence.chosen:
-            advice = f"Undo your choice, or look at group {place.proposal} and accept it."
+            advice = (
+                f"Undo your choice, or look at group {place.proposal} and accept it" + WHERE + "."
+            )
         else:
             cause, remedy = _cause(evidence, evidence.main.rows, rows)
             message += f" {cause}"
-            advice = f"Look at group {place.proposal}, and accept it if you agree.{remedy}"
+            advice = _accept(place) + remedy
     severity = "unreliable" if far else "check"
     return Finding(
         "off_grid", severity, place.miss, "Off the grid", message, advice, "grid", rows=rows
     )
+
+
+def _accept(place: Placement) -> str:
+    return f"Look at group {place.proposal}. If you agree, accept it" + WHERE + "."
 
 
 def _cause(evidence: Evidence, largest: Ints, look: Ints) -> tuple[str, str]:

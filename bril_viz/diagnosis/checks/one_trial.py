@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bril_viz.core.advice import WHERE
 from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Finding
 
@@ -27,7 +28,7 @@ def check(evidence: Evidence) -> Iterator[Finding]:
             "Seen in one trial",
             f"{part:.0%} of the main group comes from one of {n_trials} trials. A place that "
             "is visited only once may be one long stare at something else.",
-            "Look at that trial, and drop it if it is not like the others.",
+            "Look at that trial. If it is not like the others, drop it" + WHERE + ".",
             "time",
             rows=evidence.main.rows,
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from bril_viz.core.advice import WHERE
 from bril_viz.diagnosis.findings import Finding, about_mapping
 from bril_viz.solver.crowd.record import Alignment
 from bril_viz.solver.solution import Solution
@@ -18,5 +19,7 @@ def check(solution: Solution, alignment: Alignment) -> Iterator[Finding]:
             f"With its {'x' if x > y else 'y'} axis flipped, the gaze would be much nearer to that "
             "of the others. The file may count that axis the other way, or this participant saw "
             "mirrored stimuli under the same names, or prefers the side that the others do not.",
-            "Check this file's axes and stimuli. If they are right, overrule the advice.",
+            "Check this file's axes and stimuli. If they are right, overrule the advice"
+            + WHERE
+            + ".",
         )

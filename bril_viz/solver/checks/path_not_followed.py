@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bril_viz.core.advice import WHERE
 from bril_viz.diagnosis.findings import Finding, about_mapping
 from bril_viz.solver.pursuit.record import Pursuit
 from bril_viz.solver.pursuit.search import CHANCE_LOG_ODDS
@@ -38,5 +39,5 @@ def check(solution: Solution, pursuit: Pursuit) -> Iterator[Finding]:
             "Little of the path was followed",
             f"The gaze follows the target on {count} of {len(solution.targets)} stretches, or "
             f"{share:.0%} of the time. That is too little or too loose to rule out an accident.",
-            "Look at those stretches against time, and drop any that you doubt.",
+            "Look at those stretches against time. If you doubt one, drop it" + WHERE + ".",
         )

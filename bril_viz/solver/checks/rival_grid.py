@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from bril_viz.core.advice import WHERE
 from bril_viz.diagnosis.findings import Finding, about_mapping
 from bril_viz.solver.grid.target_grid import MAX_RIVAL_ODDS, TargetGrid
 from bril_viz.solver.solution import Solution
@@ -17,5 +18,5 @@ def check(solution: Solution, grid: TargetGrid) -> Iterator[Finding]:
             grid.solution.odds_of_rivals,
             "A rival grid",
             "Another grid fits the gaze nearly as well.",
-            "Compare the two grids, and choose the looks that you know to be right.",
+            "Compare the two grids. If you know which looks are right, choose them" + WHERE + ".",
         )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bril_viz.core.advice import WHERE
 from bril_viz.diagnosis.findings import Finding, about_mapping
 from bril_viz.solver.pursuit.record import Pursuit
 from bril_viz.solver.solution import Solution
@@ -26,5 +27,5 @@ def check(solution: Solution, pursuit: Pursuit) -> Iterator[Finding]:
             "Another mapping fits too",
             "Other stretches of the path fit another mapping. The subject may have followed those "
             "instead, or the head or the tracker may have moved.",
-            "Look at the gaze against time, and drop the stretches that you do not trust.",
+            "Look at the gaze against time. If you distrust a stretch, drop it" + WHERE + ".",
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from bril_viz.core.advice import WHERE
 from bril_viz.core.markup import length
 from bril_viz.diagnosis.findings import Finding, about_mapping
 from bril_viz.solver.grid.target_grid import TargetGrid
@@ -25,5 +26,5 @@ def check(solution: Solution, grid: TargetGrid) -> Iterator[Finding]:
             "The showings disagree",
             f"On a showing that was left out, the eye rested {length(error, 'deg')} from the "
             "targets after mapping. The subject moved, or mostly looked elsewhere.",
-            "Look at the timeline, and drop the trials of a poor showing.",
+            "Look at the timeline, and drop the trials of a poor showing" + WHERE + ".",
         )

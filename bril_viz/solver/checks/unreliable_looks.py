@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from bril_viz.core.advice import WHERE
 from bril_viz.diagnosis.findings import Finding, about_mapping
 from bril_viz.solver.grid.target_grid import TargetGrid
 from bril_viz.solver.solution import Solution
@@ -15,5 +16,5 @@ def check(solution: Solution, grid: TargetGrid) -> Iterator[Finding]:
             len(faulty),
             "It rests on unreliable estimates",
             f"The mapping rests on unreliable estimates ({', '.join(faulty)}).",
-            "Mend those targets, or drop them.",
+            "Mend those targets or drop them" + WHERE + ".",
         )

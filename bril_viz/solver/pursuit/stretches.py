@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bril_viz.core.advice import Advice, ByHost
+from bril_viz.core.advice import WHERE, Advice, ByHost
 from bril_viz.core.arrays import Floats
 from bril_viz.diagnosis.findings import Diagnosis, Finding
 from bril_viz.gaze.motion import Motion
@@ -93,7 +93,9 @@ def _findings(stretch: Stretch, is_sure: bool) -> Iterator[Finding]:
             "time",
         )
     elif stretch.share < MIN_SHARE:
-        keep = ByHost(f"use it with cal.keep({stretch.name!r})", "keep it in the app", "keep it")
+        keep = ByHost(
+            f"use it with cal.keep({stretch.name!r})", "keep it in the app", "keep it" + WHERE
+        )
         advice = Advice("The mapping does without that gaze. If it did follow, ", keep, ".")
         partly = stretch.share > 0
         yield Finding(

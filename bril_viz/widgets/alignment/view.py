@@ -22,6 +22,7 @@ REASON = "by our own decision"
 class AlignmentView(CohortView):
     """`group` and `stimulus` are those on show. The stimulus can be left out, and put back."""
 
+    needs_python = "Other stimuli and exclusions need a notebook or the app."
     cohort: AlignedCohort
 
     def __init__(self, cohort: AlignedCohort) -> None:

@@ -42,6 +42,11 @@ class PickingView(CalibrationView):
             scene, steps=[first, *rest, picker.picker_step(self.draft, self.calibration)]
         )
 
+    def saved_scene(self) -> Scene:
+        """Leave out the step that sets the targets, in which nothing works without Python."""
+        scene = super().build()
+        return replace(scene, start=self.step if self.step < len(scene.steps) else 0)
+
     def controls(self) -> Sequence[Control]:
         # Undo also takes back the targets, and so returns to any corrections made before.
         return [

@@ -30,6 +30,8 @@ class CalibrationView(View):
     `notes` say how the file was read, for a host that does not show that itself.
     """
 
+    needs_python = "Correcting the calibration needs a notebook or the app."
+
     def __init__(self, calibration: Calibration, notes: Sequence[str] = ()) -> None:
         super().__init__(calibration.recording.samples.index)
         self._data, self._notes = PlotData(calibration), notes

@@ -8,6 +8,7 @@ from bril_viz.cohort.faults import SharedFault, place_table, shared_faults, with
 from bril_viz.cohort.methods import methods_paragraph
 from bril_viz.cohort.record import CohortRecord
 from bril_viz.cohort.summary import headline
+from bril_viz.core.advice import if_live
 from bril_viz.core.markup import length
 from bril_viz.scenes.layers import Layer, Link, Markers, Points, Rule
 from bril_viz.scenes.scene import Axis, Card, Cards, Listing, Panel, Plot, Scene, Step, Text
@@ -37,7 +38,7 @@ def cohort_scene(cohort: CohortRecord) -> Scene:
             lambda: _recordings(cohort, places, faults),
             "Recordings",
             key="recordings",
-            hint="Click a row to open it, or its advice to overrule that.",
+            hint="Click a row to open it" + if_live(", or its advice to overrule that") + ".",
         ),
         Step(
             "Where each participant's look at each target lands, under a mapping fitted to the "

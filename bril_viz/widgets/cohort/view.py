@@ -24,6 +24,8 @@ _ROUND_NUMBERS = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)
 class CohortView(View):
     """Shows a cohort, and keeps the user's corrections and exclusions in it."""
 
+    needs_python = "Corrections and exclusions need a notebook or the app."
+
     def __init__(self, cohort: Cohort) -> None:
         super().__init__(pd.Index(list(cohort.record.entries)))
         self.cohort, self._record = cohort, cohort.record

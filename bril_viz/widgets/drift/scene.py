@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bril_viz.core.advice import if_live
 from bril_viz.core.arrays import Floats
 from bril_viz.core.markup import length
 from bril_viz.diagnosis.findings import Finding
@@ -45,7 +46,7 @@ def drift_scene(drift: Drift) -> Scene:
             partial(_offset_panels, drift),
             "Offset in time",
             key="offset",
-            hint="Click a mark to overrule it.",
+            hint=if_live("Click a mark to overrule it."),
         ),
         Step(
             "The gaze during the drift targets, relative to each. After the correction, that of "
@@ -59,7 +60,7 @@ def drift_scene(drift: Drift) -> Scene:
             lambda: [_listing(drift)],
             "Drift targets",
             key="checks",
-            hint="Click a row to overrule the decision.",
+            hint=if_live("Click a row to overrule the decision."),
         ),
     ]
     verdict = Cell(drift.verdict, TONES[drift.verdict])

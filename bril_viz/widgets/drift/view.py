@@ -12,6 +12,8 @@ from bril_viz.widgets.drift.scene import drift_scene
 class DriftView(View):
     """`drift` is the one on show, with the user's decisions so far."""
 
+    needs_python = "Overruling a decision needs a notebook or the app."
+
     def __init__(self, drift: Drift) -> None:
         super().__init__()
         self._drift = drift

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from bril_viz.core.advice import WHERE
 from bril_viz.core.markup import counted
 from bril_viz.diagnosis.findings import Diagnosis, Finding
 from bril_viz.engine.trace import Group
@@ -48,7 +49,7 @@ def trial_card(backdrop: Backdrop) -> Card:
     if in_use is None:
         return Card("A trial fit", text)
     text = _from_expected(backdrop, in_use, trace.groups[trace.main_group])
-    advice = "The calibration does not change unless you keep it."
+    advice = "The calibration does not change unless you keep it" + WHERE + "."
     links = {"Keep its main group for this target": Link(action=USE_FIT)}
     return Card("A trial fit", text, advice, links=links if in_use.use_rows else {})
 

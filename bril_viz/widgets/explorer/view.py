@@ -39,6 +39,7 @@ class ExplorerView(View):
     `in_use` says what a calibration made of the fit, and brings its own diagnosis.
     """
 
+    needs_python = "Fitting again with other settings needs a notebook."
     tab_title = "Steps"
 
     def __init__(

@@ -61,6 +61,7 @@ class MixSimView(View):
     The controls define the mixture. If one is given instead, they only change the sample.
     """
 
+    needs_python = "Making another mixture or sample needs a notebook or the app."
     tab_title = "Mixture"
 
     def __init__(self, mixture: Mixture | None = None, **settings: Any) -> None:

@@ -205,7 +205,7 @@ def _misses(results: Results) -> Step:
         return Step(caption, [], title="Missed runs", key="misses")
     caption = (
         f"{(~runs['hit']).sum():,} of {len(runs):,} runs missed the main cluster or failed; up to "
-        f"{MAX_MISSES} per estimator are here. Click one to see its data and the diagnosis."
+        f"{MAX_MISSES} per estimator are here."
     )
     where = [scenario_text(results.scenarios[i], results.scenarios) for i in listed["_cell"]]
     listed = listed.assign(_where=where)
@@ -225,7 +225,8 @@ def _misses(results: Results) -> Step:
     listing = Listing(columns, rows, list(map(run_link, listed.index)), height=320, key="misses")
     measured = listed.dropna(subset="error")
     plots = [] if measured.empty else [_miss_plot(results, measured)]
-    return Step(caption, [*plots, listing], title="Missed runs", key="misses")
+    hint = "Click one to see its data and the diagnosis."
+    return Step(caption, [*plots, listing], title="Missed runs", key="misses", hint=hint)
 
 
 def _remark(row: pd.Series) -> Cell | str:

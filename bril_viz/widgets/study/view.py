@@ -1,6 +1,7 @@
 """The study view, and the explorer on one of its runs."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,8 @@ _ONLY = "only:"
 
 class StudyView(View):
     """Hit rate and error against each parameter of a study, and its missed runs."""
+
+    needs_python = "Other settings, and the data of other runs, need a notebook."
 
     def __init__(self, study: Study) -> None:
         super().__init__()
@@ -76,7 +79,13 @@ class StudyView(View):
     def child(self, key: str) -> View:
         return case_view(self.study.case(int(key.removeprefix("run-"))), self.study.scenarios)
 
-    def saved_children(self) -> Iterable[str]:
+    def saved_scene(self) -> Scene:
+        scene, kept = super().saved_scene(), len(self.saved_children())
+        hint = f"This page holds the data of {kept}, which a click opens." if kept else ""
+        steps = [replace(s, hint=hint) if s.key == "misses" else s for s in scene.steps]
+        return replace(scene, steps=steps)
+
+    def saved_children(self) -> list[str]:
         missed = self._results(self._only).misses()
         # Only simulated runs are saved. The real recordings are not ours to redistribute, and the
         # function of a user's own scenario may not be available.

@@ -18,7 +18,7 @@ export default class NameList {
     this.head = h("div");
     this.list = h("div.bv-scroll");
     const tools = h("div.bv-fields", {}, this.search, this.all);
-    fill(el, this.head, h("fieldset", { disabled: !app.live }, tools, this.list));
+    fill(el, this.head, h("fieldset", {}, tools, this.list));
   }
 
   update({ title, names, height }) {

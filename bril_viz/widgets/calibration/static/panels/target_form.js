@@ -48,7 +48,7 @@ export default class TargetForm {
     ];
     el.classList.add("bv-listing");
     const parts = [this.sizeRow, this.table, h("div.bv-fields", {}, buttons, this.status)];
-    fill(el, h("fieldset", { disabled: !app.live }, parts));
+    fill(el, h("fieldset", {}, parts));
   }
 
   update(form) {
@@ -67,7 +67,7 @@ export default class TargetForm {
     this.sizeNote.textContent = unit + (form.is_assumed ? guess : "");
     this.calibrate.textContent = form.action;
     const advice = "A click on the plan goes to a round fraction of the screen. Check the numbers.";
-    this.status.textContent = this.app.live ? form.problem || advice : "This needs Python.";
+    this.status.textContent = form.problem || advice;
     for (const [id, { el }] of this.#rows) {
       if (rows.some((row) => row.id === id)) continue;
       this.#rows.delete(id);
