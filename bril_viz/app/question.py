@@ -34,5 +34,6 @@ class Question:
         self._unsaved.value = wanted
 
     def _answer(self, action: Callable[[], None]) -> None:
-        self.close()
-        action()
+        if self._bar.visible:  # A second answer may have been on its way when the first came.
+            self.close()
+            action()

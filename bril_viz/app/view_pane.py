@@ -61,6 +61,9 @@ class ViewPane:
         self._pending_changes = 0
         self._bar.visible = False
         self.layout = column(self._renderer, self._bar)
+        # By these classes, hosts/static/presses.js finds the buttons of its view.
+        self.layout.css_classes += ["bv-widget"]
+        self._bar.css_classes += ["bv-controls"]
         worker.submit(self._connect)
 
     def save(self, name: str, content: bytes) -> None:

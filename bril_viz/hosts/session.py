@@ -10,7 +10,7 @@ import numpy as np
 
 from bril_viz.core.advice import advice_of
 from bril_viz.hosts.packet import pack
-from bril_viz.views.controls import Control
+from bril_viz.views.controls import Button, Control
 from bril_viz.views.view import Event, View
 
 _log = logging.getLogger("bril_viz")
@@ -49,6 +49,9 @@ class Session:
     These two methods may be called from any thread, and they never raise: an error is shown in the
     page. The host supplies `send`, which delivers a packet to the page, and `show_controls`, which
     displays the controls of the view on show.
+
+    Each scene is sent with a new version. An action, or a press of a control's button, that names
+    an earlier version is dropped: the user has not seen what it would now do.
     """
 
     def __init__(
@@ -63,6 +66,7 @@ class Session:
         self._path: list[str] = []
         self._held: set[str] = set()
         self._version = 0
+        self._last_action: Mapping[str, Any] | None = None
         self._lock = threading.RLock()
         self._answering = self._stale = self._page_ready = False
         self._enter([view], [])
@@ -81,9 +85,7 @@ class Session:
     def control(self, name: str, value: Any) -> None:
         """Give a control's new value to the view on show."""
         with self._answer():
-            self._post({"type": "busy"})
-            self.current.on_control(name, value)
-            self.current.refresh()
+            self._use_control(name, value)
 
     @property
     def path(self) -> list[str]:
@@ -121,9 +123,28 @@ class Session:
                 if message["name"] == "selection":
                     value = np.asarray(value, np.intp)
                 view.shared[message["name"]] = np.array(value) if type(value) is list else value
-            case "event":
+            case "press" if self._is_current(message):
+                view.step = message["step"]  # Another page of this widget may be at another step.
+                buttons = {c.label: c.name for c in view.controls() if isinstance(c, Button)}
+                self._use_control(buttons[message["label"]], None)
+            # Drags and edits say in full what to change, so they hold in a later scene too.
+            case "event" if message["event"]["kind"] != "action" or self._is_current(message):
                 view.on_event(Event(**message["event"]))
                 self._stale |= bool(message.get("redraw"))
+
+    def _is_current(self, action: Mapping[str, Any]) -> bool:
+        """Tell whether an action was made in the present scene, and complain if one is lost."""
+        if action.get("version", self._version) == self._version:
+            self._last_action = action
+            return True
+        if action == self._last_action:  # A double click.
+            return False
+        raise ValueError("Your last click did nothing, since the view had changed. Try it again.")
+
+    def _use_control(self, name: str, value: Any) -> None:
+        self._post({"type": "busy"})
+        self.current.on_control(name, value)
+        self.current.refresh()
 
     def _open(self, path: list[str], step: int | str | None) -> None:
         # The views above the one on show are kept, even if they have been refreshed since.

@@ -1,5 +1,7 @@
 """Press every button of every widget, live and in a saved file. Any error in the page fails.
 
+Each press is a double click, whose second half must change nothing.
+
 The buttons are found by walking the page, so a new widget needs only a line in widgets.py.
 """
 
@@ -26,6 +28,25 @@ WALK = """async ({ app }) => {
   const buttons = () =>
     [...app.root.querySelectorAll("button, summary, [role=button], .bv-pressable")]
       .filter((el) => !el.disabled && el.checkVisibility());
+  const state = () => JSON.stringify([app.view.path, app.view.version, sent.length]);
+  const sent = [];
+  const { transmit } = app.source;
+  app.source.transmit = (message) => {
+    if (message.type !== "step" && message.type !== "share") sent.push(message);
+    transmit(message);
+  };
+  // The second click lands on what is now in the button's place. If Python is slow, it lands on
+  // the button itself, and so sends the same message again.
+  const secondClickActs = async (position) => {
+    const before = state();
+    const [last, button] = [sent.at(-1), buttons()[position]];
+    if (last?.event?.kind === "action") await transmit(last);
+    // Stepping twice, or switching a plot's tool back, is what a double click there is for.
+    if (button?.closest(".bv-head, .bv-button, .bv-pressable"))
+      button.dispatchEvent(new MouseEvent("click", { detail: 2, bubbles: true, composed: true }));
+    await settle();
+    return state() !== before;
+  };
   const pressed = new Set();
   const errors = [];
   const paths = new Map([["", []]]);
@@ -54,9 +75,11 @@ WALK = """async ({ app }) => {
           addEventListener("unhandledrejection", resolve, { once: true });
           setTimeout(resolve, 20000);
         });
+        const position = buttons().indexOf(button);
         button.click();
         await saved;
         await settle();
+        if (await secondClickActs(position)) errors.push(`${what}: a double click acts twice`);
         if (app.root.matches(".bv-still")) errors.push(`${what}: the controls stay hidden`);
         const notice = app.root.querySelector(".bv-notice.bv-bad:not([hidden])");
         if (notice) errors.push(`${what}: ${notice.textContent}`);
@@ -93,9 +116,12 @@ def test_every_button_and_control_of_a_live_view(stage, name):
         screen.session.open(path)
         for control in screen.session.current.controls():
             if isinstance(control, Button | Toggle) and not control.disabled:
-                screen.control(
-                    control.name, None if isinstance(control, Button) else not control.value
-                )
+                if isinstance(control, Toggle):
+                    screen.control(control.name, not control.value)
+                else:
+                    version = screen.app("app.view.version")
+                    screen.app("[app.press(it), app.press(it)]", control.label)
+                    assert screen.settle().app("app.view.version") <= version + 1, control.name
                 # A refusal in words is an answer. Any other error begins with its class's name.
                 assert "Error: " not in screen.notice, control.name
     widget.close()

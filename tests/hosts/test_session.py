@@ -13,6 +13,7 @@ from bril_viz.hosts.notebook import Widget
 from bril_viz.hosts.packet import pack
 from bril_viz.hosts.runtime import loader
 from bril_viz.hosts.session import Session
+from bril_viz.views.view import StillView
 from tests.hosts.gallery import HOSTILE, Gallery
 
 
@@ -79,6 +80,27 @@ def test_an_error_is_reported_and_the_session_goes_on():
     session.control("size", 20)
     assert unpack(packets[-1])[0]["body"]["error"] is None
     assert view.size == 20
+
+
+def test_an_action_holds_only_in_its_own_scene_and_an_edit_in_any():
+    class Counter(StillView):
+        def on_event(self, event):
+            obeyed.append(event.key)
+            self.refresh()
+
+    def send(kind, key, **version):
+        session.receive(
+            {"type": "event", "path": [], "event": {"kind": kind, "key": key}} | version
+        )
+        return unpack(packets[-1])[0]["body"]["error"]
+
+    obeyed = []
+    session, packets = greeted(Counter(Gallery().scene))
+    assert not send("action", "first", version=1)
+    assert not send("action", "first", version=1), "a double click is dropped in silence"
+    assert send("action", "other", version=1), "the user learns of a click that is lost"
+    assert not send("click", "point", version=1) and not send("action", "without a version")
+    assert obeyed == ["first", "point", "without a version"]
 
 
 def test_controls_work_both_ways():

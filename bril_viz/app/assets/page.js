@@ -25,6 +25,16 @@ addEventListener("beforeunload", (event) => {
   if (globalThis.unsavedPages.size) event.preventDefault();
 });
 
+// A double click or a held Enter key presses one of the app's own buttons once.
+function ignoreRepeat(event) {
+  const repeated = event.detail > 1 || (event.repeat && event.key === "Enter");
+  if (!repeated || !event.composedPath().some((el) => el.matches?.(".bk-btn"))) return;
+  event.preventDefault();
+  event.stopPropagation();
+}
+addEventListener("click", ignoreRepeat, true);
+addEventListener("keydown", ignoreRepeat, true);
+
 // A file dropped beside the drop zone would replace the page, and the corrections with it.
 addEventListener("dragover", (event) => {
   if (event.defaultPrevented || !event.dataTransfer.types.includes("Files")) return;

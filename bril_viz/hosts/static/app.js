@@ -4,19 +4,12 @@ import { Board } from "./board.js";
 import { fill, h } from "./dom.js";
 import { Faults } from "./faults.js";
 import { heading } from "./heading.js";
+import { Presses } from "./presses.js";
 import { StepBar } from "./stepbar.js";
 import { Store } from "./store.js";
 import { Theme } from "./theme.js";
 
 const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
-
-/** The second click of a double click would act again, or on whatever has taken the button's place. */
-function ignoreSecondClick(event) {
-  if (event.detail < 2 || !event.target.closest(".bv-board")) return;
-  if (!event.target.closest("button.bv-button, .bv-pressable, .bv-once")) return;
-  event.preventDefault();
-  event.stopPropagation();
-}
 
 export class App {
   /** What the reader chose in each plot (zoom, tool, hidden layers), by view and plot key. */
@@ -43,7 +36,7 @@ export class App {
     this.root.app = this;
     this.faults.watch(this.root);
     this.root.addEventListener("pointerdown", () => this.root.focus({ preventScroll: true }), true);
-    this.root.addEventListener("click", ignoreSecondClick, true);
+    this.presses = new Presses(this);
     this.theme = new Theme(el, this.root, kit.themes, () => this.view && this.#render());
     this.store.listen((name) => name === "selection" && this.#renderHeading());
     source.connect(this);
@@ -54,7 +47,7 @@ export class App {
   }
 
   receive(message) {
-    this.faults.guard(() => this.#receive(message));
+    this.faults.guard(() => this.#keepingFocus(() => this.#receive(message)));
   }
 
   #receive(message) {
@@ -74,13 +67,18 @@ export class App {
     const position = typeof step === "string" ? steps.findIndex(({ key }) => key === step) : step;
     if (!steps[position]) return;
     this.step = position;
-    this.#renderStep();
+    this.#keepingFocus(() => this.#renderStep());
     this.#reportStep();
   }
 
   /** Send an Event to the view. A newer event replaces a waiting one of the same `topic`. */
   emit(event, topic, redraw = false) {
     if (this.live) this.#tell({ type: "event", event, redraw }, topic && `event:${topic}`);
+  }
+
+  /** Press the view's control of this label. */
+  press(label) {
+    this.#tell({ type: "press", label, step: this.step });
   }
 
   select(rows) {
@@ -128,13 +126,28 @@ export class App {
 
   dispose() {
     this.bar.pause();
-    for (const part of [...this.boards, this.theme, this.source, this.faults]) part.dispose();
+    const { boards, theme, source, faults, presses } = this;
+    for (const part of [...boards, theme, source, faults, presses]) part.dispose();
     this.root.remove();
     this.view = null;
   }
 
   #tell(message, topic) {
-    if (this.view) this.source.send({ ...message, path: this.view.path }, topic);
+    if (!this.view) return;
+    const { path, version } = this.view;
+    this.source.send({ ...message, path, version }, topic);
+  }
+
+  /** If `redraw` removes what has the focus, give that to the tab in its place, or to the view. */
+  #keepingFocus(redraw) {
+    const active = () => this.root.getRootNode().activeElement;
+    const focused = active();
+    if (!this.root.contains(focused)) return redraw();
+    const strip = this.head.contains(focused) ? this.head : this.bar.el;
+    redraw();
+    if (this.root.contains(active())) return;
+    const tab = focused.role === "tab" && strip.querySelector("[role=tab][aria-selected=true]");
+    (tab || this.root).focus({ preventScroll: true });
   }
 
   #show(view) {
@@ -160,7 +173,7 @@ export class App {
     const missing = this.#missing();
     // The step on show is fetched alone, so that its neighbours do not hold it up.
     const need = missing[0] === this.step ? [this.step] : missing;
-    this.#tell({ type: "step", step: this.step, version: this.view.version, need }, "step");
+    this.#tell({ type: "step", step: this.step, need }, "step");
   }
 
   #render() {
@@ -171,7 +184,7 @@ export class App {
   }
 
   #renderHeading() {
-    fill(this.head, heading(this));
+    this.#keepingFocus(() => fill(this.head, heading(this)));
   }
 
   #renderStep() {

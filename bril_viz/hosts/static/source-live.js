@@ -32,7 +32,9 @@ export class LiveSource {
   }
 
   send(message, topic) {
-    if (topic) this.#waiting = this.#waiting.filter((entry) => entry.topic !== topic);
+    // A waiting press or click needs the messages before it, such as the selection that it is for.
+    const needed = this.#waiting.findLastIndex((entry) => !entry.topic);
+    this.#waiting = this.#waiting.filter((entry, i) => i <= needed || entry.topic !== topic);
     this.#waiting.push({ message, topic });
     this.#next();
   }

@@ -72,8 +72,6 @@ export class StepBar {
   jump(step) {
     this.pause();
     this.app.go(step);
-    // The button that was pressed is about to be replaced, and the arrow keys must go on working.
-    if (!this.app.root.matches(":focus-within")) this.app.root.focus({ preventScroll: true });
   }
 
   /** The step so many presses of an arrow away: along the story, or off it through every step. */

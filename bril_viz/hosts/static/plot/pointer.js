@@ -26,6 +26,8 @@ export class Pointer {
     on("pointerdown", this.#down);
     on("pointermove", (event) => this.gesture || event.buttons || this.#hover(this.#at(event)));
     on("wheel", this.#wheel);
+    // An action waits for the click, which alone tells whether it is the second of a double click.
+    on("click", ({ detail }) => this.action && detail < 2 && plot.app.follow(this.action));
     on("dblclick", () => plot.spec.clickable || plot.choose({ box: null }));
     body.addEventListener("pointerleave", () => this.hideTip());
   }
@@ -66,6 +68,7 @@ export class Pointer {
   }
 
   #down(event) {
+    this.action = null;
     const at = this.#at(event);
     if (event.button || !this.#inside(at)) return;
     const hit = this.#find(at);
@@ -160,7 +163,8 @@ export class Pointer {
   #click({ hit, start }, { shiftKey: shift, altKey: alt }) {
     const { app, spec } = this.plot;
     const link = hit?.link ?? spec.link;
-    if (app.leads(link)) app.follow(link);
+    if (app.leads(link) && link.action != null) this.action = link;
+    else if (app.leads(link)) app.follow(link);
     else if (spec.clickable) {
       const under = { key: hit?.layer.key ?? "", index: hit?.index ?? null };
       app.emit({ ...this.#event("click", start), ...under, data: { shift, alt } });
