@@ -1,12 +1,13 @@
+import ast
 import re
+from decimal import Decimal
 
 import pytest
 
 import bril_viz as bv
+from docs.make_outputs import EXAMPLE, PAGES
 from tests.examples import run_cells
 from tests.support import ROOT
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def name(page):
@@ -14,13 +15,47 @@ def name(page):
 
 
 def examples(page):
-    return re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+    return EXAMPLE.findall(page.read_text("utf-8"))
+
+
+def words_and_decimals(text):
+    """Return the text without spaces or decimal numbers, and those numbers."""
+    parts = re.split(r"(-?\d+\.\d+(?:e[-+]\d+)?)", text)
+    return "".join("#".join(parts[::2]).split()), [Decimal(part) for part in parts[1::2]]
 
 
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=name)
-def test_every_example_runs(page, tmp_path, monkeypatch):
+def test_every_example_prints_what_the_page_shows(page, tmp_path, monkeypatch):
+    """If one no longer does, and rightly so, run `python -m docs.make_outputs`."""
     monkeypatch.chdir(tmp_path)
-    run_cells(examples(page), page.name, tmp_path)
+    codes, shown = zip(*examples(page), strict=True)
+    for printed, expected in zip(run_cells(codes, page.name, tmp_path), shown, strict=True):
+        (words, decimals), (own_words, own_decimals) = map(words_and_decimals, (printed, expected))
+        assert words == own_words
+        for number, own in zip(decimals, own_decimals, strict=True):
+            # The last digit may differ between processors, and between versions of the libraries.
+            assert abs(number - own) <= Decimal(10) ** own.as_tuple().exponent
+
+
+def test_the_readmes_example_ends_with_its_widget():
+    ((code, _),) = examples(ROOT / "README.md")
+    assert ast.unparse(ast.parse(code).body[-1]).startswith("bv.explore(")
+
+
+def codes_in_source():
+    """Return the codes of the findings that are made with a literal code, or a constant CODE."""
+    text = "".join(path.read_text("utf-8") for path in (ROOT / "bril_viz").rglob("*.py"))
+    return set(re.findall(r'(?:\b(?:Finding|about_mapping)\(\s*|\nCODE = )"(\w+)"', text))
+
+
+def test_every_finding_is_explained_and_has_its_threshold():
+    def first_column(page):
+        cells = re.findall(r"^\| (.*?) \|", (ROOT / "docs" / page).read_text("utf-8"), re.M)
+        return set(re.findall(r"`(\w+)`", " ".join(cells))) - {"ok", "check", "unreliable"}
+
+    explained = first_column("explanation/findings.md")
+    assert explained == first_column("reference/thresholds.md")
+    assert len(codes_in_source()) > 40 and codes_in_source() - explained == set()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)
