@@ -12,6 +12,6 @@ from bril_viz import quality
 
 del quality
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
