@@ -165,3 +165,8 @@ def test_a_lessons_menus_change_its_picture_without_python(site, stage):
     expect(widget.root).to_contain_text("of 12 points", timeout=PATIENCE_MS)
     menus.get_by_label("Depth").select_option("Liu")
     expect(widget.root).to_contain_text("/ 220 =", timeout=PATIENCE_MS)  # 12 choose 3 triangles.
+    start = widget.caption
+    assert widget.press("End").caption != start
+    # The page says once what needs a notebook, so its widgets do not.
+    expect(page.locator(".site-note")).to_be_visible()
+    expect(widget.root.locator(".bv-saved-note")).to_be_hidden()

@@ -16,7 +16,8 @@ if (parent !== window) {
     if (source === parent) document.body.style.background = data.background;
   });
   // The frame grows in place of scrolling. A notebook does not show the report of a saved file.
-  const style = "html { overflow-y: hidden } .bv .bv-report { display: none }";
+  // The page around the frame says once, for all its widgets, what needs a notebook.
+  const style = "html { overflow-y: hidden } .bv :is(.bv-report, .bv-saved-note) { display: none }";
   document.head.insertAdjacentHTML("beforeend", `<style>${style}</style>`);
   parent.postMessage({}, "*");
 }

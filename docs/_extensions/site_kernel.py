@@ -1,9 +1,9 @@
 """Runs in a notebook's kernel during a build, and shows each widget as its saved HTML file.
 
-A saved file has no controls. A cell can therefore list settings in its metadata, such as
-``"site_choices": [{"name": "depth", "values": ["tukey", "liu"]}]``. A file is then saved for each
-combination, and the page gets menus that switch between them. A name is that of a control, or of
-an attribute of the widget such as ``tab``.
+A saved file has no controls. For settings that its own steps do not run through, a cell can have
+metadata such as ``"site_choices": [{"name": "depth", "values": ["tukey", "liu"]}]``. A file is then
+saved for each combination, and the page gets menus that switch between them. A name is that of a
+control, or of an attribute of the widget such as ``tab``.
 """
 
 import hashlib

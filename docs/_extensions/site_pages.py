@@ -38,8 +38,9 @@ _SOLUTION = re.compile(r"(.*)```python\n(.*?)\n```(.*)", re.DOTALL)
 _IN_NO_TOCTREE = "---\norphan: true\n---\n"
 
 _NOTE = """```{{container}} site-note
-You can step through the widgets on this page, but controls that need Python do not work here.
-For those, run `bril-viz lab`, or {{download}}`download this notebook <{download}>`.
+Here you can step through the widgets, zoom and select. Where the text asks you to move points,
+change a setting or make a correction, run `bril-viz lab`, or
+{{download}}`download this notebook <{download}>`.
 ```"""
 
 

@@ -39,7 +39,7 @@ export function heading(app) {
         savePng(app, words.title).catch((error) => app.faults.report(error)),
       ),
     ),
-    app.source.note && h("p.bv-saved-note", {}, app.source.note),
+    app.source.note && h("p.bv-saved-note.bv-live", {}, app.source.note),
     tabs.length > 1 && tabStrip(tabs.map(tab)),
   ];
 }

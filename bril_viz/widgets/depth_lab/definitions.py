@@ -6,6 +6,7 @@ from math import ceil, comb
 
 import numpy as np
 
+from bril_viz.core.advice import if_live
 from bril_viz.core.arrays import Floats
 from bril_viz.core.linalg import covariance, squared_distances
 from bril_viz.depth import polygons
@@ -46,7 +47,7 @@ def definition_step(
     layers = [backdrop.field(opacity=0.55), area.dots(), *marks, probe_marker(probe)]
     side = [
         Text(meaning or "This depth is a function that you supplied.", title=f"{title} depth"),
-        Text("Drag the probe, or click where you want it. The points can be dragged too."),
+        Text(if_live("Drag the probe, or click where you want it. The points can be dragged too.")),
     ]
     return Step(f"{sentence} = {depth:.3f}.", [area.plot(layers, tool="zoom"), Grid(side, width=4)])
 
@@ -194,7 +195,7 @@ _DEFINITIONS: dict[str, tuple[Callable[[DrawingArea, Floats, float], Drawing], s
     "tukey": (
         _tukey,
         "Turn a line about the probe until one side holds as few points as it can. Their share is "
-        "the depth.\n\nOnly the count matters: drag a marked point far out and nothing changes.",
+        "the depth.\n\nOnly the count matters: if a marked point moves far out, nothing changes.",
     ),
     "liu": (
         _liu,
@@ -225,7 +226,7 @@ _DEFINITIONS: dict[str, tuple[Callable[[DrawingArea, Floats, float], Drawing], s
     "mahalanobis": (
         _mahalanobis,
         "Measure how far the probe is from the mean, in the standard deviations of its direction."
-        "\n\nDrag one point far away: the mean and every ellipse follow it.",
+        "\n\nIf one point moves far away, the mean and every ellipse follow it.",
     ),
     "projection": (
         _projection,

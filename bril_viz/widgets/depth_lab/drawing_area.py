@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from bril_viz.core.advice import if_live
 from bril_viz.core.arrays import Floats, Record
 from bril_viz.scenes.aspect import on_one_scale
 from bril_viz.scenes.layers import Layer, Markers, Points, Symbol
@@ -74,8 +75,9 @@ class DrawingArea(Record):
         return Points(self.points, np.flatnonzero(chosen), size=7, linked=False, **style)
 
 
-def probe_marker(at: Floats, name: str = "Probe (drag it)") -> Markers:
+def probe_marker(at: Floats, name: str = "Probe", remark: str = "") -> Markers:
     """Return the marker that the user drags around."""
+    name += if_live(" (drag it)") + remark
     return Markers(at, "diamond", 15, colour="ink", key="probe", name=name, draggable=True)
 
 

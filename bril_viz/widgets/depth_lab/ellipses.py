@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from bril_viz.core.advice import if_live
 from bril_viz.core.linalg import squared_distances
 from bril_viz.robust.scatter import Scatter, chi2_quantile
 from bril_viz.scenes.layers import Dash, Ellipse, Layer, Markers
@@ -44,5 +45,8 @@ def ellipses_step(area: DrawingArea, scatters: Mapping[str, Scatter]) -> Step:
         f"{outside['Classical']} and the MCD's {outside['MCD']}. Outliers can inflate the first "
         "ellipse until it hides them, which is called masking."
     )
-    side = [Listing(["Ellipse", "Area", "Outside"], rows), Text(f"{_MEANING}\n\n{EDITING}")]
+    side = [
+        Listing(["Ellipse", "Area", "Outside"], rows),
+        Text(_MEANING + if_live("\n\n" + EDITING)),
+    ]
     return Step(caption, [area.plot(layers), Grid(side, width=4)])

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from bril_viz.core.advice import if_live
 from bril_viz.core.arrays import Floats, Record
 from bril_viz.scenes import shapes
 from bril_viz.scenes.layers import Field, Layer
@@ -20,7 +21,7 @@ from bril_viz.widgets.depth_lab.drawing_area import (
 SHARES = (0.9, 0.75, 0.5, 0.25, 0.1)
 """About what share of the points each contour holds."""
 
-EDITING = (
+EDITING = if_live(
     "Click an empty place to add a point, and a point to delete it. Drag a point to move it. "
     "Drag across the background to spray a cluster."
 )
@@ -75,8 +76,11 @@ def map_panels(
         [Cell(name, swatch=colour), *(_rounded(v, h) for v, h in zip(at, area.half, strict=True))]
         for (name, at), (colour, _) in zip(estimates.items(), ESTIMATOR_STYLES, strict=True)
     ]
-    task = "Spray a far cluster and let it grow. In which order do the estimators leave the cloud?"
-    side = [Listing(["Estimator", *area.names], rows), Text(f"{EDITING}\n\n{task}")]
+    task = if_live(
+        EDITING + "\n\nSpray a far cluster and let it grow. In", "As the far cluster grows, in"
+    )
+    task += " which order do the estimators leave the cloud?"
+    side = [Listing(["Estimator", *area.names], rows), Text(task)]
     return [area.plot([*layers, area.dots(), *estimate_markers(estimates)]), Grid(side, width=4)]
 
 
@@ -96,9 +100,9 @@ def side_by_side(area: DrawingArea, maps: Mapping[str, DepthMap]) -> Step:
     caption = (
         f"{len(maps)} depths of the same {len(area.points)} points. Tukey, Liu, zonoid and "
         "peeling follow the cloud's outline and vanish outside it; Mahalanobis only draws "
-        "ellipses. Edit the points in any panel."
+        "ellipses."
     )
-    return Step(caption, plots)
+    return Step(caption, plots, hint=if_live("Edit the points in any panel."))
 
 
 def shear_step(
@@ -127,7 +131,7 @@ def shear_step(
                 colour="good",
             ),
         ],
-        Axis("Largest change, of the depth's range", (0, 1.05 * axis_end), suffix="%"),
+        Axis("Largest change, of its range", (0, 1.05 * axis_end), suffix="%"),
         Axis(categories=list(changes), reverse=True),
         HEIGHT,
         key="changes",

@@ -1,11 +1,13 @@
 """The laboratory's tabs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from bril_viz.core.advice import if_live
 from bril_viz.core.arrays import Floats, Mask
 from bril_viz.core.linalg import covariance
 from bril_viz.depth.span import whitened
@@ -22,6 +24,13 @@ from bril_viz.widgets.depth_lab.breakdown import PERCENTS, breakdown_step
 from bril_viz.widgets.depth_lab.definitions import definition_step
 from bril_viz.widgets.depth_lab.ellipses import ellipses_step
 from bril_viz.widgets.depth_lab.maps import EDITING, shear_step, side_by_side
+from bril_viz.widgets.depth_lab.sequences import (
+    SECONDS_PER_FRAME,
+    Frame,
+    crossing_probe,
+    growing_cluster,
+    thinned,
+)
 from bril_viz.widgets.depth_lab.shape_tests import dip_step, mardia_step
 from bril_viz.widgets.depth_lab.state import MIN_POINTS, LabState, depth_map, depths_of, estimates
 
@@ -37,6 +46,7 @@ _BREAKDOWN_POINTS = 200
 class LabPage(View):
     """A tab that shows the points of a `LabState` for editing. Subclasses implement `picture`."""
 
+    needs_python = "Editing the points and the settings needs a notebook or the app."
     marker = "probe"
     """The attribute of the `LabState` that the draggable marker stands for."""
 
@@ -52,12 +62,27 @@ class LabPage(View):
         """Return the controls that this page adds to the common ones."""
         return ()
 
+    def frames(self) -> Iterator[Frame]:
+        """Yield the sequence that a saved page offers in place of editing."""
+        return growing_cluster(self.state, range(5, 65, 5))
+
+    def saved_scene(self) -> Scene:
+        steps = [replace(self.scene.steps[0], stage="Start")]
+        for frame in self.frames() if self.state.usable else ():
+            page = copy(self)
+            vars(page).update(frame.changes)
+            steps.append(replace(page.build().steps[0], stage=frame.stage, title=frame.title))
+        if len(steps) > 1:
+            steps[0] = replace(steps[0], hint="Press Play, or drag along the bar.")
+        return replace(self.scene, steps=steps, seconds_per_step=SECONDS_PER_FRAME)
+
     def build(self) -> Scene:
         state = self.state
         if state.usable:
             step = self.picture()
         else:
-            caption = f"Draw at least {MIN_POINTS} points, not all on one line."
+            needed = f"at least {MIN_POINTS} points, not all on one line."
+            caption = if_live("Draw ", "A depth needs ") + needed
             step = Step(caption, [state.area.plot([state.area.dots()]), Text(EDITING, width=4)])
         return Scene([step], TITLE, state.note)
 
@@ -111,6 +136,9 @@ class DefinitionPage(LabPage):
         backdrop = depth_map(state.area, state.depth, _BACKDROP_COLUMNS)
         return definition_step(state.area, state.depth, state.title, state.probe, depth, backdrop)
 
+    def frames(self) -> Iterator[Frame]:
+        return crossing_probe(self.state)
+
     def on_event(self, event: Event) -> None:
         placing = event.kind == "click" and self.state.usable
         if placing and event.key == "points" and event.index is not None:  # Exactly on that point.
@@ -126,6 +154,9 @@ class SideBySidePage(LabPage):
         methods = state.depths | UNWHITENED
         maps = {title: depth_map(state.area, method, columns) for title, method in methods.items()}
         return side_by_side(state.area, maps)
+
+    def frames(self) -> Iterator[Frame]:
+        return growing_cluster(self.state, (10, 20, 35, 50))  # Few, as each has a dozen maps.
 
 
 class ShearPage(LabPage):
@@ -149,6 +180,13 @@ class ShearPage(LabPage):
         fresh = depth_map(after, methods[self.shown], _SHEAR_COLUMNS)
         carried = depth_map(before, methods[self.shown], _SHEAR_COLUMNS, np.linalg.inv(matrix))
         return shear_step(after, self.shown, fresh, carried, changes)
+
+    def frames(self) -> Iterator[Frame]:
+        for shear in thinned((0, 0.3, 0.6, 0.9, 1.2, 1.5), self.state):
+            yield Frame("The shear increases", f"Shear {shear}", {"shear": shear})
+        for stretch in thinned((0.8, 0.6, 0.4), self.state):
+            changes = {"shear": 0, "stretch": stretch}
+            yield Frame("y shrinks, without a shear", f"Stretch {stretch}", changes)
 
 
 class EllipsesPage(LabPage):
@@ -188,6 +226,9 @@ class BreakdownPage(LabPage):
         cloud = self._cloud(self.amount)
         return Scene([breakdown_step(cloud, self.amount, self.distance, self._paths[1])], TITLE)
 
+    def frames(self) -> Iterator[Frame]:
+        return (Frame("The outliers grow in number", "", {"amount": each}) for each in PERCENTS)
+
     def _cloud(self, percent: int) -> Floats:
         return contaminated(
             _BREAKDOWN_POINTS, _BREAKDOWN_POINTS * percent // 100, self.distance, self.kind
@@ -199,6 +240,10 @@ class _TestPage(LabPage):
 
     def settings(self) -> Sequence[Control]:
         return [Slider("keep", "Keep (%)", self.keep, 10, 100, 1, continuous=True)]
+
+    def frames(self) -> Iterator[Frame]:
+        for keep in range(100, 5, -5):
+            yield Frame("The cut tightens", f"{keep}% kept", {"keep": keep})
 
     def _nearest(self) -> tuple[Floats, Mask]:
         """Return each point's distance from the centre, and a mask of the points to keep.

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import special
 
+from bril_viz.core.advice import if_live
 from bril_viz.core.arrays import Floats, Mask
 from bril_viz.depth.span import whitened
 from bril_viz.robust.normality import Mardia
@@ -90,15 +91,15 @@ def mardia_step(area: DrawingArea, centre: Floats, kept: Mask, test: Mardia) -> 
         "it is high when the tail climbs above the dashed line."
     )
     return Step(
-        f"These {n} points {verdict} a Gaussian sample. Lower the share kept, as BRIL's filter "
-        "does, or drag the centre.",
+        f"These {n} points {verdict} a Gaussian sample.",
         [_kept_plot(area, centre, kept, 5), Grid(right, width=7), meaning],
+        hint=if_live("Lower the share kept, as BRIL's filter does, or drag the centre."),
     )
 
 
 def _kept_plot(area: DrawingArea, centre: Floats, kept: Mask, width: int, *marks: Layer) -> Plot:
     dots = area.dots(groups=np.where(kept, 0, -1))
-    layers = [*marks, dots, probe_marker(centre, "Centre (drag it); grey points are left out")]
+    layers = [*marks, dots, probe_marker(centre, "Centre", "; grey points are left out")]
     return area.plot(layers, width=width)
 
 
