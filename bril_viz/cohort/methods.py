@@ -17,6 +17,7 @@ from bril_viz.cohort.record import CohortRecord
 from bril_viz.cohort.rows import entry_of
 from bril_viz.cohort.words import FIGURE_WORDS, GAZE_WORDS, figure_text
 from bril_viz.core.markup import counted, listed
+from bril_viz.solver.checks import chosen_grid
 from bril_viz.solver.repairs import REPAIRS
 
 MAX_LISTED = 4
@@ -61,7 +62,7 @@ def methods_paragraph(cohort: CohortRecord | CalibrationRecord) -> str:
         done = done.astype(dict.fromkeys(_COUNTS, int)).assign(moving=moving)
         parts += [_samples(done, len(table)), _tracker(done), _estimator(done[~moving])]
         parts += [_grid(cohort, done), _pursuit(done[moving], len(done))]
-        parts += [_corrections(done), _mapping(done), prior_sentence(done)]
+        parts += [_corrections(done), _chosen_grids(done), _mapping(done), prior_sentence(done)]
         parts += [_verdicts(cohort, done), advice_sentences(done)]
         parts += [_exclusions(cohort, done), _quality(done[~done["excluded"]], len(table))]
     return " ".join(filter(None, parts))
@@ -198,6 +199,21 @@ def _corrections(done: pd.DataFrame) -> str:
     phrases = [*_repairs(edited, several=len(done) > 1), *phrases]
     start = f"We corrected {counted(len(edited), 'calibration')}: we" if len(done) > 1 else "We"
     return f"{start} {'; we '.join(phrases)}."
+
+
+def _chosen_grids(done: pd.DataFrame) -> str:
+    """Say where the corrections decided between grids, and not the data."""
+    # Rows that an earlier release stored have no findings.
+    findings = done.reindex(columns=["mapping_findings"])["mapping_findings"].dropna()
+    found = [f for each in findings for f in each if f["code"] == chosen_grid.CODE]
+    if not found:
+        return ""
+    against = sum(finding["severity"] != "info" for finding in found)
+    text = "The data alone did not single out the resulting grid"
+    if len(done) == 1:
+        return text + (", and clearly favoured another." if against else ".")
+    text += f" in {counted(len(found), 'recording')}"
+    return text + (f", and clearly favoured another in {against:,} of them." if against else ".")
 
 
 def _repairs(edited: list[list], several: bool) -> list[str]:

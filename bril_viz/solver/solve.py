@@ -17,7 +17,7 @@ CHECKS = (
 )
 """The modules of `checks` that look at every solution."""
 GRID_CHECKS = (
-    *("chance_grid", "rival_grid", "looks_in_a_row", "few_looks"),
+    *("chance_grid", "rival_grid", "chosen_grid", "looks_in_a_row", "few_looks"),
     *("unchecked_bend", "unreliable_looks", "uncertain_mapping", "poor_fit", "showings_disagree"),
 )
 """Those that look only at a mapping which rests on a grid. They get that grid too."""

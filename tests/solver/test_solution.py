@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from bril_viz.cohort.methods import methods_paragraph
 from tests.calibration.recordings import (
     FIVE,
     NINE,
@@ -94,6 +95,23 @@ def test_two_grids_are_both_shown_and_the_user_decides():
     assert other.verdict == "ok" and set(other.table.chosen_by) == {"user"}
     # One choice is enough to bring the other targets along.
     assert error(cal.choose(5, 1)) == pytest.approx(np.hypot(*SHIFT), abs=3)
+
+
+def test_a_choice_does_not_change_what_the_data_say():
+    cal = calibrate(two_grids())
+    odds = cal.grid.solution.odds_of_rivals
+    confirmed, other = cal.choose(5, 0), cal.take_rival()
+    assert confirmed.grid.odds_from_data == pytest.approx(odds, rel=0.05)
+    assert other.grid.odds_from_data == pytest.approx(1 / odds, rel=0.05)
+    assert [(f.code, f.severity) for f in other.findings] == [("chosen_grid", "info")]
+    assert "data alone" in methods_paragraph(other) and "data alone" not in methods_paragraph(cal)
+
+
+def test_a_chosen_grid_that_the_data_speak_against_is_not_ok():
+    cal = calibrate(rests(NINE, lambda k, _: [(NINE[k], 0.85), (NINE[k] + SHIFT, 0.15)]))
+    other = cal.with_choices([cal.choose(name, 1).choices[0] for name in range(1, 10)])
+    assert cal.verdict == "ok" and error(other) == pytest.approx(np.hypot(*SHIFT), abs=3)
+    assert [(f.code, f.severity) for f in other.findings] == [("chosen_grid", "check")]
 
 
 def test_in_screen_units_the_identity_decides_between_two_grids():

@@ -65,11 +65,9 @@ def choose_looks(
         for t in targets
         if t.choice and t.clusters and not t.dropped
     }
-    shown = [target for target in targets if target.places and not target.dropped]
-    grid = None
-    if shown:
-        screen_chance = _screen_chance(options, frame, recording)
-        grid = lay_grid(shown, chosen, radii, frame, screen_chance)
+    placed = [target for target in targets if target.places]
+    shown = [target for target in placed if not target.dropped]
+    grid = lay_grid(placed, chosen, radii, frame, _screen_chance(options, frame, recording))
     found = grid if grid and grid.found else None
     on_screen = options.mapping == "identity" or _on_screen(shown, found, frame)
     tolerance = options.tolerance or _default_tolerance(samples, frame, found)

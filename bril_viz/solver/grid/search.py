@@ -61,8 +61,7 @@ def solve_jointly(
     if not ranked:
         return None
     best = ranked[0][1]
-    reach = SAME_DEGREES * per_degree / candidates.radius if per_degree and best.on_screen else 0.0
-    same = _same_answers(best, [each for _, each in ranked], reach)
+    same = _same_answers(best, [each for _, each in ranked], _reach(best, candidates, per_degree))
     alike = [score for score, _ in compress(ranked, same)]
     rivals = list(compress(ranked, ~same))
     support = np.logaddexp.reduce(alike)
@@ -82,6 +81,30 @@ def solve_jointly(
         NEVER_LOOKED_ODDS * odds(0.0),
         LAG_ODDS * odds(_log_evidence_of_lag(candidates, best)),
     )
+
+
+def odds_against(
+    chosen: Assignment,
+    shown: Mask,
+    candidates: Candidates,
+    screen_chance: float,
+    per_degree: float | None,
+) -> float:
+    """Return the odds of all other grids against one that was laid over the targets `shown`."""
+    ranked = _search(candidates, screen_chance) if candidates.radius else []
+    if not ranked:
+        return 0.0
+    parts = [replace(each, picks=each.picks[shown], grid=each.grid[shown]) for _, each in ranked]
+    same = _same_answers(chosen, parts, _reach(chosen, candidates, per_degree))
+    scores = np.array([score for score, _ in ranked])
+    # The search can miss a grid that only the choices lead to. Its own evidence then stands in.
+    support = np.logaddexp.reduce(scores[same]) if same.any() else chosen.log_evidence
+    return float(np.exp(min(np.logaddexp.reduce(scores[~same]) - support, 100)))
+
+
+def _reach(best: Assignment, candidates: Candidates, per_degree: float | None) -> float:
+    """Return `SAME_DEGREES` in grid radii, or 0 where it does not apply."""
+    return SAME_DEGREES * per_degree / candidates.radius if per_degree and best.on_screen else 0.0
 
 
 def _search(candidates: Candidates, screen_chance: float) -> list[tuple[float, Assignment]]:

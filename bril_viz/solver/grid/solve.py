@@ -37,7 +37,8 @@ def solve_grid(
         errors = errors_of(grid, fitted, frame, prior.change if prior else None)
         looked = grid.solution.best.looked.sum()
         whose = f"all {looked}" if looked == len(targets) else f"{looked} of {len(targets)}"
-        support = f"The looks at {whose} targets fit one grid, and no other grid fits."
+        which = "the grid that you chose" if grid.is_chosen else "one grid, and no other grid fits"
+        support = f"The looks at {whose} targets fit {which}."
     return Solution(
         problem,
         corrections,

@@ -1,13 +1,14 @@
 """Lay the grid of targets over their places, and compare each estimate with it."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from bril_viz.core.arrays import Floats
 from bril_viz.core.distances import distances_between
+from bril_viz.core.markup import listed
 from bril_viz.diagnosis.evidence import Placement, ScreenMetric
 from bril_viz.engine.trace import Group
 from bril_viz.solver.grid.assignment import Assignment
@@ -17,7 +18,7 @@ from bril_viz.solver.grid.candidates import (
     Candidates,
     candidates_of,
 )
-from bril_viz.solver.grid.search import JointSolution, solve_jointly
+from bril_viz.solver.grid.search import JointSolution, odds_against, solve_jointly
 from bril_viz.solver.mapping.frame import TargetFrame
 from bril_viz.solver.mapping.kinds import determines
 from bril_viz.solver.target import Target
@@ -43,6 +44,37 @@ class TargetGrid:
     """For each target, the places in the order in which the assignments count them."""
     candidates: Candidates
     solution: JointSolution
+    """Its odds take the user's choices as given."""
+    odds_from_data: float
+    """The odds of all other grids against this one, as if the user had chosen nothing."""
+    has_choices: bool = False
+    """Whether the user has chosen a look or dropped a target."""
+    unheeded: tuple[Hashable, ...] = ()
+    """The targets whose chosen look the others contradict so strongly that the grid omits it."""
+
+    @property
+    def is_chosen(self) -> bool:
+        """Whether the data alone would leave this grid in doubt, and the user has made choices."""
+        return self.has_choices and self.odds_from_data > MAX_RIVAL_ODDS
+
+    @property
+    def odds_in_words(self) -> str:
+        """How this grid compares with the others, by the data alone."""
+        odds, ours, others = self.odds_from_data, "the grid in use", "all other grids together"
+        ratio = max(odds, 1 / max(odds, 1e-100))
+        times = "over a million" if ratio > 1e6 else f"{float(f'{ratio:.2g}'):,.0f}"
+        if ratio < 2:
+            text = f"{ours} is about as likely as {others}, so the data cannot decide"
+        elif odds > 1:
+            text = f"{others} are {times} times as likely as {ours}"
+        else:
+            text = f"{ours} is {times} times as likely as {others}"
+            text += ", which leaves room for doubt" if odds > MAX_RIVAL_ODDS else ""
+        text = f"By the data alone{', without your choices' * self.has_choices}, {text}."
+        if names := [str(name) for name in self.unheeded]:
+            where = f"{'target' if len(names) == 1 else 'targets'} {listed(names)}"
+            text = f"The other targets keep the grid from following your choice at {where}. {text}"
+        return text
 
     @property
     def found(self) -> bool:
@@ -145,7 +177,32 @@ def lay_grid(
     frame: TargetFrame,
     screen_chance: float,
 ) -> TargetGrid | None:
-    """Solve for the grid of these targets, of which the user has `chosen` the look at some."""
+    """Solve for the grid of the targets that are not dropped, given the looks that are `chosen`."""
+    shown = [target for target in targets if not target.dropped]
+    if not shown:
+        return None
+    places, candidates = _candidates(shown, chosen, radii, frame)
+    if not (solution := solve_jointly(candidates, screen_chance, frame.per_degree)):
+        return None
+    names = tuple(target.name for target in shown)
+    grid = TargetGrid(names, places, candidates, solution, solution.odds_of_rivals)
+    if not any(target.choice for target in targets):
+        return grid
+    is_shown = np.array([not target.dropped for target in targets])
+    unaided = _candidates(targets, {}, radii, frame)[1]
+    odds = odds_against(solution.best, is_shown, unaided, screen_chance, frame.per_degree)
+    unheeded = tuple(
+        name
+        for name, groups, pick in zip(names, places, solution.best.picks, strict=True)
+        if name in chosen and (pick < 0 or groups[pick] is not chosen[name])
+    )
+    return replace(grid, odds_from_data=odds, has_choices=True, unheeded=unheeded)
+
+
+def _candidates(
+    targets: Sequence[Target], chosen: dict[Hashable, Group], radii: Floats, frame: TargetFrame
+) -> tuple[tuple[Sequence[Group], ...], Candidates]:
+    """Return each target's places, and the same laid out for the search."""
     positions = np.array([target.samples.position for target in targets]) * frame.stretch
     places, picks = [], []
     for target in targets:
@@ -163,9 +220,7 @@ def lay_grid(
     powers = ON_SCREEN_POWERS if frame.from_gaze else ATTENTION_POWERS
     calibrated = frame.calibrated_affine
     candidates = candidates_of(samples, places, picks, radii, positions, calibrated, powers)
-    solution = solve_jointly(candidates, screen_chance, frame.per_degree)
-    names = tuple(target.name for target in targets)
-    return TargetGrid(names, tuple(places), candidates, solution) if solution else None
+    return tuple(places), candidates
 
 
 def placement_on_screen(

@@ -10,7 +10,7 @@ from bril_viz.diagnosis.findings import MAPPING, Finding
 from bril_viz.scenes.layers import Link
 from bril_viz.scenes.palette import TONES
 from bril_viz.scenes.scene import Card
-from bril_viz.solver.checks import pooled, rival_grid
+from bril_viz.solver.checks import chosen_grid, pooled, rival_grid
 from bril_viz.solver.corrections import Correction
 from bril_viz.solver.repairs import direction
 from bril_viz.solver.samples import WHOLE
@@ -54,7 +54,7 @@ def _mapping_links(cal: Calibration, finding: Finding) -> dict[str, Link]:
         return {"Show the timeline": Link(step="timeline", rows=rows), **repairs}
     if cal.grid is None or not cal.grid.is_checkable or finding.code == pooled.CODE:
         return {}
-    if finding.code == rival_grid.CODE:
+    if finding.code in (rival_grid.CODE, chosen_grid.CODE) and cal.grid.solution.rival:
         return {"Show the rival": Link(step="rival")}
     return {"Show the grid": Link(step="grid")}
 

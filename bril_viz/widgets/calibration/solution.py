@@ -13,7 +13,7 @@ from bril_viz.scenes import shapes
 from bril_viz.scenes.layers import Layer, Link, Markers, Points, Symbol
 from bril_viz.scenes.scene import Card, Cards, Cell, Listing, Panel, Plot, Step
 from bril_viz.solver.grid.assignment import Assignment
-from bril_viz.solver.grid.target_grid import MAX_RIVAL_ODDS, TargetGrid
+from bril_viz.solver.grid.target_grid import TargetGrid
 from bril_viz.solver.target import Target
 from bril_viz.widgets.calibration.cards import choices_card
 from bril_viz.widgets.calibration.plot_data import PlotData, box_around, key
@@ -48,7 +48,8 @@ def solution_steps(data: PlotData) -> list[Step]:
 
 def _grid_caption(data: PlotData, grid: TargetGrid) -> str:
     best = grid.solution.best
-    text = f"The likeliest grid finds a look at {best.looked.sum()} of {len(grid.names)} targets."
+    which = "Given your choices, the likeliest grid" if grid.has_choices else "The likeliest grid"
+    text = f"{which} finds a look at {best.looked.sum()} of {len(grid.names)} targets."
     if not grid.found:
         return f"{text} Chance explains that better, so each target keeps its largest group."
     if overruled := sum(target.chosen_by == "grid" for target in data.cal.targets):
@@ -57,15 +58,8 @@ def _grid_caption(data: PlotData, grid: TargetGrid) -> str:
 
 
 def _rival_caption(grid: TargetGrid, rival: Assignment) -> str:
-    odds = grid.solution.odds_of_rivals
-    text = (
-        f"The best other grid finds a look at {rival.looked.sum()} of {len(grid.names)} targets. "
-    )
-    if odds > 1 / 2:
-        return text + "It is about as likely as the winner, so the data cannot decide."
-    times = "over a million" if odds < 1e-6 else f"{float(f'{1 / odds:.2g}'):,.0f}"
-    text += f"The winner is {times} times as likely as all its rivals together"
-    return text + (", which leaves room for doubt." if odds > MAX_RIVAL_ODDS else ".")
+    looks = f"{rival.looked.sum()} of {len(grid.names)} targets"
+    return f"The best other grid finds a look at {looks}. {grid.odds_in_words}"
 
 
 def _candidate_panels(data: PlotData, grid: TargetGrid) -> list[Panel]:
