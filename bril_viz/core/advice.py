@@ -40,6 +40,8 @@ class ByHost:
     app: str = ""
     saved: str | None = None
     """The words in a saved page, which has no Python. By default, those of the host that saves."""
+    widget: str | None = None
+    """The words in a notebook's widget, if it has a button for what Python needs a call for."""
 
 
 @dataclass(frozen=True)
@@ -103,7 +105,16 @@ class SavedSpelling(Spelling):
         return self(getattr(part, self.source.host) if part.saved is None else part.saved)
 
 
-PYTHON, COMMAND = Spelling(), CommandSpelling()
+class WidgetSpelling(Spelling):
+    """Spells advice as for Python, but names a button in place of a call where there is one."""
+
+    def _part(self, part: Part) -> str:
+        if isinstance(part, ByHost) and part.widget is not None:
+            return self(part.widget)
+        return super()._part(part)
+
+
+PYTHON, COMMAND, WIDGET = Spelling(), CommandSpelling(), WidgetSpelling()
 
 
 class Advice(str):

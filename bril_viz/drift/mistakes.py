@@ -7,7 +7,7 @@ target does, and what it does instead shows the mistake.
 import numpy as np
 from scipy.special import fdtrc
 
-from bril_viz.core.advice import Advice, in_python
+from bril_viz.core.advice import Advice, ByHost
 from bril_viz.core.arrays import Floats, Ints, Mask
 from bril_viz.core.markup import length
 from bril_viz.diagnosis.findings import Finding
@@ -173,4 +173,4 @@ def _rows_of(checks: Checks, numbers: Ints) -> Ints:
 
 
 def _with_call(advice: str, code: str) -> Advice:
-    return Advice(advice, in_python(f' drift.repair("{code}") does that.'))
+    return Advice(advice, ByHost(f' drift.repair("{code}") does that.', widget=""))

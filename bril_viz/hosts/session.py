@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bril_viz.core.advice import advice_of
+from bril_viz.core.advice import PYTHON, WIDGET, advice_of
 from bril_viz.hosts.packet import pack
 from bril_viz.views.controls import Button, Control
 from bril_viz.views.view import Event, View
@@ -61,7 +61,7 @@ class Session:
         show_controls: Callable[[Sequence[Control]], None],
     ) -> None:
         self._send, self._show_controls = send, show_controls
-        self._spelling = view.spelling
+        self._spelling = WIDGET if view.spelling is PYTHON else view.spelling
         self._trail: list[View] = []
         self._path: list[str] = []
         self._held: set[str] = set()

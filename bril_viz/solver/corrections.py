@@ -84,9 +84,10 @@ def chosen_group(choice: Correction, samples: Samples, groups: Sequence[Group]) 
         group = groups[int(np.argmin(gaps))]
         if min(gaps) <= MAX_SHIFT * np.sqrt(np.trace(group.covariance)):
             return group
+    button = "first: press “Undo” until it has left your choices."
     raise ValueError(
         Advice(
             f'The choice "{choice!r}" no longer applies, since those samples are gone. Undo it ',
-            ByHost(f"first, with cal.undo({choice.subject!r}).", "first.", "first."),
+            ByHost(f"first, with cal.undo({choice.subject!r}).", "first.", button, widget=button),
         )
     )

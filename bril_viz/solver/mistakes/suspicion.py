@@ -36,13 +36,14 @@ def suspicion(
         names = " or ".join(f'"{name}"' for name in others)
         call += f" For another, add {names}."
     saved = f" One click in a notebook or the app {does}."
+    how = ByHost(call, " The app offers the repair in one click.", saved=saved, widget="")
     return Finding(
         code,
         severity,
         float(value),
         title,
         message,
-        Advice(advice, ByHost(call, " The app offers the repair in one click.", saved=saved)),
+        Advice(advice, how),
         MAPPING,
         rows=np.empty(0, np.intp) if rows is None else rows,
         repairs=offered,

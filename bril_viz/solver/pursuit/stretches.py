@@ -93,8 +93,13 @@ def _findings(stretch: Stretch, is_sure: bool) -> Iterator[Finding]:
             "time",
         )
     elif stretch.share < MIN_SHARE:
+        button = f"press “Keep {stretch.name}”"
         keep = ByHost(
-            f"use it with cal.keep({stretch.name!r})", "keep it in the app", "keep it" + WHERE
+            f"use it with cal.keep({stretch.name!r})",
+            "keep it in the app",
+            button,
+            saved="keep it" + WHERE,
+            widget=button,
         )
         advice = Advice("The mapping does without that gaze. If it did follow, ", keep, ".")
         partly = stretch.share > 0
