@@ -229,7 +229,7 @@ class Calibration(CalibrationRecord):
     def drop_trial(self, trial: Hashable) -> "Calibration":
         """Leave a trial out, and fit its targets again.
 
-        A recording without trials has one per presentation of a target, counted from 1.
+        Unless the targets lie in several trials, each presentation is one, counted from 1.
         """
         labels = pd.Series(np.concatenate([target.samples.trials for target in self.targets]))
         trials = labels.dropna().drop_duplicates().tolist()

@@ -33,6 +33,9 @@ _MIN_STEPS_OF_PATH = 100
 _ROUNDING = 1e-4
 # A presentation counts as cut short if it has lost a tenth of its time.
 _MIN_SHARE_OF_WHOLE = 0.9
+_NAME_THE_UNIT = (
+    "If the onsets have another unit, put it in their name, as in 'onset_s' or 'onset_ms'. "
+)
 
 
 class Timed(NamedTuple):
@@ -249,8 +252,8 @@ def _outside(
     (first, last), (opens, closes) = spans.round(6).tolist()
     message = Advice(
         f"{start}The onsets run from {first:.12g} to {last:.12g}, and {whose} from {opens:.12g} to "
-        f"{closes:.12g} {unit or ''}. If the onsets have another unit, put it in their name, as in "
-        "'onset_s' or 'onset_ms'. ",
+        f"{closes:.12g} {unit or ''}. ",
+        "" if "onset" in schedule.units else _NAME_THE_UNIT,
         advice,
         what_it_holds(recording),
     )

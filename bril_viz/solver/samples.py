@@ -82,7 +82,9 @@ def split(
             f"{recording.source} has {len(names):,} targets, and the limit is {MAX_TARGETS}. If "
             "the target moves, give its position at each sample."
         )
-    trials = table["trial"].to_numpy(object) if "trial" in table else visits + 1
+    # Some trackers call a whole session one trial, which would leave nothing to drop but all of it.
+    has_trials = "trial" in table and table["trial"][codes >= 0].nunique() > 1
+    trials = table["trial"].to_numpy(object) if has_trials else visits + 1
     wanted = _within(recording, visits, window)
     order = np.argsort(codes, kind="stable")
     members = np.split(order, np.searchsorted(codes[order], np.arange(len(names))))[1:]

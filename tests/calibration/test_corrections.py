@@ -146,3 +146,10 @@ def test_saved_corrections_are_never_replaced_silently(decoyed, tmp_path):
     decoyed.drop(2).save(path)
     decoyed.save(path, overwrite=True)
     assert len(list(tmp_path.iterdir())) == 2
+
+
+def test_in_a_file_of_one_trial_a_presentation_can_be_dropped():
+    table = clouds().assign(trial=7)
+    is_second = table.target.diff().ne(0).cumsum() == 2
+    left = table[~is_second].groupby("target").size()
+    assert calibrate(table).drop_trial(2).table.samples.tolist() == left.tolist()

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bril_viz.core.advice import Advice, Option, in_python
 from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Finding
 
@@ -20,9 +21,12 @@ def check(evidence: Evidence) -> Iterator[Finding]:
             "check",
             float(agree.mean()),
             "Subsamples disagree",
-            f"Only {agree.sum()} of {len(runs)} runs on subsamples ended at the estimate, so the "
-            "answer depends on which samples are drawn.",
-            "See where the other runs ended. A larger subsample_size steadies the vote.",
+            f"Of {len(runs)} runs on subsamples, {agree.sum() or 'none'} ended at the estimate, so "
+            "the answer depends on which samples are drawn.",
+            Advice(
+                "See where the other runs ended.",
+                in_python(" A larger ", Option("subsample_size"), " steadies the vote."),
+            ),
             "vote",
             rows=np.unique(np.concatenate(strays)),
         )
