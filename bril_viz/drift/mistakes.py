@@ -173,4 +173,5 @@ def _rows_of(checks: Checks, numbers: Ints) -> Ints:
 
 
 def _with_call(advice: str, code: str) -> Advice:
-    return Advice(advice, ByHost(f' drift.repair("{code}") does that.', widget=""))
+    saved = " One click in a notebook or the app does that."
+    return Advice(advice, ByHost(f' drift.repair("{code}") does that.', saved=saved, widget=""))

@@ -72,6 +72,30 @@ def test_a_saved_laboratory_holds_every_tab(stage, tmp_path):
     assert screen.click_on("Side by side").root.locator("canvas").count() == 12
 
 
+def test_a_saved_laboratory_opens_as_it_was_and_scrubs_and_plays_on(stage, tmp_path):
+    lab = bv.depth_lab(POINTS, page="Dip")
+    lab.controls["keep"].value = 50
+    screen = stage.saved(lab.save_html(tmp_path / "lab.html"))
+    lab.close()
+    assert "these 21 distances" in screen.caption
+    assert screen.root.locator(".bv-saved-note").count() == 1
+
+    ticks = screen.root.locator(".bv-tick")
+    ticks.first.hover()
+    screen.page.mouse.down()
+    ticks.last.hover(force=True)
+    assert "these 5 distances" in screen.settle().caption
+    screen.page.mouse.up()
+    ticks.nth(1).hover()
+    assert "these 5 distances" in screen.settle().caption
+
+    screen.click_on("Depth map").root.get_by_label("Play").click()
+    screen.root.get_by_text("10% moved").wait_for()
+    start = screen.press("Home").painted("sheet", "red").mean(axis=0)
+    assert start == pytest.approx(POINTS.mean(axis=0), abs=0.15)
+    assert np.linalg.norm(screen.press("End").painted("sheet", "red").mean(axis=0) - start) > 2
+
+
 def test_the_bagplot_marks_and_names_its_outliers(stage):
     screen = stage.live(bv.bagplot(POINTS, factor=5).view)
     assert np.abs(np.abs(screen.painted("bagplot", "red")) - [8, 4]).max() < 0.2
