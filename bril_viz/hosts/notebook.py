@@ -172,8 +172,8 @@ class Widget(_Box):
 
         `step` and `panel` choose the plots as in `save_figure`.
         """
-        view = self._shown
-        return to_figure(view.scene, self._position(step), theme, view.shared.get("basis"), panel)
+        view, position = self._shown, self._position(step)
+        return to_figure(view.scene, position, theme, view.screen_state(position), panel)
 
     def save_figure(
         self,
@@ -186,10 +186,13 @@ class Widget(_Box):
     ) -> Path:
         """Write the plots of a step, or one of them, as a figure for a paper.
 
+        It shows what the screen does: the selection, the zoom, the layers that are not hidden, a
+        dragged cut, and the projection at which a tour last came to rest.
+
         Parameters
         ----------
         path : str or path
-            A file that ends in .pdf, .svg or .png. For a tour, .gif writes an animation.
+            A file that ends in .pdf, .svg or .png. For a tour, .gif follows the chosen route.
         step : int or str, optional
             A position or a key in `steps`. The default is the step on show.
         panel : int or str, optional
@@ -214,17 +217,16 @@ class Widget(_Box):
 
         suffix = one_of("The file's ending", Path(path).suffix.lower(), _FIGURE_SUFFIXES)
         view, position = self._shown, self._position(step)
-        panels = choose_panels(view.scene, position, panel)
+        panels, state = choose_panels(view.scene, position, panel), view.screen_state(position)
         if width is None:
             width = "double" if panel is None else "single"
         if suffix != ".gif":
-            picture = to_file(panels, suffix[1:], width, view.shared.get("basis"))
+            picture = to_file(panels, suffix[1:], width, state)
             return write_result(path, picture, "figure", overwrite)
         if not hasattr(view, "animation"):
             raise ValueError("Only a tour can be saved as a GIF. Use .pdf, .svg or .png.")
-        return write_result(
-            path, to_gif(panels, width, view.animation(position)), "figure", overwrite
-        )
+        states = [state | {"basis": basis} for basis in view.animation(position)]
+        return write_result(path, to_gif(panels, width, states), "figure", overwrite)
 
     def save_html(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
         """Write one file that opens offline. Stepping, hover, tabs and tours work in it.

@@ -2,15 +2,22 @@
 
 import base64
 import sys
+from collections.abc import Sequence
 from typing import Any
 
+from bril_viz.scenes.layout import MAX_THUMBNAIL_COLUMNS
+from bril_viz.scenes.scene import Panel, Plot, flatten
 from bril_viz.scenes.summary import summary_html
 from bril_viz.views.view import View
 
 _WIDGET_TYPE = "application/vnd.jupyter.widget-view+json"
 
-_STILL_WIDTH = 760
-"""The width in pixels of the still picture that is saved with a notebook."""
+_STILL_WIDTH = 440
+"""The width in pixels of each still picture that is saved with a notebook.
+
+JupyterLab leaves an output 448 pixels in a window of 900, and would shrink a wider picture with its
+text. Where there is room, the pictures stand side by side.
+"""
 
 _OUTPUT = ".jp-OutputArea-child"
 _NO_WIDGET = f"{_OUTPUT}:not(:has(.bv-widget, .bv-summary, .jp-OutputArea-output.lm-mod-hidden))"
@@ -43,10 +50,23 @@ def still_html(view: View) -> str:
     """Return the step on show as HTML that needs no script: its words, plots and tables."""
     from bril_viz.scenes.picture import to_png
 
-    png = to_png(view.scene, view.step, _STILL_WIDTH, view.shared.get("basis"))
-    source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
-    picture = f'<img alt="The plots" style="max-width:100%" src="{source}">' if png else ""
-    return summary_html(view.scene, view.step, picture=picture)
+    pictures = []
+    for panels in _parts(view.scene.steps[view.step].panels):
+        png = base64.b64encode(to_png(panels, _STILL_WIDTH, view.screen_state(view.step))).decode()
+        style = "max-width:100%;display:inline-block;vertical-align:top;margin:0"
+        pictures.append(f'<img alt="The plots" style="{style}" src="data:image/png;base64,{png}">')
+    return summary_html(view.scene, view.step, picture=" ".join(pictures))
+
+
+def _parts(panels: Sequence[Panel]) -> list[list[Panel]]:
+    """Return the plots of each picture. Thumbnails stay together, as do plots on one axis."""
+    parts: dict[Any, list[Panel]] = {}
+    for panel in panels:
+        if any(isinstance(each, Plot) for each in flatten([panel])):
+            axis = isinstance(panel, Plot) and panel.x.shared
+            small = panel.width <= MAX_THUMBNAIL_COLUMNS and "thumbnails"
+            parts.setdefault(axis or small or panel, []).append(panel)
+    return list(parts.values())
 
 
 def fallback_html(still: str) -> str:

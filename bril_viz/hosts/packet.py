@@ -94,7 +94,7 @@ class _Encoder:
             parts["xy"] = np.atleast_2d(np.asarray(record.xy, float))
         match record:
             case Plot():
-                parts["ranges"] = ranges(record)
+                parts |= {"ranges": ranges(record), "identity": record.identity}
             case Points():
                 parts["size"] = record.diameter
             case Step():

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from bril_viz.core.options import one_of
 from bril_viz.scenes.extent import vertices
@@ -24,7 +23,9 @@ from bril_viz.scenes.layers import (
     Rule,
 )
 from bril_viz.scenes.layout import PlotArea, choose_panels, place, without_hint
+from bril_viz.scenes.on_screen import Shared
 from bril_viz.scenes.palette import THEMES, hex_of
+from bril_viz.scenes.plain_layers import tinted
 from bril_viz.scenes.scene import Axis, Range, Scene
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ def to_figure(
     scene: Scene,
     step: int,
     theme: str = "light",
-    basis: ArrayLike | None = None,
+    shared: Shared | None = None,
     panel: int | str | None = None,
 ) -> "Figure":
     """Return the plots of a step under its caption, or one of them. Tables are left out."""
@@ -50,7 +51,7 @@ def to_figure(
 
     one_of("theme", theme, THEMES)
     width, words = (_STEP_WIDTH, scene.steps[step].caption) if panel is None else (_PANEL_WIDTH, "")
-    areas, height = place(choose_panels(scene, step, panel), width, basis, legends=False)
+    areas, height = place(choose_panels(scene, step, panel), width, shared, legends=False)
     caption = [_literal(line) for line in textwrap.wrap(words, _CAPTION_CHARACTERS)]
     top, height = 24 + 20 * len(caption), max(height, 10)
     layout: dict[str, Any] = {
@@ -191,12 +192,13 @@ def _points(layer: Points, x: Any, y: Any, theme: str) -> Iterator[dict[str, Any
         yield trace | {"marker": marker | {"color": layer.values} | _scale(layer, theme, "c")}
         return
     for colour, chosen in layer.by_colour():
-        painted = {"marker": marker | {"color": hex_of(colour, theme)}}
+        painted = {"marker": marker | {"color": tinted(layer, hex_of(colour, theme), theme)}}
         yield trace | {"x": x[chosen], "y": y[chosen]} | painted
 
 
 def _scale(layer: Points | Field | Heatmap, theme: str, prefix: str) -> dict[str, Any]:
     low, high = layer.limits or (None, None)
-    scale = {"colorscale": list(THEMES[theme]["scales"][layer.scale])}
+    shades = THEMES[theme]["scales"][layer.scale]
+    scale = {"colorscale": [tinted(layer, shade, theme) for shade in shades]}
     middle = {f"{prefix}mid": 0} if layer.scale == "diverging" else {}
     return scale | middle | {f"{prefix}min": low, f"{prefix}max": high}

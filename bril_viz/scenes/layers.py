@@ -48,6 +48,16 @@ class Layer:
     """Whether axes without a range of their own stretch to hold this layer."""
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Follower(Layer):
+    """A layer that can move with a `Cursor`."""
+
+    cursor: str = ""
+    """The key of that cursor."""
+    by_position: Mapping[str, Floats] = field(default_factory=dict)
+    """For each field that follows it, the value at each of the cursor's positions."""
+
+
 @dataclass(frozen=True, eq=False)
 class Points(Layer):
     """Any number of samples. Pass the same `xy` everywhere, and pick from it with `rows`."""
@@ -173,7 +183,7 @@ class TimeSpans(Layer):
 
 
 @dataclass(frozen=True, eq=False)
-class Ellipse(Layer):
+class Ellipse(_Follower):
     """The points x with (x − centre)ᵀ covariance⁻¹ (x − centre) = c2, or their projection."""
 
     kind = "ellipse"
@@ -198,7 +208,7 @@ class Bars(Layer):
 
 
 @dataclass(frozen=True, eq=False)
-class Rule(Layer):
+class Rule(_Follower):
     """A vertical line at `x`, or a horizontal one at `y`, across the whole plot."""
 
     kind = "rule"
@@ -212,7 +222,7 @@ class Rule(Layer):
 class Cursor(Layer):
     """A vertical line that the user drags along ascending `positions`, with no help from Python.
 
-    Cursors and `Points` of one step that share its `key` follow it.
+    Cursors of the same `key` in its step follow it, and so do layers that name it as `cursor`.
     """
 
     kind = "cursor"

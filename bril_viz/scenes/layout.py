@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 from math import ceil
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from bril_viz.scenes.extent import in_plane, ranges
-from bril_viz.scenes.layers import Field, Heatmap, Layer, Points, value_limits
-from bril_viz.scenes.plain_layers import with_plain_layers
+from bril_viz.core.arrays import Ints
+from bril_viz.scenes.extent import ranges
+from bril_viz.scenes.layers import Layer
+from bril_viz.scenes.on_screen import Shared, on_screen
+from bril_viz.scenes.plain_layers import colour_limits, with_plain_layers
 from bril_viz.scenes.scene import Axis, Grid, Panel, Plot, Range, Scene, flatten
 
 _GRID_COLUMNS = 12
@@ -27,7 +28,7 @@ _SHARED_MARGIN = 68
 _MIN_SHARED_WIDTH = 600
 """In a narrower figure, plots do not fit side by side, so each gets a row."""
 
-_MAX_THUMBNAIL_COLUMNS = 3
+MAX_THUMBNAIL_COLUMNS = 3
 """Plots this narrow are thumbnails, which stay side by side in any figure."""
 
 _MAX_SINGLE_ASPECT = 0.9
@@ -96,18 +97,6 @@ def legend_entries(plot: Plot) -> dict[str, Layer]:
     return entries
 
 
-def colour_limits(layer: Layer) -> Range | None:
-    """Return the values at the ends of a layer's colour scale, or None if it has no scale."""
-    if not isinstance(layer, Points | Field | Heatmap) or not layer.scale:
-        return None
-    values = layer.values if isinstance(layer, Points) else layer.z
-    if values is None:
-        return None
-    low, high = value_limits(values)
-    reach = max(-low, high)
-    return layer.limits or ((-reach, reach) if layer.scale == "diverging" else (low, high))
-
-
 def category_names(axis: Axis) -> list[str]:
     """Return the names along an axis, cut to a length that fits."""
     names = [] if axis.categories is None else [str(name) for name in axis.categories]
@@ -118,12 +107,12 @@ def category_names(axis: Axis) -> list[str]:
 
 
 def place(
-    panels: Sequence[Panel], width: float, basis: ArrayLike | None = None, legends: bool = True
+    panels: Sequence[Panel], width: float, shared: Shared | None = None, legends: bool = True
 ) -> tuple[list[PlotArea], float]:
     """Return the area of each plot among `panels`, and the total height in pixels.
 
-    `basis` replaces the basis of every projected plot that has one of the same shape. `legends`
-    says whether to leave room for a legend below each plot.
+    `shared` is the state of the page, from `View.screen_state`. `legends` says whether to leave
+    room for a legend below each plot.
     """
 
     def flow(panels: Sequence[Panel], left: float, top: float, row_width: float) -> float:
@@ -135,18 +124,20 @@ def place(
                 if isinstance(panel, Grid):
                     end = flow(panel.panels, at, top, room)
                 else:
-                    plot = replace(_turned(panel, basis), legend=legends and panel in keyed)
+                    plot = replace(panel, legend=legends and panel in keyed)
                     if share == 1:
                         plot = replace(
                             plot, height=min(plot.height, int(_MAX_SINGLE_ASPECT * room))
                         )
-                    area, end = _fit(plot, at, top, room)
+                    area, end = _fit(plot, at, top, room, selected)
                     areas.append(area)
                 at, bottom = at + room, max(bottom, end)
             top = bottom
         return top
 
     areas: list[PlotArea] = []
+    panels = on_screen(panels, shared or {})
+    selected = np.asarray((shared or {}).get("selection", ()), np.intp)
     plots = [panel for panel in flatten(panels) if isinstance(panel, Plot)]
     # In the page a table may explain the colours. A figure has no table, so it needs a legend.
     keyed = [plot for plot in plots if legend_entries(plot)] or plots[:1]
@@ -157,7 +148,7 @@ def _rows(panels: Sequence[Panel], stacked: bool) -> list[list[tuple[Plot | Grid
     """Return rows of panels with their shares of the width. Plots take the room of tables."""
     rows: list[list[Panel]] = [[]]
     for panel in panels:
-        if stacked and panel.width > _MAX_THUMBNAIL_COLUMNS:
+        if stacked and panel.width > MAX_THUMBNAIL_COLUMNS:
             panel = replace(panel, width=_GRID_COLUMNS)
         if sum(each.width for each in rows[-1]) + panel.width > _GRID_COLUMNS:
             rows.append([])
@@ -174,17 +165,13 @@ def _rows(panels: Sequence[Panel], stacked: bool) -> list[list[tuple[Plot | Grid
     return shared
 
 
-def _turned(plot: Plot, basis: ArrayLike | None) -> Plot:
-    if plot.projection and basis is not None and np.shape(basis) == plot.projection.basis.shape:
-        return replace(plot, projection=replace(plot.projection, basis=np.asarray(basis)))
-    return plot
-
-
 def _text_width(texts: Sequence[str]) -> float:
     return CHARACTER_WIDTH * max(map(len, texts), default=0)
 
 
-def _fit(plot: Plot, left: float, top: float, room: float) -> tuple[PlotArea, float]:
+def _fit(
+    plot: Plot, left: float, top: float, room: float, selected: Ints
+) -> tuple[PlotArea, float]:
     """Return the area inside a plot's margins, and the bottom of its legend."""
     before, below, after, slanted = _GAP / 2, _GAP / 2, _GAP / 2, False
     if plot.axes and not plot.bare:
@@ -211,7 +198,7 @@ def _fit(plot: Plot, left: float, top: float, room: float) -> tuple[PlotArea, fl
     box = left + before, top + above, width, height
     columns = ceil(len(entries) / max(lines, 1))
     x, y = _ranges(plot, width, height)
-    plot = with_plain_layers(plot, x, y, width / CHARACTER_WIDTH)
+    plot = with_plain_layers(plot, x, y, width / CHARACTER_WIDTH, selected)
     area = PlotArea(plot, *box, x, y, title, slanted, corner, columns)
     return area, corner[1] + LINE_HEIGHT * lines + _GAP
 
@@ -219,10 +206,6 @@ def _fit(plot: Plot, left: float, top: float, room: float) -> tuple[PlotArea, fl
 def _ranges(plot: Plot, width: float, height: float) -> tuple[Range, Range]:
     """Return the data ranges that fill an area."""
     x, y = ranges(plot)
-    if plot.closeup and plot.zoomed:
-        u, v = (0, 0) if plot.anchor is None else in_plane(plot.anchor, plot.projection)[0]
-        (x0, x1), (y0, y1) = plot.closeup
-        x, y = (x0 + u, x1 + u), (y0 + v, y1 + v)
     if plot.equal:
         half = max((x[1] - x[0]) / width, (y[1] - y[0]) / height) / 2
         x, y = (

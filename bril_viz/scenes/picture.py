@@ -20,7 +20,6 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.legend_handler import HandlerTuple
-from numpy.typing import ArrayLike
 from PIL import Image
 
 from bril_viz.scenes.layout import (
@@ -30,10 +29,11 @@ from bril_viz.scenes.layout import (
     legend_entries,
     place,
 )
+from bril_viz.scenes.on_screen import Shared
 from bril_viz.scenes.palette import hex_of
 from bril_viz.scenes.picture_labels import printable, write_labels
 from bril_viz.scenes.picture_marks import POINTS_PER_PIXEL, draw_layer, swatch
-from bril_viz.scenes.scene import Axis, Panel, Range, Scene
+from bril_viz.scenes.scene import Axis, Panel, Range
 
 COLUMN_WIDTHS = {"single": 85.0, "double": 180.0}
 """The widths in millimetres of one and of two columns of a typical journal."""
@@ -90,37 +90,32 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _style_lock = threading.Lock()
 
 
-def to_file(
-    panels: Sequence[Panel], kind: str, width: str | float, basis: ArrayLike | None = None
-) -> bytes:
+def to_file(panels: Sequence[Panel], kind: str, width: str | float, shared: Shared) -> bytes:
     """Return the plots as a "pdf", "svg" or "png" file. `width` is a column's name, or in mm."""
     stream = io.BytesIO()
     with _style():
-        figure = _draw(panels, _pixels(width), basis, _PRINT_DPI)
+        figure = _draw(panels, _pixels(width), shared, _PRINT_DPI)
         figure.savefig(stream, format=kind, metadata=_UNDATED[kind])
     return stream.getvalue()
 
 
-def to_gif(panels: Sequence[Panel], width: str | float, bases: Sequence[ArrayLike]) -> bytes:
-    """Return a GIF that shows the plots through each basis in turn, and rests at the last."""
+def to_gif(panels: Sequence[Panel], width: str | float, states: Sequence[Shared]) -> bytes:
+    """Return a GIF that shows the plots in each of these states in turn, and rests at the last."""
     with _style():
-        first, *rest = (_image(_draw(panels, _pixels(width), each, _GIF_DPI)) for each in bases)
+        first, *rest = (_image(_draw(panels, _pixels(width), each, _GIF_DPI)) for each in states)
     durations = [*[_GIF_FRAME_MS] * len(rest), _GIF_PAUSE_MS]
     stream = io.BytesIO()
     first.save(stream, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)
     return stream.getvalue()
 
 
-def to_png(scene: Scene, step: int, width: int, basis: ArrayLike | None = None) -> bytes:
-    """Return a small PNG of a step, `width` pixels wide, or empty bytes if it has no plot."""
-    panels = scene.steps[step].panels
-    if not place(panels, width)[0]:
-        return b""
+def to_png(panels: Sequence[Panel], width: int, shared: Shared | None = None) -> bytes:
+    """Return a small PNG of the plots, `width` pixels wide."""
     stream = io.BytesIO()
     with _style(), warnings.catch_warnings():
         # The widget has the browser's fonts, so a gap in its stand-in is not worth a warning.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        _image(_draw(panels, width, basis, _PIXELS_PER_INCH)).save(stream, "PNG")
+        _image(_draw(panels, width, shared, _PIXELS_PER_INCH)).save(stream, "PNG")
     return stream.getvalue()
 
 
@@ -152,8 +147,8 @@ def _image(figure: Figure) -> Image.Image:
     return image.quantize(_PALETTE_COLOURS, Image.Quantize.MAXCOVERAGE)
 
 
-def _draw(panels: Sequence[Panel], width: float, basis: ArrayLike | None, dpi: float) -> Figure:
-    areas, height = place(panels, width, basis)
+def _draw(panels: Sequence[Panel], width: float, shared: Shared | None, dpi: float) -> Figure:
+    areas, height = place(panels, width, shared)
     if not areas:
         raise ValueError("This step has only tables and text, so there is no figure to save.")
     figure = Figure((width / _PIXELS_PER_INCH, height / _PIXELS_PER_INCH), dpi)

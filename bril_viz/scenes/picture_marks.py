@@ -25,9 +25,10 @@ from bril_viz.scenes.layers import (
     Points,
     Rule,
 )
-from bril_viz.scenes.layout import PlotArea, colour_limits
+from bril_viz.scenes.layout import PlotArea
 from bril_viz.scenes.palette import THEMES, hex_of
 from bril_viz.scenes.picture_labels import Label
+from bril_viz.scenes.plain_layers import colour_limits, tinted
 
 Options = dict[str, Any]
 """Keyword arguments for matplotlib."""
@@ -120,7 +121,8 @@ def _symbol(symbol: str, size: float, colour: str) -> Options:
 
 
 def _colour_map(layer: Points | Field | Heatmap) -> Colormap:
-    return LinearSegmentedColormap.from_list("", THEMES["light"]["scales"][layer.scale])
+    shades = [tinted(layer, shade) for shade in THEMES["light"]["scales"][layer.scale]]
+    return LinearSegmentedColormap.from_list("", shades)
 
 
 def _scale(layer: Points | Field | Heatmap) -> Options:
@@ -143,7 +145,8 @@ def _points(axes: Axes, layer: Points, xy: Floats) -> None:
         return
     # Grey points go first, so that they do not cover the coloured ones.
     for colour, chosen in sorted(layer.by_colour(), key=lambda part: part[0] != "muted"):
-        axes.plot(*xy[chosen].T, **_symbol(layer.symbol, layer.diameter, hex_of(colour)), **common)
+        symbol = _symbol(layer.symbol, layer.diameter, tinted(layer, hex_of(colour)))
+        axes.plot(*xy[chosen].T, **symbol, **common)
 
 
 def _markers(axes: Axes, layer: Markers, xy: Floats) -> list[Label]:
@@ -254,7 +257,7 @@ def _heatmap(axes: Axes, layer: Heatmap, area: PlotArea) -> None:
     for i, j in np.argwhere(np.isfinite(z)) if layer.annotate and roomy else ():
         dark = np.mean(mesh.to_rgba(z[i, j])[:3]) < 0.5
         colour = hex_of("paper" if dark else "ink")
-        axes.text(j, i, _short(z[i, j]), ha="center", va="center", size=6, color=colour)
+        axes.text(j, i, _short(z[i, j]), ha="center", va="center", color=colour)
 
 
 def _short(value: float) -> str:

@@ -90,6 +90,15 @@ class Plot(Panel):
     lead_in: Sequence["Plot"] = ()
     """Plots that the page shows in its place, one after another, before it rests on this one."""
 
+    @property
+    def identity(self) -> str:
+        """The name under which the page shares the reader's choices in this plot."""
+        return self.key or f"{self.title}, {self.x.title}, {self.y.title}"
+
+    def as_shown(self, shared: Mapping[str, Any]) -> "Plot":
+        """Return the plot for a figure. A kind whose script changes it in the page does so here."""
+        return self
+
 
 @dataclass(frozen=True, eq=False)
 class Grid(Panel):

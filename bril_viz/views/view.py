@@ -69,6 +69,7 @@ class View:
         self._step: int | None = None
         self._step_key = ""
         self._opened: dict[str, View] = {}
+        self._tab = ""
 
     def build(self) -> Scene:
         """Return the scene for the view's present state."""
@@ -120,6 +121,7 @@ class View:
             self._step_key = self._scene.steps[self.step].key
         self._scene = None
         self._opened.clear()
+        self.shared.pop("cursors", None)
         self._notify("scene")
 
     def open(self, key: str) -> "View":
@@ -129,7 +131,7 @@ class View:
             view = tabs[key]() if key in tabs else self.child(key)
             if key in tabs:
                 self.shared.update(view.shared | self.shared)
-                view.shared = self.shared
+                view.shared, view._tab = self.shared, key
             self._opened[key] = view
         return self._opened[key]
 
@@ -144,8 +146,19 @@ class View:
 
     @step.setter
     def step(self, step: int | str) -> None:
-        self._step, self._step_key = self.scene.position(step), ""
+        position = self.scene.position(step)
+        if position != self.step:
+            self.shared.pop("cursors", None)
+        self._step, self._step_key = position, ""
         self._notify("step")
+
+    def screen_state(self, step: int) -> dict[str, Any]:
+        """Return the shared state for a figure of a step.
+
+        The page prefixes a plot's entry with its tab. A dragged cursor belongs to the step on show.
+        """
+        state = {name.removeprefix(f"{self._tab}/"): value for name, value in self.shared.items()}
+        return state if step == self.step else state | {"cursors": {}}
 
     def share(self, name: str, value: Any) -> None:
         """Set a piece of shared state, here and in the browser."""

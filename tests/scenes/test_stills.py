@@ -1,11 +1,14 @@
 """Scenes as plotly figures, and as the still picture that a notebook keeps."""
 
+import base64
 import io
+import re
 
 import numpy as np
 import pytest
 from PIL import Image
 
+from bril_viz.hosts.notebook_outputs import still_html
 from bril_viz.scenes.figure import to_figure
 from bril_viz.scenes.layout import place
 from bril_viz.scenes.palette import hex_of
@@ -25,7 +28,7 @@ def test_a_figure_holds_the_points_in_their_groups_colours():
 
 def test_a_figure_is_seen_through_the_basis():
     view = Gallery()
-    trace = to_figure(view.scene, 2, basis=np.eye(3)[:, [2, 0]]).data[0]
+    trace = to_figure(view.scene, 2, shared={"basis": np.eye(3)[:, [2, 0]]}).data[0]
     assert trace.x == pytest.approx((view.plain[::2, 2] - 2) / 4)
 
 
@@ -43,12 +46,20 @@ def test_a_figure_of_one_panel_has_only_that_plot():
 
 def test_the_picture_has_the_points_in_their_place():
     view = Gallery(scale=1e-9)
-    image = np.array(Image.open(io.BytesIO(to_png(view.scene, 0, 760))).convert("RGB"), int)
-    at = place(view.scene.steps[0].panels, 760)[0][0]
+    panels = view.scene.steps[0].panels
+    image = np.array(Image.open(io.BytesIO(to_png(panels, 760))).convert("RGB"), int)
+    at = place(panels, 760)[0][0]
     orange = np.abs(image - list(bytes.fromhex(hex_of(1)[1:]))).max(axis=-1) < 55
     row, column = np.median(np.argwhere(orange), axis=0)
     x = np.interp(column, [at.left, at.left + at.width], at.x)
     y = np.interp(row, [at.top, at.top + at.height], at.y[::-1])
     assert (x * 1e9, y * 1e9) == pytest.approx((4, 4), abs=0.2)
-    assert to_png(view.scene, 1, 760).startswith(b"\x89PNG")
-    assert to_png(view.scene, 3, 760) == b""
+
+
+def test_still_pictures_fit_a_narrow_notebook_without_shrinking():
+    view, counts = Gallery(), []
+    for view.step in (0, 3):
+        pngs = re.findall('base64,([^"]+)', still_html(view))
+        assert all(Image.open(io.BytesIO(base64.b64decode(png))).width <= 448 for png in pngs)
+        counts.append(len(pngs))
+    assert counts == [2, 0]

@@ -12,9 +12,6 @@ import { Theme } from "./theme.js";
 const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
 
 export class App {
-  /** What the reader chose in each plot (zoom, tool, hidden layers), by view and plot key. */
-  memory = new Map();
-
   constructor(el, kit, source) {
     Object.assign(this, { el, kit, source, live: source.live });
     this.store = new Store((name, value) => this.#tell({ type: "share", name, value }, name));
@@ -66,6 +63,8 @@ export class App {
     const { steps } = this.scene;
     const position = typeof step === "string" ? steps.findIndex(({ key }) => key === step) : step;
     if (!steps[position]) return;
+    // A dragged cursor belongs to its step.
+    if (position !== this.step && this.store.get("cursors")) this.store.share("cursors", null);
     this.step = position;
     this.#keepingFocus(() => this.#renderStep());
     this.#reportStep();
@@ -154,7 +153,7 @@ export class App {
     const moved = !same(view.path, this.view?.path);
     if (this.root.parentNode !== this.el) fill(this.el, this.root);
     if (moved) for (const board of this.boards) board.dispose();
-    this.store.reset(view.shared, !moved);
+    this.store.reset({ cursors: null, ...view.shared }, !moved);
     this.view = view;
     this.step = view.step;
     this.theme.update();
@@ -197,7 +196,6 @@ export class App {
     this.caption.classList.toggle("bv-story", this.scene.story.length > 0);
     this.boards[0].el.classList.toggle("bv-stale", !panels);
     if (!panels) return;
-    this.store.reset({ cursors: {} }, true);
     this.boards[0].show(panels);
     this.root.dataset.step = this.step;
   }

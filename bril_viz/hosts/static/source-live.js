@@ -41,6 +41,7 @@ export class LiveSource {
 
   receive(bytes) {
     const message = unpack(bytes, this.#arrays);
+    if (message?.type === "scene") this.#keepUnheard(message);
     if (message?.type === "done") {
       this.#settle();
       this.#showError(message.error);
@@ -58,6 +59,13 @@ export class LiveSource {
   dispose() {
     this.#settle();
     this.#arrays.clear();
+  }
+
+  /** A scene must not undo what the reader did while Python was making it. */
+  #keepUnheard({ path, shared }) {
+    for (const sent of [this.#asked, ...this.#waiting.map(({ message }) => message)]) {
+      if (sent?.type === "share" && `${sent.path}` === `${path}`) shared[sent.name] = sent.value;
+    }
   }
 
   /** Show a new error. An old one stays until the reader does something, or goes to another step. */

@@ -1,4 +1,5 @@
 // The state that the panels of a view, and of its tabs, share: "selection", "basis" and any other.
+// Python draws figures from it too, in scenes/on_screen.py.
 
 /** Convert a value for JSON: a typed array with a `shape` becomes nested lists. */
 function plain(value) {

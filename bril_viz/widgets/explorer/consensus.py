@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from bril_viz.core.markup import counted
-from bril_viz.engine.trace import Polish, Recount, Vote
+from bril_viz.engine.trace import Polish, Vote
 from bril_viz.scenes import numbers, shapes
 from bril_viz.scenes.layers import Layer, Link
 from bril_viz.scenes.scene import Axis, Cell, Listing, Panel, Plot, Step
@@ -20,8 +20,8 @@ def steps(backdrop: Backdrop) -> Iterator[Step]:
     trace = backdrop.trace
     if vote := trace.vote:
         yield _step("Vote", _vote_caption(backdrop, vote), partial(_vote, backdrop, vote))
-    if recount := trace.recount:
-        yield _step("Recount", _recount_caption(backdrop), partial(_recount, backdrop, recount))
+    if trace.recount:
+        yield _step("Recount", _recount_caption(backdrop), partial(_recount, backdrop))
     if polish := trace.polish:
         yield _step("Polish", _polish_caption(backdrop, polish), partial(_polish, backdrop, polish))
 
@@ -72,9 +72,11 @@ def _recount_caption(backdrop: Backdrop) -> str:
 
 def _polish_caption(backdrop: Backdrop, polish: Polish) -> str:
     trace = backdrop.trace
-    how = "The main group looks normal, so its centre is the mean of its samples."
+    how = "The cut tested a trimmed group. Now every sample of the final main group is tested. "
     if polish.taper:
-        how = "The main group is not quite normal, so its outer samples count less for its centre."
+        how += "They are skewed or have heavy tails, so the outer ones count less for the centre."
+    else:
+        how += "They show no skew or heavy tails, so the centre is their mean."
     where = numbers.place(polish.path[-1], polish.covariance)
     away = backdrop.length(polish.path[-1] - trace.run.location)
     return f"{how} That puts the centre at {where}, {away} from the mean of the winner."
@@ -104,18 +106,19 @@ def _vote(backdrop: Backdrop, vote: Vote) -> list[Panel]:
     ]
 
 
-def _recount(backdrop: Backdrop, recount: Recount) -> list[Panel]:
+def _recount(backdrop: Backdrop) -> list[Panel]:
     trace = backdrop.trace
     layers = ends.grouped(backdrop)
     layers += [
         ends.numbers_of_groups(backdrop),
         backdrop.mark(trace.run.location, "Winner", "star"),
     ]
-    shown = list(range(min(len(recount.shares), _MAX_BARS)))
+    shown = list(range(min(len(trace.groups), _MAX_BARS)))
+    sizes = [*(trace.groups[i].size for i in shown), np.sum(trace.labels[backdrop.rows] < 0)]
     names = [*(f"Group {label}" for label in shown), "Scattered"]
     bars = shapes.bars(
         np.arange(len(names)),
-        100 * np.append(recount.shares[shown], recount.noise_share),
+        100 * np.divide(sizes, len(backdrop.rows)),
         horizontal=True,
         colours=[*shown, "faint"],
         links=[Link(rows=trace.groups[i].rows) for i in shown] + [None],

@@ -3,14 +3,16 @@
 Each filter keeps the samples nearest to a centre. The user can drag that cut to try others.
 """
 
+from typing import Any
+
 import numpy as np
 
 from bril_viz.core.arrays import Floats
 from bril_viz.core.markup import counted
-from bril_viz.engine.curves import p_value_curve
+from bril_viz.engine.curves import Curve, p_value_curve
 from bril_viz.engine.trace import Filter
 from bril_viz.scenes import shapes
-from bril_viz.scenes.layers import Cursor, Layer, Markers, Rule
+from bril_viz.scenes.layers import Cursor, Ellipse, Layer, Markers, Rule
 from bril_viz.scenes.numbers import p_value
 from bril_viz.scenes.palette import Colour
 from bril_viz.scenes.scene import Axis, Plot
@@ -54,10 +56,10 @@ def normality(cut: Filter) -> str:
     if np.isnan(cut.p_value):
         return _untested(cut, "normal")
     if not dropped:
-        return f"They pass as a normal cluster as they are, so all stay {_evidence(cut)}."
+        return f"They pass as roughly normal as they are, so all stay {_evidence(cut)}."
     return (
         f"Without the {counted(dropped, 'outermost sample')}, the remaining {cut.n_kept:,} pass as "
-        f"a normal cluster {_evidence(cut)}."
+        f"roughly normal {_evidence(cut)}."
     )
 
 
@@ -94,10 +96,31 @@ def even_edges(low: float, high: float, n: int) -> Floats:
     )
 
 
-def plots(backdrop: Backdrop, cut: Filter, colour: Colour) -> tuple[Plot, Plot]:
-    """Return the histogram of distances and the plot of p-values, which share one cursor."""
+def curve_of(backdrop: Backdrop, cut: Filter) -> Curve:
+    """Return the cuts that the user can try, with their p-values."""
     n_points = _CURVE_POINTS if len(cut.rows) <= _MAX_FINE_ROWS else _COARSE_CURVE_POINTS
-    curve = p_value_curve(backdrop.trace, cut, n_points)
+    return p_value_curve(backdrop.trace, cut, n_points)
+
+
+def outline(backdrop: Backdrop, cut: Filter, curve: Curve) -> list[Layer]:
+    """Return the edge of the cut, which follows the cursor. With one column it is two lines."""
+    name = "Cut" if cut.scatter is None else f"{backdrop.trace.settings.scatter.upper()} ellipse"
+    scatter = np.eye(backdrop.p) if cut.scatter is None else cut.scatter
+    radius, radii = float(cut.distances[cut.n_kept - 1]), cut.distances[curve.sizes - 1]
+    style: dict[str, Any] = {"name": name, "dash": "dash", "cursor": "cut"}
+    if backdrop.p > 1:
+        return [
+            Ellipse(cut.centre, scatter, radius**2, 1.25, by_position={"c2": radii**2}, **style)
+        ]
+    centre, sd = cut.centre[0], np.sqrt(scatter[0, 0])
+    return [
+        Rule(centre + side * radius, by_position={"x": centre + side * radii}, **style)
+        for side in (-sd, sd)
+    ]
+
+
+def plots(backdrop: Backdrop, cut: Filter, curve: Curve, colour: Colour) -> tuple[Plot, Plot]:
+    """Return the histogram of distances and the plot of p-values, which share one cursor."""
     sizes = curve.sizes
     at = int(np.searchsorted(sizes, cut.n_kept))
     p_values = {name: p.astype(np.float32) for name, p in curve.p_values.items()}

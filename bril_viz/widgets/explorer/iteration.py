@@ -101,12 +101,8 @@ class IterationSteps:
 
     def _cut(self, cut: Filter) -> list[Panel]:
         backdrop = self.backdrop
-        scatter = np.eye(backdrop.p) if cut.scatter is None else cut.scatter
-        shape = "Cut" if cut.scatter is None else f"{self.trace.settings.scatter.upper()} ellipse"
-        radius = float(cut.distances[cut.n_kept - 1])
-        outline = backdrop.outline(
-            cut.centre, scatter, radius**2, name=shape, width=1.25, dash="dash"
-        )
+        curve = cuts.curve_of(backdrop, cut)
+        outline = cuts.outline(backdrop, cut, curve)
         layers = [
             *(
                 [self._rounds.remaining]
@@ -117,15 +113,15 @@ class IterationSteps:
                 cut.rows, colour=self._colour, name="Kept", cursor="cut", cut=cut.n_kept
             ),
             backdrop.subset(cut.rows[:0], colour="muted", name="Dropped"),
-            outline,
+            *outline,
             backdrop.mark(cut.centre, "Estimate", "star"),
         ]
         focus = backdrop.values[cut.rows[cut.distances <= cuts.max_distance_shown(cut)]]
         if backdrop.p == 2:
-            focus = np.vstack([focus, vertices(outline)])
+            focus = np.vstack([focus, vertices(outline[0])])
         return [
             backdrop.plot(layers, focus, title="What the cut keeps"),
-            beside(*cuts.plots(backdrop, cut, self._colour)),
+            beside(*cuts.plots(backdrop, cut, curve, self._colour)),
         ]
 
     def _recentre(self) -> list[Panel]:

@@ -120,7 +120,10 @@ class MixSimView(View):
         self._diagnosis = diagnose(fit)
         self.settings, self.mixture, self.sample, self.fit = new, mixture, sample, fit
         self.index = fit.trace_.table.index
-        self.shared.clear()  # A selection or a tour's basis belongs to the old points.
+        # A selection or a tour's projection belongs to the old points.
+        self.selection = None
+        self.share("basis", None)
+        self.shared.pop("direction", None)
 
 
 def _mixture(settings: MixSimSettings) -> Mixture:

@@ -64,4 +64,5 @@ def cell_map(
         width=6,
         cells=cells,
         order=order,
+        labels=tour_data.table.index,
     )

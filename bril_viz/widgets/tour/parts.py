@@ -1,19 +1,25 @@
 """The panels and layers that only the tour uses. static/ holds the JavaScript that draws them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import ceil
+from typing import cast
 
 import numpy as np
+import pandas as pd
 
 from bril_viz.core.arrays import Floats, Ints
 from bril_viz.projections.paths import LOCAL_ANGLE
 from bril_viz.projections.tour_data import Destination, TourData
-from bril_viz.scenes.layers import Bars, Markers, Points
-from bril_viz.scenes.scene import Panel, Plot, Rows
+from bril_viz.scenes.layers import Bars, Ellipse, Heatmap, Markers, Points
+from bril_viz.scenes.on_screen import Shared, choices_in, framed
+from bril_viz.scenes.scene import Panel, Plot, Projection, Rows
 
 MAX_SAMPLE_ROWS = 2000
 """How many rows the browser uses for medians and zoom in each frame."""
+
+_MARGIN, _ELLIPSE_RADII, _CLOSEUP_RADII = 1.12, 1.1, 2
+"""The room around a tour's picture, its ellipses and its close-up, as in tour_plot.js."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,18 +96,26 @@ class TourPlot(Plot):
     points: Floats
     extremes: Ints
 
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Strip(Plot):
-    """A plot along one direction, whose points, band and histogram move as the direction turns."""
-
-    kind = "strip"
-    points: Floats
-    sample: Ints
-    mean: Floats
-    covariance: Floats
-    c2: float
-    tallest: float
+    def as_shown(self, shared: Shared) -> Plot:
+        choices, projection = choices_in(self, shared), cast(Projection, self.projection)
+        ellipses, basis = [e for e in self.layers if isinstance(e, Ellipse)], projection.basis
+        if shared.get("round"):
+            variances, axes = np.linalg.eigh(basis.T @ ellipses[0].covariance @ basis)
+            basis = basis @ (axes / np.sqrt(variances)) @ axes.T
+        close = choices.get("zoomed", self.zoomed)
+        places = [] if close else list(self.points[self.extremes] @ basis)
+        for each in ellipses[:1] if close else ellipses:
+            radii = np.sqrt(each.c2 * np.diag(basis.T @ each.covariance @ basis))
+            radii *= _CLOSEUP_RADII if close else _ELLIPSE_RADII
+            places += [each.centre @ basis - radii, each.centre @ basis + radii]
+        low, high = np.min(places, axis=0), np.max(places, axis=0)
+        across, up = _MARGIN * (high - low) / 2
+        box = np.outer([across, up], [-1, 1])
+        if choices.get("box"):  # In the page, the plot's shorter side runs from −1 to 1.
+            aspect = choices["aspect"]
+            box = np.array(choices["box"]) * max(across / aspect, up) * min(aspect, 1)
+        plot = replace(self, projection=replace(projection, basis=basis))
+        return framed(plot, *(box + (low + high)[:, None] / 2).tolist())
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -114,6 +128,16 @@ class CellMap(Plot):
     kind = "cell_map"
     cells: Floats
     order: Ints
+    labels: pd.Index
+
+    def as_shown(self, shared: Shared) -> Plot:
+        layer, selected = cast(Heatmap, self.layers[0]), shared.get("selection", ())
+        usual = np.asarray(layer.rows)
+        if np.isin(selected, usual).all():
+            return self
+        rows = pd.unique(np.r_[self.order[np.isin(self.order, selected)], usual])[: len(usual)]
+        y = replace(self.y, categories=[str(label) for label in self.labels[rows]])
+        return replace(self, y=y, layers=[replace(layer, z=self.cells[rows], rows=rows)])
 
 
 class Handles(Markers):

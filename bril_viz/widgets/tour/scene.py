@@ -36,9 +36,6 @@ _MAX_NAME_LENGTH = 20
 _MAX_LISTED_NAMES = 12
 """The heading names this many variables."""
 
-_CLOSEUP_RADII = 2
-"""A figure of the close-up shows this many times the ellipse's radius, as the page does."""
-
 _MAPS_CAPTION = (
     "The farthest rows, or the selected ones. The first map shares out each row's squared distance "
     "among the variables. The second marks single cells that do not fit the rest of the table."
@@ -122,9 +119,8 @@ def plane_panels(
     lengths = np.nan_to_num(np.linalg.norm(points.astype(float), axis=1))
     longest = np.argsort(-lengths)[: MAX_SAMPLE_ROWS // 2]
     extremes = np.union1d(longest, tour_data.order[: MAX_SAMPLE_ROWS // 2])
-    centre, covariance = tour_data.moments(tour_data.references[0])
+    _, covariance = tour_data.moments(tour_data.references[0])
     radius = np.sqrt(tour_data.cut_offs[0] * np.trace(covariance) / p)
-    near = -_CLOSEUP_RADII * radius, _CLOSEUP_RADII * radius
     plot = TourPlot(
         layers,
         key="tour",
@@ -133,8 +129,6 @@ def plane_panels(
         equal=True,
         axes=False,
         tool="lasso",
-        closeup=(near, near),
-        anchor=centre,
         zoomed=bool(lengths.max() > _MAX_RADII * radius and not tour_data.outside.all()),
         projection=projection,
         points=points,

@@ -12,7 +12,7 @@ from bril_viz.core.table import as_table
 from bril_viz.gaze.channels import CHANNELS, EYES
 from bril_viz.projections.anomaly import INDICES
 from bril_viz.projections.frames import as_basis
-from bril_viz.projections.paths import KINDS, TourKind, tour_path
+from bril_viz.projections.paths import KINDS, Path, TourKind, tour_path
 from bril_viz.projections.reference import Reference
 from bril_viz.projections.tour_data import Destination, TourData
 from bril_viz.projections.variables import row_mask
@@ -176,6 +176,7 @@ class TourView(View):
         goal = self._data.goal(index, mask, d)
         self._starts[d] = self.shared.pop(_FRAMES[d], self._starts[d])
         self.shared.pop("playing", None)
+        self.shared.pop("route", None)
         self._requested_goals[d], self._route = goal, "guided 0"
         self._request_count += 1
         self.refresh()
@@ -190,12 +191,21 @@ class TourView(View):
         self.share("playing", False)
 
     def animation(self, step: int) -> list[Floats]:
-        """Return the bases along the route that was chosen in Python, for a GIF of a step."""
+        """Return the bases along the route that was last chosen, for a GIF of a step."""
         if self.scene.steps[step].key != "plane" or len(self._scale) <= 2:
             raise ValueError("A GIF needs the step 'plane' of a tour of three or more variables.")
+        path = self._path()
+        frames = int(np.clip(path.angles[-1] / _RADIANS_PER_FRAME, _MIN_FRAMES, _MAX_FRAMES))
+        return [path.at(share) for share in np.linspace(0, 1, frames)]
+
+    def _path(self) -> Path:
+        """Return the route of the page's player, or without a page the one chosen in Python."""
         playback = self._playback(2)
+        keys = [np.transpose(columns) for columns in self.shared.get("route", {}).get("keys", ())]
+        if keys and keys[0].shape == playback.start.shape:
+            return Path.through(keys[0], keys[1:])
         kind, _, number = playback.route.partition(" ")
-        path = tour_path(
+        return tour_path(
             cast(TourKind, kind),
             playback.start,
             target=resting_frame(playback),
@@ -203,8 +213,6 @@ class TourView(View):
             legs=_ANIMATION_LEGS,
             random_state=self._seed,
         )
-        frames = int(np.clip(path.angles[-1] / _RADIANS_PER_FRAME, _MIN_FRAMES, _MAX_FRAMES))
-        return [path.at(share) for share in np.linspace(0, 1, frames)]
 
     def _tour_data(self, references: list[Reference], k: int | None) -> TourData:
         groups = self._inputs.groups()[0]

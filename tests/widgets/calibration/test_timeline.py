@@ -117,7 +117,7 @@ def test_figures_hold_the_gaze_and_the_target(cal):
     traces = {trace.name: trace for trace in to_figure(scene, step, panel="timeline y").data}
     assert set(traces["Target"].y) == {300, 600, 900}
     assert np.array_equal(traces["Gaze"].y, cal.recording.samples.y, equal_nan=True)
-    assert to_png(scene, step, 600).startswith(b"\x89PNG")
+    assert to_png(scene.steps[step].panels, 600).startswith(b"\x89PNG")
 
 
 @pytest.mark.browser

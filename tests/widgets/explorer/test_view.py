@@ -46,7 +46,7 @@ def test_every_step_of_awkward_data_can_be_shown(name):
         for plot in flatten(step.panels):
             for low, high in getattr(plot, "closeup", None) or ():
                 assert -np.inf < low < high < np.inf
-    assert to_png(view.scene, view.step, 500)
+    assert to_png(view.scene.steps[view.step].panels, 500)
 
 
 def test_the_steps_show_what_the_trace_holds():

@@ -41,9 +41,10 @@ export default {
     return distance <= reach ? { distance, grab: "ew-resize" } : null;
   },
 
-  drag(layer, frame, _, x) {
+  drag(layer, frame, _, x, _y, done) {
     const index = closest(layer.positions, frame.x.invert(x));
     const cut = layer.cuts?.[index] ?? index + 1;
-    frame.store.set("cursors", { ...frame.store.get("cursors"), [layer.key]: { index, cut } });
+    const cursors = { ...frame.store.get("cursors"), [layer.key]: { index, cut } };
+    frame.store[done ? "share" : "set"]("cursors", cursors);
   },
 };

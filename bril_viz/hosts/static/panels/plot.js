@@ -14,6 +14,14 @@ import { toolbar } from "../plot/toolbar.js";
 /** How long each picture of a plot's lead-in is shown. */
 const LEAD_IN_MS = 700;
 
+/** A layer with the values that `by_position` gives it, once its cursor has been dragged. */
+function atCursor(layer, store) {
+  const index = store.get("cursors")?.[layer.cursor]?.index;
+  if (index === undefined || !layer.by_position) return layer;
+  const moved = Object.entries(layer.by_position).map(([name, values]) => [name, values[index]]);
+  return { ...layer, ...Object.fromEntries(moved) };
+}
+
 export default class Plot {
   constructor(el, app) {
     Object.assign(this, { el, app });
@@ -26,8 +34,10 @@ export default class Plot {
     this.pointer = new Pointer(this);
     this.sharedAxis = new SharedAxis(this);
     this.unlisten = app.store.listen((name) => {
-      this.sharedAxis.hear(name);
-      if (this.#follows(name)) this.redraw();
+      if (!this.spec || !el.isConnected) return;
+      if (name === "selection") this.sharedAxis.reveal();
+      if (name === this.entry || name === this.sharedAxis.entry) this.refresh();
+      else if (this.#follows(name)) this.redraw();
     });
     this.observer = new ResizeObserver(() => {
       if (this.size !== `${this.body.clientWidth} ${this.body.clientHeight}`) this.layout();
@@ -47,17 +57,18 @@ export default class Plot {
   #showInTurn([spec, ...later]) {
     this.leave();
     if (later.length) this.timer = setTimeout(() => this.#showInTurn(later), LEAD_IN_MS);
-    const { memory, view } = this.app;
-    const key = JSON.stringify([view.path, spec.key || [spec.title, spec.x.title, spec.y.title]]);
-    if (!memory.has(key)) memory.set(key, { hidden: new Set() });
-    this.choices = memory.get(key);
+    const { path, owner } = this.app.view;
+    const tab = path[owner.length] ?? "";
     this.spec = spec;
-    this.sharedAxis.join();
+    // The names under which the store has the reader's choices.
+    this.entry = `${tab}/plot ${spec.identity}`;
+    this.sharedAxis.entry = spec.x.shared && `${tab}/axis ${spec.x.shared}`;
     this.el.style.height = `${spec.height}px`;
     this.el.classList.toggle("bv-bare", spec.bare);
     this.el.classList.toggle("bv-pressable", this.app.leads(spec.link));
     this.pointer.hideTip();
     this.refresh();
+    this.sharedAxis.reveal();
   }
 
   get tool() {
@@ -72,17 +83,24 @@ export default class Plot {
   }
 
   get layers() {
-    return this.spec.layers.filter((layer) => !this.choices.hidden.has(layer.name));
+    const shown = this.spec.layers.filter((layer) => !this.choices.hidden.includes(layer.name));
+    return shown.map((layer) => atCursor(layer, this.app.store));
   }
 
-  /** Record a choice of the reader's: `tool`, `zoomed`, or the `box` of data to show. */
+  /** Record a choice of the reader's: `tool`, `zoomed`, `hidden` names, or the `box` to show. */
   choose(choices) {
-    Object.assign(this.choices, choices);
+    this.record(this.entry, choices);
     if (this.spec.x.shared) this.sharedAxis.lead(choices);
-    else this.refresh();
+  }
+
+  /** Change an entry of the store. Python hears of a drag only when it ends. */
+  record(entry, changes) {
+    const { store } = this.app;
+    store[this.pointer.gesture ? "set" : "share"](entry, { ...store.get(entry), ...changes });
   }
 
   refresh() {
+    this.choices = { hidden: [], ...this.app.store.get(this.entry), ...this.sharedAxis.choices };
     this.body.dataset.tool = this.tool;
     fill(this.head, toolbar(this));
     fill(this.legend, this.spec.legend && !this.spec.bare && legend(this));
@@ -155,9 +173,9 @@ export default class Plot {
   }
 
   #follows(name) {
-    if (name === "shared axis") return false;
-    if (name === "basis" || name === "lens") return this.spec?.projection;
-    if (name === "cursors") return this.spec?.layers.some((l) => l.cursor || l.kind === "cursor");
+    if (/\/(plot|axis) /.test(name)) return false;
+    if (name === "basis" || name === "lens") return this.spec.projection;
+    if (name === "cursors") return this.spec.layers.some((l) => l.cursor || l.kind === "cursor");
     return true;
   }
 }

@@ -38,12 +38,11 @@ export function legend(plot) {
     if (layer.name && !named.has(layer.name)) named.set(layer.name, layer);
   }
   return [...named].map(([name, layer]) => {
-    const onclick = () => {
-      if (!hidden.delete(name)) hidden.add(name);
-      plot.choose({});
-    };
+    const shown = !hidden.includes(name);
+    const toggled = shown ? [...hidden, name] : hidden.filter((other) => other !== name);
+    const onclick = () => plot.choose({ hidden: toggled });
     const scaled = layer.scale && (layer.values ?? layer.z);
     const content = scaled ? colourBar(layer, plot.app) : [swatch(layer, plot.app), name];
-    return h("button", { "aria-pressed": !hidden.has(name), onclick }, content);
+    return h("button", { "aria-pressed": shown, onclick }, content);
   });
 }

@@ -16,53 +16,36 @@ export class SharedAxis {
     return group.includes(spec) ? group : [spec];
   }
 
-  /** Take up the stretch that the other plots show. */
-  join() {
-    const { app, spec, choices } = this.plot;
-    this.common = null;
-    if (!spec.x.shared) return;
-    const key = JSON.stringify([app.view.path, "shared axis", spec.x.shared]);
-    if (!app.memory.has(key)) app.memory.set(key, { hidden: new Set() });
-    this.common = app.memory.get(key);
-    this.#reveal();
-    const { range, zoomed, tool, hidden } = this.common;
-    const own = !spec.y.categories && choices.box?.[1];
-    const box = range ? [range, own || spec.ranges[1]] : null;
-    Object.assign(choices, { zoomed, tool, hidden, box });
+  /** The choices that all these plots have in common, with this one's own range of y. */
+  get choices() {
+    if (!this.entry) return {};
+    const { app, spec, entry } = this.plot;
+    const { range, zoomed, tool, hidden = [] } = app.store.get(this.entry) ?? {};
+    const own = !spec.y.categories && app.store.get(entry)?.box?.[1];
+    return { zoomed, tool, hidden, box: range ? [range, own || spec.ranges[1]] : null };
   }
 
   /** Pass the reader's choices in this plot on to all of them. */
   lead({ box, ...others }) {
-    Object.assign(this.common, others, box !== undefined && { range: box?.[0] });
-    this.plot.app.store.set("shared axis", this.common);
+    this.plot.record(this.entry, box === undefined ? others : { ...others, range: box?.[0] });
   }
 
-  hear(name) {
-    if (!this.common || !this.plot.el.isConnected) return;
-    if (name === "selection" && this.#reveal()) this.lead({});
-    if (name !== "shared axis") return;
-    this.join();
-    this.plot.refresh();
-  }
-
-  /** Move to a new selection if none of it is in view. Returns whether the stretch changed. */
-  #reveal() {
-    const { app, spec } = this.plot;
-    const { common } = this;
+  /** Move to a new selection if none of it is in view. */
+  reveal() {
+    if (!this.entry) return;
+    const { app, spec, choices, framing } = this.plot;
     const rows = app.store.get("selection");
     const time = spec.layers.find((layer) => layer.linked && layer.time)?.time;
-    if (!time || !rows?.length || rows === common.revealed) return false;
-    common.revealed = rows;
-    const usual = spec.closeup && (common.zoomed ?? spec.zoomed) ? spec.closeup : spec.ranges;
-    const [low, high] = common.range ?? usual[0];
+    if (!time || !rows?.length || rows === app.store.get("revealed")) return;
+    app.store.reset({ revealed: rows }, true);
+    const [low, high] = { own: choices.box, closeup: spec.closeup, all: spec.ranges }[framing][0];
     let [first, last] = [Infinity, -Infinity];
     for (const row of rows) {
-      if (time[row] >= low && time[row] <= high) return false;
+      if (time[row] >= low && time[row] <= high) return;
       first = Math.min(first, time[row]);
       last = Math.max(last, time[row]);
     }
     const room = Math.max(MARGIN * (last - first), (high - low - (last - first)) / 2);
-    common.range = [first - room, last + room];
-    return true;
+    this.plot.record(this.entry, { range: [first - room, last + room] });
   }
 }

@@ -15,6 +15,7 @@ export default {
     for (const [rank, j] of rising.entries()) {
       const [x, y] = pixels.subarray(2 * j, 2 * j + 2);
       drawSymbol(frame.ctx, "circle", x, y, layer.size);
+      frame.avoid(x, y, layer.size / 2);
       if (rank >= rising.length - MAX_LABELS && (length(j) > 0.2 || rising.length <= MAX_LABELS)) {
         frame.label(layer.labels[j], x, y, length(j) > 0.3 ? "ink" : "soft", 6);
       }

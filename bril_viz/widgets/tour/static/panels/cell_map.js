@@ -31,7 +31,7 @@ export default class CellMap extends Plot {
     this.el.classList.add("bv-plot");
     this.given = spec;
     this.selection = this.app.store.get("selection");
-    const { cells, order, layers } = spec;
+    const { cells, order, labels, layers } = spec;
     const [selected, usual] = [new Set(this.selection), new Set(layers[0].rows)];
     if ([...selected].every((row) => usual.has(row))) return super.update(spec);
     const ranked = [...order.filter((row) => selected.has(row)), ...usual];
@@ -39,7 +39,7 @@ export default class CellMap extends Plot {
     const p = cells.shape[1];
     const z = Object.assign(new Float32Array(rows.length * p), { shape: [rows.length, p] });
     for (const [i, row] of rows.entries()) z.set(cells.subarray(row * p, (row + 1) * p), i * p);
-    const categories = Array.from(rows, (row) => `${this.app.scene.rows.labels[row]}`);
+    const categories = Array.from(rows, (row) => `${labels[row]}`);
     super.update({ ...spec, y: { ...spec.y, categories }, layers: [{ ...layers[0], z, rows }] });
   }
 

@@ -1,5 +1,5 @@
 // Moves the store's frame ("basis", or "direction" in one dimension) along a route. Python hears
-// of the frame only when it comes to rest.
+// of the frame only when it comes to rest, and of the "route", for a GIF, when it is a new one.
 
 import { fill, h, icon, number } from "../../../../hosts/static/dom.js";
 import { columnsOf, flatten, geodesic, pathThrough } from "../frames.js";
@@ -13,6 +13,9 @@ const SPEEDS = [0.25, 0.5, 1, 2, 4];
 const MIN_ROUTE_ANGLE = 1e-3;
 /** Numbers that change faster cannot be read, and each change lays the page out again. */
 const READOUT_MS = 100;
+
+/** A GIF of a grand tour ends with the leg that passes this angle, in radians. */
+const MAX_GIF_ANGLE = 4;
 
 const calm = () => matchMedia("(prefers-reduced-motion: reduce)").matches;
 
@@ -94,6 +97,7 @@ export default class Player {
     if (this.fixed) return;
     if (this.angle >= this.path.length) this.angle = 0;
     this.#setPlaying(true);
+    this.#shareRoute();
   }
 
   pause() {
@@ -180,7 +184,17 @@ export default class Player {
   #rest() {
     this.#setPlaying(false);
     this.#publish("share");
+    this.#shareRoute();
     this.#describe();
+  }
+
+  #shareRoute() {
+    const { path } = this;
+    if (path === this.sharedPath || this.data.key !== "basis") return;
+    this.sharedPath = path;
+    const angles = path.angles.filter((_, i) => !i || path.angles[i - 1] < MAX_GIF_ANGLE);
+    const keys = angles.map((angle) => path.at(angle).map((column) => Array.from(column)));
+    this.store.share("route", { keys });
   }
 
   #publish(how) {

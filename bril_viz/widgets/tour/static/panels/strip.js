@@ -1,5 +1,5 @@
-// The rows along the store's "direction", in MADs from their median. widgets/tour/strip.py lays
-// out the same layers for one direction.
+// The rows along the store's "direction", in MADs from their median. widgets/tour/strip.py turns
+// the same layers for a figure.
 
 import Plot from "../../../../hosts/static/panels/plot.js";
 import { dot, times } from "../frames.js";

@@ -1,4 +1,5 @@
 // A projected plot that zooms as it turns, so that the rows or the ellipses just fill it.
+// `TourPlot` in parts.py frames a figure in the same way.
 
 import Plot from "../../../../hosts/static/panels/plot.js";
 import { columnsOf, dot, mix, times } from "../frames.js";
@@ -34,7 +35,12 @@ function rounding(covariance, [u, v]) {
 export default class TourPlot extends Plot {
   update(spec) {
     this.el.classList.add("bv-plot", "bv-framed");
-    super.update({ ...spec, ranges: UNIT, closeup: UNIT, anchor: null });
+    super.update({ ...spec, ranges: UNIT, closeup: UNIT });
+  }
+
+  /** A box is in units that depend on the plot's shape, so Python needs that too. */
+  choose(choices) {
+    super.choose({ ...choices, aspect: this.area.width / this.area.height });
   }
 
   draw() {
