@@ -49,9 +49,8 @@ def shared_mistakes(cohort: CohortRecord) -> list[SharedMistake]:
             found[example]["message"],
         )
         does = "keeps their mappings" if repairs[0] == KEEP else "repairs them all"
-        saved = f"One click in a notebook or the app {does}."
-        advice = Advice(ByHost(f'cohort.repair("{code}") {does}.', saved=saved))
-        said, advised = cohort.spelling(message), cohort.spelling.savable(advice)
+        advice = Advice(ByHost(f'cohort.repair("{code}") {does}.'))
+        said, advised = cohort.spelling(message), cohort.spelling(advice)
         mistakes.append(SharedMistake(code, title, said, advised, tuple(found), tuple(repairs)))
     return mistakes
 

@@ -24,7 +24,8 @@ from tests.widgets.calibration.test_picker import recording as unplaced
 
 ORDER = re.compile(
     r"\b(accept|believe|click|drag|drop|edit|keep it|lasso|overrule|press|spray|tick|undo"
-    r"|choose the|select the|use the \w+ eye|(flip|move|scale) the(m| targets))\b",
+    r"|(choose|select) (that|the|them)|keep the mapping"
+    r"|use the \w+ eye|(flip|move|scale) the(m| targets))\b",
     re.IGNORECASE,
 )
 
@@ -51,7 +52,7 @@ VIEWS = WIDGETS | {
     "moving target": lambda: bv.explore(calibrate(following(legs(), rate=30, away=[(4, 6)]))),
     "set targets": lambda: bv.explore(unplaced()),
     "mistaken cohort": lambda: bv.explore(cohort_of([flipped(session(seed=k)) for k in (0, 1)])),
-    "mistaken drift": lambda: bv.explore(bv.estimate_drift(experiment(ramp() + [960, 540]))),
+    "mistaken drift": lambda: bv.explore(bv.estimate_drift(experiment(ramp() + 960))),
     "alignment": lambda: bv.explore(
         bv.align(bv.datasets.free_viewing(6), by="participant", n_jobs=1, progress=False)
     ),

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bril_viz.core.advice import WHERE
 from bril_viz.core.arrays import Floats, Mask
 from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Finding
@@ -54,7 +55,9 @@ def check(evidence: Evidence) -> Iterator[Finding]:
             f"The main group splits into parts of {len(rows) - len(smaller):,} and "
             f"{len(smaller):,} samples, {apart} apart. The estimate lies between "
             "them, and may be at neither.",
-            "Select the part that you are after, or see whether the paper variant parts them.",
+            "Select the part that you are after"
+            + WHERE
+            + ", or see whether the paper variant parts them.",
             rows=smaller,
         )
 

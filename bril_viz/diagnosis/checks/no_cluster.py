@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import gammaln
 
-from bril_viz.core.advice import Advice, Option, outside_app
+from bril_viz.core.advice import WHERE, Advice, Option, outside_app
 from bril_viz.core.linalg import covariance
 from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Finding
@@ -53,7 +53,7 @@ def _no_cluster(evidence: Evidence, value: float, reason: str) -> Finding:
 
 
 def _no_peak(evidence: Evidence, value: float, reason: str) -> Finding:
-    advice = "Look at the samples around it, and select the whole cluster if there is one."
+    advice = "Look at the samples around it. If they form a cluster, select them all" + WHERE + "."
     if evidence.trace.settings.variant == "paper":
         advice = Advice(
             outside_app(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from bril_viz.core.advice import Advice, Option, outside_app
+from bril_viz.core.advice import WHERE, Advice, Option, outside_app
 from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Finding
 
@@ -47,7 +47,7 @@ def check(evidence: Evidence) -> Iterator[Finding]:
                 ", which joins the pieces of a mode.",
             )
             if paper
-            else "If they are one mode, select them all and use their centre.",
+            else "If they are one mode, select them all and use their centre" + WHERE + ".",
             evidence.counting_step,
             rows=around,
         )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bril_viz.core.advice import WHERE
 from bril_viz.diagnosis.evidence import Evidence
 from bril_viz.diagnosis.findings import Finding
 
@@ -36,7 +37,8 @@ def check(evidence: Evidence) -> Iterator[Finding]:
             "Skewed mode",
             f"The main group has a long tail on one side: its mean lies {evidence.describe(shift)} "
             "from the estimate. The peak of such a group is hard to place.",
-            "See whether the tail belongs to it. Select the peak alone, or for amounts that are "
-            "skewed by nature, fit their logs.",
+            "See whether the tail belongs to it. Select the peak alone"
+            + WHERE
+            + ", or for amounts that are skewed by nature, fit their logs.",
             rows=rows[along > TAIL_START],
         )

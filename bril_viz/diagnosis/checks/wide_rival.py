@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bril_viz.core.advice import WHERE
 from bril_viz.core.linalg import squared_distances
 from bril_viz.diagnosis.checks.near_tie import MIN_TIE_RATIO
 from bril_viz.diagnosis.evidence import Evidence
@@ -34,7 +35,9 @@ def check(evidence: Evidence) -> Iterator[Finding]:
                 "A wide rival",
                 f"{mixture.weights[k]:.0%} of the samples form a wide cloud away from the main "
                 f"group, which has {evidence.share:.0%}. The fit took that cloud for background.",
-                "If you are after the largest cluster and not the densest, select that cloud.",
+                "If you are after the largest cluster and not the densest, select that cloud"
+                + WHERE
+                + ".",
                 "recount",
                 rows=unassigned[inside[1:]],
             )

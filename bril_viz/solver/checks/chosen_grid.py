@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from bril_viz.core.advice import WHERE
 from bril_viz.diagnosis.findings import Finding, about_mapping
 from bril_viz.solver.grid.target_grid import MAX_RIVAL_ODDS, TargetGrid
 from bril_viz.solver.solution import Solution
@@ -20,5 +21,7 @@ def check(solution: Solution, grid: TargetGrid) -> Iterator[Finding]:
         grid.odds_from_data,
         "The data speak against the chosen grid" if against else "You chose this grid",
         grid.odds_in_words,
-        "The expected error assumes that your choices are right. Undo any that you are unsure of.",
+        "The expected error assumes that your choices are right. If unsure of one, undo it"
+        + WHERE
+        + ".",
     )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bril_viz.core.advice import WHERE
 from bril_viz.diagnosis.findings import Finding, about_mapping
 from bril_viz.gaze.motion import USUAL_LAG
 from bril_viz.solver.checks.uncertain_path import MAX_MAPPING_ERROR
@@ -58,7 +59,7 @@ def _doubts(solution: Solution, pursuit: Pursuit) -> Iterator[Finding]:
             "The path cannot vouch for the clock",
             "The mapping mirrors or turns the gaze. The path resembles itself "
             f"{pursuit.describe(abs(clock.twin))} later, so a wrong clock would do that too.",
-            "If your tracker's axes are indeed mirrored or turned, keep the mapping.",
+            "If your tracker's axes are indeed mirrored or turned, keep the mapping" + WHERE + ".",
             {},
         )
 

@@ -2,6 +2,7 @@
 
 from bril_viz.cohort.mistakes import shared_mistakes
 from bril_viz.cohort.record import CohortRecord
+from bril_viz.core.advice import if_live
 from bril_viz.scenes.layers import Link
 from bril_viz.scenes.scene import Card
 from bril_viz.solver.mistakes.suspicion import KEEP
@@ -16,5 +17,7 @@ def mistake_cards(cohort: CohortRecord) -> list[Card]:
             how = f" {repairs[0]}" if mistake.repairs[0] == KEEP else ""
             links[f"Repair all {count}"] = Link(action=f"repair {mistake.code}{how}")
         links[f"Keep all {count} mappings"] = Link(action=f"repair {mistake.code} {KEEP}")
-        cards.append(Card(mistake.title, mistake.message, tone="warn", badge="shared", links=links))
+        does = "repairs them all" if repairs else "keeps their mappings"
+        advice = if_live("", saved=f"One click in a notebook or the app {does}.")
+        cards.append(Card(mistake.title, mistake.message, advice, "warn", "shared", links))
     return cards
