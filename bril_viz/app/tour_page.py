@@ -76,5 +76,5 @@ class TourPage(FilePage):
         table = table.drop(columns=unwanted)
         table.index += 1  # People count rows from 1.
         roles = {field.name: values[field.name] for field in _ROLES if field.name in values}
-        view = TourView(table, values.get("reference"), **roles)
+        view = TourView(table, values.get("reference"), from_file=True, **roles)
         return PageResult(source, values, view, f"{len(table):,} rows, {table.shape[1]} columns")

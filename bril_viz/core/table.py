@@ -1,6 +1,8 @@
 """The one place where a user's array or DataFrame becomes a table of floats."""
 
+import re
 import sys
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +10,9 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.core.arrays import Floats, Mask, Record
+
+_SAVED_INDEX = re.compile(r"(Unnamed: 0(\.\d+)?)?")
+"""What a column without a name is called: the index or R's row names, saved and read again."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +47,9 @@ def as_table(data: Any, what: str = "The data") -> Table:
     if isinstance(data, pd.Series):
         data = data.to_frame()
     if isinstance(data, pd.DataFrame):
+        data, notes = without_saved_index(data)
+        for note in notes:
+            warnings.warn(note, stacklevel=3)
         values, index = _frame_values(data, what), data.index
         named = any(isinstance(name, str) for name in data.columns)
     else:
@@ -56,6 +64,18 @@ def as_table(data: Any, what: str = "The data") -> Table:
         )
     columns = tuple(map(str, data.columns)) if named else default_columns(p)
     return Table(values, columns, index, named)
+
+
+def without_saved_index(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """Return a frame without its first columns if they have no name, and a note if so.
+
+    The frame keeps its own index, so that results still line up with the user's rows.
+    """
+    count = 0
+    while count < frame.shape[1] - 1 and _SAVED_INDEX.fullmatch(str(frame.columns[count])):
+        count += 1
+    note = "The unnamed first column holds row labels, so it is left out. To use it, name it."
+    return (frame.iloc[:, count:], [note]) if count else (frame, [])
 
 
 def default_columns(p: int) -> tuple[str, ...]:

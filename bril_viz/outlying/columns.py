@@ -10,7 +10,7 @@ from scipy.special import chdtri
 
 from bril_viz.core.advice import Advice, Option
 from bril_viz.core.arrays import Mask
-from bril_viz.core.table import Table, as_table
+from bril_viz.core.table import Table, as_table, without_saved_index
 from bril_viz.projections.estimates import discrete_columns, discrete_note
 from bril_viz.projections.variables import listing, table_of
 from bril_viz.robust.power import PowerTransform, fit_power
@@ -33,14 +33,17 @@ _ROW_NUMBERS = re.compile(r"rows?|rownames|id|index|no\.?|number|case|obs|unname
 
 def judged_columns(data: Any) -> tuple[Table, list[int], list[str]]:
     """Return the columns that can be judged, their positions, and notes on those left out."""
-    notes, positions = [], None
+    notes: list[str] = []
+    positions = None
     if isinstance(data, pd.DataFrame):
+        positions = np.arange(data.shape[1])
+        data, notes = without_saved_index(data)
+        positions = positions[len(positions) - data.shape[1] :]
         numeric = [_holds_numbers(name, column) for name, column in data.items()]
         if any(numeric) and not all(numeric):
             text = data.columns[np.logical_not(numeric)]
             notes.append(f"Left out, because they are not numbers: {listing(map(str, text))}.")
-            positions = np.flatnonzero(numeric)
-            data = data.iloc[:, positions]
+            data, positions = data.loc[:, numeric], positions[numeric]
     table = as_table(data)
     if repeated := [name for name in set(table.columns) if table.columns.count(name) > 1]:
         raise ValueError(f"Several columns are named {listing(sorted(repeated))}. Rename them.")

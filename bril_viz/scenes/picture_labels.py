@@ -14,7 +14,7 @@ from bril_viz.scenes.palette import hex_of
 _SIDES = ((1, 1), (1, 0), (-1, 1), (-1, 0), (1, -1), (-1, -1), (0, 1), (0, -1))
 """The directions from its mark in which a label is tried, best first."""
 
-_GAPS = (0.5, 6, 12, 20)
+_GAPS = (0.5, 6, 12, 20, 30, 42)
 """The distances in points from the mark's rim at which a label is tried."""
 
 _PADDING = 0.8

@@ -11,7 +11,7 @@ import pandas as pd
 from bril_viz.core.advice import Advice, Option, advice_of, in_python
 from bril_viz.core.arrays import Ints
 from bril_viz.core.options import one_of
-from bril_viz.core.table import Table, as_table
+from bril_viz.core.table import Table, as_table, without_saved_index
 from bril_viz.projections.estimates import (
     MCD_COLUMNS,
     METHODS,
@@ -55,14 +55,19 @@ class Inputs:
     collects sentences about what was left out or filled in.
     """
 
-    def __init__(self, data: Any, reference: Any, roles: dict[str, Any], seed: int) -> None:
+    def __init__(
+        self, data: Any, reference: Any, roles: dict[str, Any], seed: int, from_file: bool
+    ) -> None:
         self.notes: list[str] = []
+        taken = [role for role in roles.values() if isinstance(role, str)]
+        if isinstance(data, pd.DataFrame) and not data.columns[:1].isin(taken).any():
+            data, self.notes = _with_row_labels(data) if from_file else without_saved_index(data)
         self.references = self._given(reference)
         names = self.references[0].names if self.references else None
         self.frame = data if isinstance(data, pd.DataFrame) else None
         by_name = self.frame is not None and any(isinstance(c, str) for c in self.frame.columns)
         if self.frame is not None and not (names and by_name):
-            data = self._numbers(self.frame, [r for r in roles.values() if isinstance(r, str)])
+            data = self._numbers(self.frame, taken)
         table = (
             matched(data, len(self.references[0].mean), names)
             if self.references
@@ -254,6 +259,20 @@ def estimated(
         "The reference here ignores correlations, for want of a better one. " + failure,
     )
     return reference
+
+
+def _with_row_labels(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """Make a file's unnamed first column its index. The reader calls that column "0" or "row"."""
+    first, names = frame.iloc[:, 0], pd.Series(frame.columns[1:])
+    # In a file without a header, or with one such as "0, 10, 20", every name is a number.
+    has_header = pd.to_numeric(names, errors="coerce").isna().any()
+    is_measured = first.dtype.kind == "f" and (first % 1 != 0).any()
+    unnamed = first.name == "0" or (first.name == "row" and first.is_unique)
+    if not (unnamed and has_header) or is_measured:
+        return without_saved_index(frame)
+    labels = pd.Index(first.astype(int) if first.dtype.kind == "f" else first).rename(None)
+    rest = without_saved_index(frame.iloc[:, 1:])[0]
+    return rest.set_axis(labels), ["The file's first column gives the row labels."]
 
 
 def _times(time: pd.Series) -> pd.Series:

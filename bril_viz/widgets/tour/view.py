@@ -54,7 +54,8 @@ class TourView(View):
     """The view behind `bv.tour`, whose docstring describes the arguments.
 
     `outside` marks the outlying rows, for a view that has judged them itself and shows the tour
-    among its own panels. The tour then follows the selection.
+    among its own panels. The tour then follows the selection. `from_file` says that `X` is a
+    table as `read_table` gave it.
     """
 
     def __init__(
@@ -76,12 +77,13 @@ class TourView(View):
         play: bool = True,
         random_state: Any = 0,
         outside: Mask | None = None,
+        from_file: bool = False,
     ) -> None:
         one_of("path", path, KINDS)
         self._outside = outside
         self._seed = int(generator(random_state).integers(2**31))
         roles = {"groups": groups, "labels": labels, "subjects": subjects, "time": time}
-        self._inputs = inputs = Inputs(X, reference, roles, self._seed)
+        self._inputs = inputs = Inputs(X, reference, roles, self._seed, from_file)
         super().__init__(inputs.table.index)
         self._surface = _DEFAULT_SURFACE if surface is True else count("surface", surface or 0, 0)
         if self._surface > _MAX_SURFACE:

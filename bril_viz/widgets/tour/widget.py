@@ -79,7 +79,8 @@ def tour(
     Parameters
     ----------
     X : array, DataFrame, path of a table, or fitted BRIL
-        At most 500 variables. Columns that are not numbers are left out, with a note.
+        At most 500 variables. Columns that are not numbers are left out, with a note. A file's
+        unnamed first column, as pandas and R write it, gives the row labels.
     reference : Reference, list of them, fitted BRIL, or a method of `Reference.from_data`
         By default the MCD of `X`. A fit gives an ellipse per group. With several, a row is outside
         if it is outside all, and the first defines distances and indices.
@@ -141,7 +142,7 @@ def tour(
     if options:
         known = ", ".join(list(signature(tour).parameters)[2:-1])
         raise ValueError(f"tour has no option {next(iter(options))!r}. It has {known}.")
-    if isinstance(X, str | os.PathLike):
+    if from_file := isinstance(X, str | os.PathLike):
         X = read_table(X)
     elif hasattr(X, "get_params"):
         trace = fitted_trace(X)
@@ -163,5 +164,6 @@ def tour(
         scale=scale,
         play=play,
         random_state=random_state,
+        from_file=from_file,
     )
     return TourWidget(view)
