@@ -27,8 +27,9 @@ def check(evidence: Evidence) -> Iterator[Finding]:
     if len(evidence.complete) < MIN_ROWS or evidence.chosen or evidence.confirmed:
         return
     if recount and recount.noise_share > MAX_BACKGROUND_SHARE:
-        share = recount.noise_share
-        yield _no_cluster(evidence, share, f"{share:.0%} of them are background, in no group")
+        share = np.mean(evidence.trace.labels[evidence.complete] < 0)
+        reason = f"{share:.0%} of them are background, in no group"
+        yield _no_cluster(evidence, recount.noise_share, reason)
     elif rank and evidence.matters(np.sqrt(np.diag(evidence.main.covariance))):
         contrast = _contrast(evidence, rank)
         flat = _no_peak if _is_crowded(evidence, rank) else _no_cluster

@@ -6,6 +6,7 @@ import numpy as np
 
 from bril_viz.core.advice import WHERE
 from bril_viz.core.arrays import Ints
+from bril_viz.core.markup import counted
 from bril_viz.diagnosis.evidence import Evidence, Placement, ScreenMetric
 from bril_viz.diagnosis.findings import Finding
 from bril_viz.engine.trace import Group
@@ -39,9 +40,9 @@ def _overruled(
         "check",
         miss,
         "Largest group overruled",
-        f"The largest group, with {largest.size / len(evidence.complete):.0%} of the samples, lies "
-        f"{metric.describe(miss)} from {place.basis}. Group {place.proposal}, with "
-        f"{evidence.share:.0%}, does lie there, and is the estimate. {cause}",
+        f"The largest place, with {_counted(evidence, largest)}, lies {metric.describe(miss)} from "
+        f"{place.basis}. Group {place.proposal} does lie there, so the estimate rests on the "
+        f"{_counted(evidence, evidence.main)} around it. {cause}",
         _accept(place) + remedy,
         "grid",
         rows=evidence.main.rows,
@@ -74,8 +75,8 @@ def _missed(evidence: Evidence, place: Placement, metric: ScreenMetric) -> Findi
     if place.proposed:
         rows, far = place.proposed.rows, far or place.miss > MAX_MISS_WITH_PROPOSAL
         message += (
-            f" Group {place.proposal}, with {len(rows) / len(evidence.complete):.0%} of the "
-            f"samples against {evidence.share:.0%}, does lie there."
+            f" Group {place.proposal} does lie there, with {_counted(evidence, place.proposed)} "
+            f"around it, against the estimate's {_counted(evidence, evidence.main)}."
         )
         if evidence.chosen:
             advice = (
@@ -93,6 +94,11 @@ def _missed(evidence: Evidence, place: Placement, metric: ScreenMetric) -> Findi
 
 def _accept(place: Placement) -> str:
     return f"Look at group {place.proposal}. If you agree, accept it" + WHERE + "."
+
+
+def _counted(evidence: Evidence, samples: Group) -> str:
+    """Return the size and share of a place, whose samples need not be just those of its group."""
+    return f"{counted(samples.size)} ({samples.size / len(evidence.complete):.0%})"
 
 
 def _cause(evidence: Evidence, largest: Ints, look: Ints) -> tuple[str, str]:

@@ -28,17 +28,19 @@ def check(evidence: Evidence) -> Iterator[Finding]:
         weight = float(mixture.weights[k] / evidence.share)
         # The first place is the estimate. Real background would cover that too.
         if weight >= MIN_TIE_RATIO and not inside[0]:
+            rows = unassigned[inside[1:]]
             yield Finding(
                 "wide_rival",
                 "check",
                 weight,
                 "A wide rival",
-                f"{mixture.weights[k]:.0%} of the samples form a wide cloud away from the main "
-                f"group, which has {evidence.share:.0%}. The fit took that cloud for background.",
+                f"{len(rows) / len(evidence.complete):.0%} of the samples form a wide cloud away "
+                f"from the main group, which has {evidence.share:.0%}. The fit took that cloud for "
+                "background.",
                 "If you are after the largest cluster and not the densest, select that cloud"
                 + WHERE
                 + ".",
                 "recount",
-                rows=unassigned[inside[1:]],
+                rows=rows,
             )
             return
