@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from bril_viz.scenes.layout import MAX_THUMBNAIL_COLUMNS
+from bril_viz.scenes.layout import is_thumbnail
 from bril_viz.scenes.scene import Panel, Plot, flatten
 from bril_viz.scenes.summary import summary_html
 from bril_viz.views.view import View
@@ -61,11 +61,10 @@ def still_html(view: View) -> str:
 def _parts(panels: Sequence[Panel]) -> list[list[Panel]]:
     """Return the plots of each picture. Thumbnails stay together, as do plots on one axis."""
     parts: dict[Any, list[Panel]] = {}
-    for panel in panels:
-        if any(isinstance(each, Plot) for each in flatten([panel])):
-            axis = isinstance(panel, Plot) and panel.x.shared
-            small = panel.width <= MAX_THUMBNAIL_COLUMNS and "thumbnails"
-            parts.setdefault(axis or small or panel, []).append(panel)
+    for plot in flatten(panels):
+        if isinstance(plot, Plot):
+            part = plot.x.shared or ("thumbnails" if is_thumbnail(plot) else plot)
+            parts.setdefault(part, []).append(plot)
     return list(parts.values())
 
 

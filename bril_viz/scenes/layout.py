@@ -20,16 +20,15 @@ _GRID_COLUMNS = 12
 
 # Sizes in pixels, for text of 11 pixels.
 CHARACTER_WIDTH, LINE_HEIGHT = 6.6, 15
-_GAP, _NUMBERS_WIDTH, _SWATCH_WIDTH, _MIN_SIDE = 8, 38, 36, 8
+_GAP, _NUMBERS_WIDTH, _SWATCH_WIDTH, _MIN_SIDE = 8, 42, 36, 8
 
-_SHARED_MARGIN = 68
+_SHARED_MARGIN = 70
 """The room to the left of each plot on a shared x axis, so that they line up."""
 
 _MIN_SHARED_WIDTH = 600
 """In a narrower figure, plots do not fit side by side, so each gets a row."""
 
-MAX_THUMBNAIL_COLUMNS = 3
-"""Plots this narrow are thumbnails, which stay side by side in any figure."""
+_MAX_THUMBNAIL_COLUMNS = 3
 
 _MAX_SINGLE_ASPECT = 0.9
 """A plot that has a row to itself is at most this many times as tall as it is wide."""
@@ -97,6 +96,11 @@ def legend_entries(plot: Plot) -> dict[str, Layer]:
     return entries
 
 
+def is_thumbnail(panel: Panel) -> bool:
+    """Tell whether a panel is narrow or leads elsewhere. These stay side by side in any figure."""
+    return panel.width <= _MAX_THUMBNAIL_COLUMNS or bool(isinstance(panel, Plot) and panel.link)
+
+
 def category_names(axis: Axis) -> list[str]:
     """Return the names along an axis, cut to a length that fits."""
     names = [] if axis.categories is None else [str(name) for name in axis.categories]
@@ -124,7 +128,7 @@ def place(
                 if isinstance(panel, Grid):
                     end = flow(panel.panels, at, top, room)
                 else:
-                    plot = replace(panel, legend=legends and panel in keyed)
+                    plot = replace(panel, legend=legends and id(panel.layers) in keyed)
                     if share == 1:
                         plot = replace(
                             plot, height=min(plot.height, int(_MAX_SINGLE_ASPECT * room))
@@ -140,7 +144,8 @@ def place(
     selected = np.asarray((shared or {}).get("selection", ()), np.intp)
     plots = [panel for panel in flatten(panels) if isinstance(panel, Plot)]
     # In the page a table may explain the colours. A figure has no table, so it needs a legend.
-    keyed = [plot for plot in plots if legend_entries(plot)] or plots[:1]
+    # Plots are known by their layers, since `_rows` may copy them.
+    keyed = {id(plot.layers) for plot in [p for p in plots if legend_entries(p)] or plots[:1]}
     return areas, flow(panels, 0, 0, width)
 
 
@@ -148,7 +153,7 @@ def _rows(panels: Sequence[Panel], stacked: bool) -> list[list[tuple[Plot | Grid
     """Return rows of panels with their shares of the width. Plots take the room of tables."""
     rows: list[list[Panel]] = [[]]
     for panel in panels:
-        if stacked and panel.width > MAX_THUMBNAIL_COLUMNS:
+        if stacked and not is_thumbnail(panel):
             panel = replace(panel, width=_GRID_COLUMNS)
         if sum(each.width for each in rows[-1]) + panel.width > _GRID_COLUMNS:
             rows.append([])

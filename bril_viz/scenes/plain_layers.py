@@ -162,7 +162,7 @@ def _spans(layer: TimeSpans, x: Range, y: Range, letters: float) -> list[Layer]:
     layers: list[Layer] = [Bars(boxes, colours or None, **_style(layer))]
     if layer.labels is not None and layer.lane is not None:
         room = (stops - starts) / (x[1] - x[0]) * letters
-        named = [k for k in seen.tolist() if len(layer.labels[k]) <= room[k]]
+        named = [k for k in seen.tolist() if len(layer.labels[k]) + 1 <= room[k]]
         middles = [((starts[k] + stops[k]) / 2, layer.lane) for k in named]
         layers += [shapes.labels(middles, [layer.labels[k] for k in named])] if named else []
     return layers

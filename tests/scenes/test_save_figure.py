@@ -66,6 +66,11 @@ def test_text_stays_text(text, tmp_path):
     assert texts(path).count(text.replace("\0", " ")) == 5
 
 
+def test_a_narrow_figure_keeps_its_legend(tmp_path):
+    scene = Scene([Step("", [Plot([Points(np.eye(2), name="Kept")])])])
+    assert "Kept" in texts(Widget(StillView(scene)).save_figure(tmp_path / "a.svg", panel=0))
+
+
 def test_the_users_settings_neither_matter_nor_change(tmp_path):
     widget = Widget(Gallery())
     plain = widget.save_figure(tmp_path / "a.pdf").read_bytes()
