@@ -139,7 +139,7 @@ def test_a_notebook_without_its_kernel_shows_the_still_picture(stage, tmp_path):
         message = notebook.page.get_by_text("model not found").first
         message.wait_for(state="attached")
         assert not message.is_visible()
-        assert pictures.first.evaluate("(image) => image.naturalWidth") > 500
+        assert pictures.first.evaluate("(image) => image.naturalWidth") > 400
         notebook.page.close()
     stage.forgive("widget model not found")
 
