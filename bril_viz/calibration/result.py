@@ -12,6 +12,7 @@ from bril_viz.calibration import storage, summary, validation
 from bril_viz.calibration.applying.calibrated import CalibratedMapping, HasMapping, OutputUnit
 from bril_viz.calibration.record import CalibrationRecord
 from bril_viz.core.options import count
+from bril_viz.core.saving import announce_saved
 from bril_viz.diagnosis.findings import repair_among
 from bril_viz.engine.trace import Group
 from bril_viz.solver.corrections import OF_TARGETS, Correction
@@ -262,7 +263,9 @@ class Calibration(CalibrationRecord):
         the choices again. If the file holds corrections that this calibration lacks, it is kept
         under another name, with a warning. ``overwrite=True`` discards them instead.
         """
-        return storage.save(self, path, overwrite)
+        written = storage.save(self, path, overwrite)
+        announce_saved(self)
+        return written
 
     def target(self, name: Hashable) -> Target:
         """Return everything that is known about one target."""

@@ -31,6 +31,7 @@ from bril_viz.cohort.task import RecordingTask
 from bril_viz.cohort.validating import validate_all
 from bril_viz.core.guard import write_result
 from bril_viz.core.options import one_of
+from bril_viz.core.saving import announce_saved
 from bril_viz.gaze.fingerprint import fingerprint
 from bril_viz.io.export.tables import TABLE_ENDINGS
 
@@ -175,7 +176,9 @@ class Cohort(CohortDecisions):
 
         The function that made the cohort takes it up as ``study=``, as do the command and the app.
         """
-        return write_result(path, self._study().to_text(), "cohort study", overwrite)
+        written = write_result(path, self._study().to_text(), "cohort study", overwrite)
+        announce_saved(self)
+        return written
 
     def validate(
         self,

@@ -17,6 +17,7 @@ from bril_viz.hosts.notebook_controls import ControlBar
 from bril_viz.hosts.notebook_outputs import colab_metadata, fallback_html, still_html, widget_view
 from bril_viz.hosts.runtime import loader
 from bril_viz.hosts.session import Session
+from bril_viz.hosts.unsaved import UnsavedWork
 from bril_viz.scenes.figure import to_figure
 from bril_viz.scenes.layout import choose_panels
 from bril_viz.scenes.summary import summary_text
@@ -122,8 +123,10 @@ class Widget(_Box):
         self._view: View | None = view
         screen = self._screen = _RendererWidget()
         self._bar = ControlBar(lambda name, value: self._session.control(name, value))
+        work = view.work()
+        unsaved = work and UnsavedWork(view, work, self, lambda: self._session.redraw())
         self._session = Session(
-            view, lambda packet: screen.layout.send({}, [packet]), self._bar.controls.show
+            view, lambda packet: screen.layout.send({}, [packet]), self._bar.controls.show, unsaved
         )
         screen.on_msg(lambda _, message, __: self._session.receive(message))
         super().__init__([screen, self._bar])

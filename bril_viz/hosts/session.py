@@ -10,6 +10,7 @@ import numpy as np
 
 from bril_viz.core.advice import PYTHON, WIDGET, advice_of
 from bril_viz.hosts.packet import pack
+from bril_viz.hosts.unsaved import DISCARD, RESTORE, UnsavedWork
 from bril_viz.views.controls import Button, Control
 from bril_viz.views.view import Event, View
 
@@ -59,8 +60,9 @@ class Session:
         view: View,
         send: Callable[[bytes], None],
         show_controls: Callable[[Sequence[Control]], None],
+        unsaved: UnsavedWork | None = None,
     ) -> None:
-        self._send, self._show_controls = send, show_controls
+        self._send, self._show_controls, self._unsaved = send, show_controls, unsaved
         self._spelling = WIDGET if view.spelling is PYTHON else view.spelling
         self._trail: list[View] = []
         self._path: list[str] = []
@@ -98,10 +100,17 @@ class Session:
             self._open(path, None)
             self._show()
 
+    def redraw(self) -> None:
+        """Send the scene again, unless the session is closed."""
+        with self._lock:
+            if self._trail:
+                self._show()
+
     def close(self) -> None:
         """Stop listening to the views, and drop the references to them."""
         with self._lock:
             self._enter([], [])
+            self._unsaved = None
 
     def _handle(self, message: Mapping[str, Any]) -> None:
         view = self.current
@@ -129,8 +138,15 @@ class Session:
                 self._use_control(buttons[message["label"]], None)
             # Drags and edits say in full what to change, so they hold in a later scene too.
             case "event" if message["event"]["kind"] != "action" or self._is_current(message):
-                view.on_event(Event(**message["event"]))
+                self._obey(Event(**message["event"]))
                 self._stale |= bool(message.get("redraw"))
+
+    def _obey(self, event: Event) -> None:
+        if self._unsaved and event.kind == "action" and event.key in (RESTORE, DISCARD):
+            self._unsaved.answer(event.key)
+            self._stale = True
+        else:
+            self.current.on_event(event)
 
     def _is_current(self, action: Mapping[str, Any]) -> bool:
         """Tell whether an action was made in the present scene, and complain if one is lost."""
@@ -201,8 +217,9 @@ class Session:
                 self._post({"type": "done", "error": error})
 
     def _show(self) -> None:
+        unsaved = self._unsaved and self._unsaved.describe()
         if self._page_ready:
-            message = describe(self._trail, self._path)
+            message = describe(self._trail, self._path) | {"unsaved": unsaved}
             steps = self.current.scene.steps
             ready = {i for i, step in enumerate(steps) if not callable(step.content)}
             message["panels"] = self._panels(ready | {self.current.step})

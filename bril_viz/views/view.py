@@ -12,6 +12,7 @@ from bril_viz.core.arrays import Ints
 from bril_viz.projections.variables import row_mask
 from bril_viz.scenes.scene import Panel, Scene
 from bril_viz.views.controls import Control
+from bril_viz.views.work import Work
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,13 @@ class View:
     def saved_children(self) -> Iterable[str]:
         """Return the keys of the children to put in a saved file, which omits links to others."""
         return ()
+
+    def work(self) -> Work | None:
+        """Return the user's decisions, if the view takes any. A notebook marks unsaved ones."""
+        return None
+
+    def restore(self, decisions: Sequence[Any]) -> None:
+        """Replace the decisions of `work` by these, as far as they apply, and refresh."""
 
     def report(self) -> Sequence[Panel]:
         """Return the panels that a saved file adds below the view."""

@@ -2,6 +2,7 @@
 
 import pytest
 
+from bril_viz.hosts.unsaved import UNSAVED
 from tests.hosts.browser import Stage, chromium
 from tests.hosts.jupyter import jupyter_server
 
@@ -11,6 +12,12 @@ from tests.hosts.jupyter import jupyter_server
 def browser():
     with chromium() as running:
         yield running
+
+
+@pytest.fixture(autouse=True)
+def no_earlier_work():
+    """Keep one test's unsaved corrections from being offered in the widgets of the next."""
+    UNSAVED.clear()
 
 
 @pytest.fixture

@@ -21,13 +21,14 @@ export class App {
     this.caption = h("p.bv-caption", { "aria-live": "polite" });
     this.notice = h("div.bv-notice", { role: "alert", hidden: true });
     this.boards = [new Board(this), new Board(this), new Board(this)];
+    this.offer = new Board(this);
     this.boards[2].el.classList.add("bv-report");
     this.root = h(
       "div.bv",
       { tabIndex: 0, "data-lm-suppress-shortcuts": "true", onkeydown: (e) => this.#key(e) },
       h("style", {}, kit.css),
       h("div.bv-progress.bv-live"),
-      [this.head, this.bar.el, this.caption, this.notice, this.faults.el],
+      [this.head, this.offer.el, this.bar.el, this.caption, this.notice, this.faults.el],
       this.boards.map((board) => board.el),
     );
     this.root.app = this;
@@ -178,7 +179,10 @@ export class App {
   #render() {
     this.#renderHeading();
     this.#renderStep();
-    this.boards[1].show(this.scene.footer);
+    // The mark comes last, so that its arrival moves nothing from under the pointer.
+    const { offer = [], mark = [] } = this.view.unsaved ?? {};
+    this.offer.show(offer);
+    this.boards[1].show([...this.scene.footer, ...mark]);
     this.boards[2].show(this.view.report ?? []);
   }
 

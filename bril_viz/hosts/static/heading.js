@@ -13,6 +13,7 @@ export function heading(app) {
   const { path, back, heading: words } = app.view;
   const tabs = app.view.tabs.filter(([, to]) => app.source.has(to));
   const selected = app.store.get("selection")?.length;
+  const unsaved = app.view.unsaved?.mark[0]?.cards[0];
   const crumb = ([label, to]) =>
     h("button.bv-crumb.bv-live", { onclick: () => app.open(to) }, icon("back"), label);
   const tab = ([label, to]) => ({
@@ -27,6 +28,7 @@ export function heading(app) {
       {},
       words.title && h("span.bv-title", {}, words.title),
       words.badge && badge(words.badge),
+      unsaved && h("span.bv-badge.bv-warn.bv-live", { title: unsaved.text }, "not saved"),
       h("span.bv-subtitle", { title: words.subtitle }, words.subtitle),
       selected > 0 &&
         h(

@@ -3,7 +3,8 @@
 import math
 import re
 from collections import Counter
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
 
@@ -25,10 +26,15 @@ _EXTENSION = re.compile(r"\.\w+")
 class DraftRow:
     """One target: a name or a pattern, and its position as far as the user has given it."""
 
-    id: int
+    id: int = field(compare=False)
     pattern: str
     x: float | None = None
     y: float | None = None
+
+    def __str__(self) -> str:
+        return f"Target “{self.pattern}”" + (
+            f" at ({self.x:g}, {self.y:g})" if self.is_placed else ""
+        )
 
     @property
     def is_placed(self) -> bool:
@@ -90,6 +96,12 @@ class Draft:
     def matches(self, pattern: str) -> pd.DataFrame:
         """Return the names that a pattern stands for."""
         return self.names[matching(pattern, self.names["name"])]
+
+    def set_rows(self, rows: Iterable[DraftRow]) -> None:
+        """Replace all rows. Of two with one name, the later counts."""
+        latest = {row.pattern: replace(row, id=next(self._ids)) for row in rows}
+        self.rows = {row.id: row for row in latest.values()}
+        self.choose(self._first_unplaced())
 
     def add(self, pattern: str) -> None:
         if all(row.pattern != pattern for row in self.rows.values()):

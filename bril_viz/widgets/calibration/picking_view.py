@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from bril_viz.calibration.result import Calibration
 from bril_viz.calibration.summary import reading_notes
@@ -11,6 +12,7 @@ from bril_viz.solver.problem import pose_problem
 from bril_viz.solver.solve import solve
 from bril_viz.views.controls import Control
 from bril_viz.views.view import Event, View
+from bril_viz.views.work import Work
 from bril_viz.widgets.calibration import picker
 from bril_viz.widgets.calibration.draft import Draft, DraftRow, draft_for
 from bril_viz.widgets.calibration.view import CalibrationView
@@ -64,9 +66,36 @@ class PickingView(CalibrationView):
         else:
             super().on_event(event)
 
+    def work(self) -> Work:
+        work, draft = super().work(), self.draft
+        rows = tuple(row for row in draft.rows.values() if row.pattern)
+        is_saved = bool(rows) and rows == draft.saved and not work.decisions
+        work = replace(work, decisions=(*rows, *work.decisions), is_saved=is_saved)
+        if not rows or self._uses_draft:  # The file of a calibration holds its schedule too.
+            return work
+        take_up = (  # Python only.
+            "To keep them, finish the tab “Set targets” and press “Save as a schedule”. "
+            'Pass targets="targets.csv" when you read this recording again.'
+        )
+        return replace(work, result=draft, save="", take_up=take_up)
+
+    def restore(self, decisions: Sequence[Any]) -> None:
+        self.draft.set_rows(each for each in decisions if isinstance(each, DraftRow))
+        if not self.draft.problem and not self._uses_draft:
+            self._calibrate()
+        super().restore(decisions)
+        self.refresh()
+
+    @property
+    def _uses_draft(self) -> bool:
+        """Whether the calibration on show was made with the rows as they are now."""
+        if self.draft.problem or self.schedule is None:
+            return False
+        return self.schedule.table.equals(self.draft.schedule().table)
+
     def _calibrate(self) -> None:
-        cal, schedule, present = self.calibration, self.draft.schedule(), self.schedule
-        if cal.choices or present is None or not present.table.equals(schedule.table):
+        cal, schedule = self.calibration, self.draft.schedule()
+        if cal.choices or not self._uses_draft:
             recording = self.draft.recording.with_targets(schedule)
             problem = pose_problem(
                 recording, recording.schedule, replace(cal.options, progress=False)

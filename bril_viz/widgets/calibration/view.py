@@ -1,6 +1,10 @@
 """The calibration view: all targets, each one's evidence, and the user's corrections."""
 
+import re
 from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from pathlib import PurePath
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,10 +15,11 @@ from bril_viz.gaze.channels import channels
 from bril_viz.gaze.recording import motion_of
 from bril_viz.gaze.schedule import Schedule
 from bril_viz.scenes.scene import Panel, Scene
-from bril_viz.solver.corrections import Correction
+from bril_viz.solver.corrections import OF_TARGETS, Correction
 from bril_viz.solver.target import Target
 from bril_viz.views.controls import Button, Control
 from bril_viz.views.view import Event, StillView, View
+from bril_viz.views.work import Work, gaze_checksum
 from bril_viz.widgets.calibration.compare import other_estimates
 from bril_viz.widgets.calibration.estimators import estimators_scene
 from bril_viz.widgets.calibration.moving import STRETCH_BUTTONS
@@ -104,6 +109,32 @@ class CalibrationView(View):
         else:
             cal = cal.accept_all()
         self._correct(cal)
+
+    def work(self) -> Work:
+        file = re.sub(r"\W+", "_", PurePath(self.calibration.recording.source).stem)
+        file = f'"{file}_calibration.json"'
+        return Work(
+            {("calibration", self._checksum)},
+            self.calibration.choices,
+            self.calibration,
+            f"calibration.save({file})",
+            f"Pass choices={file} when you calibrate this recording again.",  # Python only.
+        )
+
+    def restore(self, decisions: Sequence[Any]) -> None:
+        names = {target.name for target in self.calibration.targets}
+        choices = tuple(
+            each
+            for each in decisions
+            if isinstance(each, Correction)
+            and (each.action not in OF_TARGETS or each.subject in names)
+        )
+        if choices != self.calibration.choices:
+            self._correct(self.calibration.with_choices(choices))
+
+    @cached_property
+    def _checksum(self) -> int:
+        return gaze_checksum(self.calibration.as_read)
 
     def child(self, key: str) -> View:
         target = self._of(key)

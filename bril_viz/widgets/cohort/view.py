@@ -13,7 +13,9 @@ from bril_viz.core.markup import length
 from bril_viz.scenes.scene import Scene
 from bril_viz.views.controls import Choice, Control, Toggle
 from bril_viz.views.view import Event, StillView, View
+from bril_viz.views.work import Work
 from bril_viz.widgets.calibration.view import CalibrationView
+from bril_viz.widgets.cohort.decisions import CohortChange, changes_in
 from bril_viz.widgets.cohort.recording import recording_scene
 from bril_viz.widgets.cohort.scene import cohort_scene
 
@@ -84,6 +86,28 @@ class CohortView(View):
         else:
             return
         self.refresh()
+
+    def work(self) -> Work:
+        return Work(
+            set(self.cohort.record.fingerprints.items()),
+            tuple(changes_in(self.cohort)),
+            self.cohort,
+            'cohort.save_study("study.json")',
+            'Pass study="study.json" when you make the cohort again.',  # Python only.
+            is_saved=self.cohort.folder is not None,
+        )
+
+    def restore(self, decisions: Sequence[CohortChange]) -> None:
+        here = {None, *self.cohort.record.fingerprints.items()}
+        try:
+            for change in list(changes_in(self.cohort)):
+                if change not in decisions:
+                    change.take_back(self.cohort)
+            for change in decisions:
+                if change.recording in here and change not in changes_in(self.cohort):
+                    change.make(self.cohort)
+        finally:
+            self.refresh()
 
     def child(self, key: str) -> View:
         kind, _, name = key.partition(" ")
