@@ -21,7 +21,7 @@ export class App {
     this.caption = h("p.bv-caption", { "aria-live": "polite" });
     this.notice = h("div.bv-notice", { role: "alert", hidden: true });
     this.boards = [new Board(this), new Board(this), new Board(this)];
-    this.offer = new Board(this);
+    this.offer = new Board(this, h("div.bv-offer"));
     this.boards[2].el.classList.add("bv-report");
     this.root = h(
       "div.bv",
@@ -179,7 +179,7 @@ export class App {
   #render() {
     this.#renderHeading();
     this.#renderStep();
-    // The mark comes last, so that its arrival moves nothing from under the pointer.
+    // The mark comes last, so that its arrival does not move the plots.
     const { offer = [], mark = [] } = this.view.unsaved ?? {};
     this.offer.show(offer);
     this.boards[1].show([...this.scene.footer, ...mark]);

@@ -59,7 +59,8 @@ def _grid_caption(data: PlotData, grid: TargetGrid) -> str:
 
 def _rival_caption(grid: TargetGrid, rival: Assignment) -> str:
     looks = f"{rival.looked.sum()} of {len(grid.names)} targets"
-    return f"The best other grid finds a look at {looks}. {grid.odds_in_words}"
+    given = "Given your choices, the" if grid.has_choices else "The"
+    return f"{given} best other grid finds a look at {looks}. {grid.odds_in_words}"
 
 
 def _candidate_panels(data: PlotData, grid: TargetGrid) -> list[Panel]:
