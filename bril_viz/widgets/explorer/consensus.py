@@ -118,7 +118,7 @@ def _recount(backdrop: Backdrop) -> list[Panel]:
     names = [*(f"Group {label}" for label in shown), "Scattered"]
     bars = shapes.bars(
         np.arange(len(names)),
-        100 * np.divide(sizes, len(backdrop.rows)),
+        100 * np.array(sizes) / len(backdrop.rows),
         horizontal=True,
         colours=[*shown, "faint"],
         links=[Link(rows=trace.groups[i].rows) for i in shown] + [None],

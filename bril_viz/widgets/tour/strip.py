@@ -37,7 +37,7 @@ class Strip(Plot):
     tallest: float
 
     def as_shown(self, shared: Shared) -> Plot:
-        u: Any = shared.get("direction")
+        u = shared.get("direction", ())
         return self.turned(np.ravel(u)) if np.shape(u) == (len(self.mean), 1) else self
 
     def along(self, u: Floats) -> tuple[Floats, Floats]:
@@ -71,7 +71,7 @@ class _WeightsPlot(Plot):
     """The variables' weights in the direction on show."""
 
     def as_shown(self, shared: Shared) -> Plot:
-        u, p = shared.get("direction"), len(self.y.categories or ())
+        u, p = shared.get("direction", ()), len(self.y.categories or ())
         return replace(self, layers=[_weights(u)]) if np.shape(u) == (p, 1) else self
 
 
