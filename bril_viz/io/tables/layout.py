@@ -175,20 +175,20 @@ def _header(rows: list[Row], at: int, width: int, separator: str) -> Row:
         for j, above in enumerate(rows[at - 1][: len(header)]):
             group = above or group
             header[j] = f"{group} {header[j]}" if filled.count(header[j]) > 1 else header[j]
-    below = [row for row in rows[at + 1 : at + _ROWS_FOR_ROW_NUMBERS] if row]
+    below = [row for row in rows[at + 1 : at + _ROWS_FOR_ROW_NUMBERS] if any(row)]
     if all(len(row) == len(header) + 1 for row in below) and _start_with_row_names(below):
         header = ["row", *header]  # R leaves the column of row names unnamed.
     return header
 
 
 def _start_with_row_names(rows: list[Row]) -> bool:
-    """Return whether full rows start with rising whole numbers, or each with a word of its own."""
+    """Return whether full rows start with rising whole numbers, or with names of their own."""
     firsts = [row[0] for row in rows]
     if len(set(firsts)) < len(rows) or not any(row[-1] for row in rows):
         return False
     if all(cell.isdigit() for cell in firsts):
         return firsts == sorted(firsts, key=int)
-    return len(rows) > 1 and all(cell[:1].isalpha() for cell in firsts)
+    return sum(cell[:1].isalpha() for cell in firsts) > max(len(rows) / 2, 1)
 
 
 def _is_units_row(rows: list[Row]) -> bool:
