@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bril_viz.core.advice import WHERE
+from bril_viz.core.advice import WHERE, Advice
 from bril_viz.core.arrays import Ints
 from bril_viz.core.markup import counted
 from bril_viz.diagnosis.evidence import Evidence, Placement, ScreenMetric
@@ -92,7 +92,7 @@ def _missed(evidence: Evidence, place: Placement, metric: ScreenMetric) -> Findi
     )
 
 
-def _accept(place: Placement) -> str:
+def _accept(place: Placement) -> Advice:
     return f"Look at group {place.proposal}. If you agree, accept it" + WHERE + "."
 
 
