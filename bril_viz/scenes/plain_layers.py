@@ -111,7 +111,9 @@ def _selection_marks(plot: Plot, x: Range, y: Range, selected: Ints) -> list[Lay
             left, right = vertices(layer)[:, 0]
             box = np.array([(left, -0.5), (right, -0.5), (right, 0.5), (left, 0.5)])
             found = np.flatnonzero(np.isin(layer.rows, selected))
-            marks.append(shapes.polygons([np.add(box, (0, i)) for i in found], fill=0, width=1.5))
+            marks.append(
+                shapes.polygons([box + np.array([0, i]) for i in found], fill=0, width=1.5)
+            )
     courses = [each for each in plot.layers if isinstance(each, TimeCourse) and each.linked]
     if courses and (top := courses[-1]).size:
         rows = np.unique(selected)
