@@ -114,7 +114,7 @@ def test_corrections_are_guarded_taken_back_and_applied_to_an_experiment(open_ta
     tab = open_tab()
     tab.drop("monday.csv", csv(gaze))
     tab.screen("monday.csv").go("target 2")
-    tab.press("Drop target")
+    tab.page.get_by_role("button", name="Drop target").dblclick()  # This makes one correction.
     tab.page.wait_for_function("unsavedPages.size")
     tab.press("Open another…")
     tab.drop("tuesday.csv", csv(gaze.assign(x=gaze.x + 1)))

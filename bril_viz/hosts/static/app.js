@@ -33,7 +33,7 @@ export class App {
     );
     this.root.app = this;
     this.faults.watch(this.root);
-    this.root.addEventListener("pointerdown", () => this.root.focus({ preventScroll: true }), true);
+    this.root.addEventListener("pointerdown", (event) => this.#takeFocus(event), true);
     this.presses = new Presses(this);
     this.theme = new Theme(el, this.root, kit.themes, () => this.view && this.#render());
     this.store.listen((name) => name === "selection" && this.#renderHeading());
@@ -136,6 +136,12 @@ export class App {
     if (!this.view) return;
     const { path, version } = this.view;
     this.source.send({ ...message, path, version }, topic);
+  }
+
+  #takeFocus({ target }) {
+    // A button's first click may have put the focus in a field, where a second click leaves it.
+    if (target.closest("button") && this.root.matches(":focus-within")) return;
+    this.root.focus({ preventScroll: true });
   }
 
   /** If `redraw` removes what has the focus, give that to the tab in its place, or to the view. */

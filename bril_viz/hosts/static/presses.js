@@ -18,6 +18,7 @@ export class Presses {
     // The host's own buttons lie outside the view, and get the click after the window does.
     const options = { capture: true, signal: this.#ended.signal };
     window.addEventListener("click", (event) => this.#click(event), options);
+    window.addEventListener("mousedown", (event) => this.#isRepeat(event) && stop(event), options);
     window.addEventListener("keydown", (event) => this.#key(event), options);
   }
 
@@ -25,15 +26,19 @@ export class Presses {
     this.#ended.abort();
   }
 
+  #isRepeat(event) {
+    const [target] = event.composedPath();
+    return event.detail > 1 && inSameWidget(event, this.app.el) && target.closest(ACTING);
+  }
+
   #click(event) {
     if (!this.app.view || !inSameWidget(event, this.app.el)) return;
     const path = event.composedPath();
     const inControls = path.some((el) => el.matches?.(".bv-controls"));
     const control = inControls && path.find((el) => el.matches?.("button"));
-    const repeated = event.detail > 1;
-    if (control || (repeated && path[0].closest(ACTING))) stop(event);
+    if (control || this.#isRepeat(event)) stop(event);
     // The host's own message would not say in which scene its button was pressed.
-    if (control && !repeated) this.app.press(control.textContent.trim());
+    if (control && event.detail < 2) this.app.press(control.textContent.trim());
   }
 
   #key(event) {

@@ -29,7 +29,7 @@ def test_selected_stretches_are_dropped_and_kept(view):
 
 def test_a_card_keeps_its_stretch_in_the_browser(view, stage):
     screen = stage.live(view)
-    screen.root.get_by_text("Keep 4").click()
+    screen.root.get_by_role("button", name="Keep 4").click()
     screen.root.get_by_text("Your choices").wait_for()
     assert view.calibration.target(4).used
 
