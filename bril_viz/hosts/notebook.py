@@ -124,7 +124,7 @@ class Widget(_Box):
         screen = self._screen = _RendererWidget()
         self._bar = ControlBar(lambda name, value: self._session.control(name, value))
         work = view.work()
-        unsaved = work and UnsavedWork(view, work, self, lambda: self._session.redraw())
+        unsaved = UnsavedWork(view, work, self, lambda: self._session.redraw()) if work else None
         self._session = Session(
             view, lambda packet: screen.layout.send({}, [packet]), self._bar.controls.show, unsaved
         )
