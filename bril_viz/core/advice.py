@@ -170,6 +170,11 @@ def if_live(words: str, saved: str = "") -> Advice:
     return Advice(ByHost(words, words, words, saved))
 
 
+def in_any_page(words: str) -> Advice:
+    """Return a hint in a plot's title that works without Python. Only a figure leaves it out."""
+    return if_live(words, saved=words)
+
+
 WHERE = if_live("", saved=" in a notebook or the app")
 """Follows the advice to make a correction, since a saved page has no button for it."""
 

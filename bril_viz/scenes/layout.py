@@ -1,6 +1,5 @@
 """Choose and arrange a step's plots for a figure, which leaves out tables and findings."""
 
-import re
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,6 +7,7 @@ from math import ceil
 
 import numpy as np
 
+from bril_viz.core.advice import Advice, ByHost, advice_of
 from bril_viz.core.arrays import Ints
 from bril_viz.scenes.extent import ranges
 from bril_viz.scenes.layers import Layer
@@ -39,8 +39,6 @@ _MIN_PANEL_HEIGHT = 280
 _MAX_NAME_LENGTH = 22
 """Longer names of categories are cut, to leave room for the plot."""
 
-_MOUSE_HINT = re.compile(r": (drag|click) (to|one|it)\b.*| \((drag|click) (to|one|it)\b[^)]*\)")
-
 
 @dataclass(frozen=True)
 class PlotArea:
@@ -62,8 +60,8 @@ class PlotArea:
 
 
 def without_hint(text: str) -> str:
-    """Return a title or name without a hint such as ": drag to steer" or " (click one)"."""
-    return _MOUSE_HINT.sub("", text)
+    """Return a title or a name without its words for a host, such as " (drag it)"."""
+    return str(Advice(*(part for part in advice_of(text).parts if not isinstance(part, ByHost))))
 
 
 def choose_panels(scene: Scene, step: int, panel: int | str | None) -> Sequence[Panel]:

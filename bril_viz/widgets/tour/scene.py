@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from bril_viz.core.advice import joined
+from bril_viz.core.advice import in_any_page, joined
 from bril_viz.core.arrays import Floats
 from bril_viz.core.markup import counted
 from bril_viz.projections.paths import Path
@@ -154,7 +154,7 @@ def _axes(names: Sequence[str], projection: Projection) -> Plot:
         side,
         side,
         HEIGHT - 20,
-        title="Variables: drag one to steer",
+        title="Variables" + in_any_page(": drag one to steer"),
         key="axes",
         width=4,
         equal=True,

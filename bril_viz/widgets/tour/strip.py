@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from bril_viz.core.advice import in_any_page
 from bril_viz.core.arrays import Floats, Ints
 from bril_viz.projections.estimates import middle_and_spread
 from bril_viz.projections.tour_data import TourData
@@ -123,7 +124,7 @@ def strip_panels(
         Axis("Weight", (-1.05, 1.05)),
         Axis(range=(-0.5, p - 0.5), categories=tour_data.table.columns, reverse=True),
         min(height - 18, 80 + 30 * p),
-        title="Variables: drag one to steer",
+        title="Variables" + in_any_page(": drag one to steer"),
         key="weights",
         width=4,
     )
