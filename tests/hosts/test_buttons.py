@@ -114,6 +114,7 @@ def test_every_button_and_control_of_a_live_view(stage, name):
     screen = stage.live(widget.view)
     for path in press_everything(screen, widget.view):
         screen.session.open(path)
+        screen.settle()
         for control in screen.session.current.controls():
             if isinstance(control, Button | Toggle) and not control.disabled:
                 if isinstance(control, Toggle):
