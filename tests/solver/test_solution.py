@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from bril_viz.cohort.methods import methods_paragraph
+from bril_viz.simulate.gaze import simulate_gaze
 from tests.calibration.recordings import (
     FIVE,
     NINE,
@@ -112,6 +113,14 @@ def test_a_chosen_grid_that_the_data_speak_against_is_not_ok():
     other = cal.with_choices([cal.choose(name, 1).choices[0] for name in range(1, 10)])
     assert cal.verdict == "ok" and error(other) == pytest.approx(np.hypot(*SHIFT), abs=3)
     assert [(f.code, f.severity) for f in other.findings] == [("chosen_grid", "check")]
+
+
+def test_a_rival_that_bends_only_one_side_is_not_ok():
+    options = {"rate": 50, "trials": 3, "attention": 0.6, "random_state": 17}
+    cal = calibrate(simulate_gaze({2: "decoy", 4: "elsewhere"}, targets=9, **options).samples)
+    other, looks = cal.take_rival(), cal.table[["x", "y"]].to_numpy()
+    assert np.abs(other.transform(looks) - cal.transform(looks)).max() > 100
+    assert (cal.verdict, other.verdict) == ("ok", "check")
 
 
 def test_in_screen_units_the_identity_decides_between_two_grids():

@@ -85,17 +85,27 @@ def solve_jointly(
 
 def odds_against(
     chosen: Assignment,
+    fixed: Mask,
     shown: Mask,
     candidates: Candidates,
     screen_chance: float,
     per_degree: float | None,
 ) -> float:
-    """Return the odds of all other grids against one that was laid over the targets `shown`."""
+    """Return the odds of all other grids against one that was laid over the targets `shown`.
+
+    `fixed` says at which of those the user has chosen the look.
+    """
     ranked = _search(candidates, screen_chance) if candidates.radius else []
     if not ranked:
         return 0.0
     parts = [replace(each, picks=each.picks[shown], grid=each.grid[shown]) for _, each in ranked]
-    same = _same_answers(chosen, parts, _reach(chosen, candidates, per_degree))
+    reach = _reach(chosen, candidates, per_degree)
+    same = _same_answers(chosen, parts, reach)
+    # One chosen look can bend the grid there, although it stays close on average. A single target
+    # is noisier than that average, so it may be twice as far off.
+    gaps = np.array([each.grid for each in parts]) - chosen.grid
+    for k in np.flatnonzero(fixed):
+        same &= _near(chosen, gaps[:, [k]] / 2, reach)
     scores = np.array([score for score, _ in ranked])
     # The search can miss a grid that only the choices lead to. Its own evidence then stands in.
     support = np.logaddexp.reduce(scores[same]) if same.any() else chosen.log_evidence

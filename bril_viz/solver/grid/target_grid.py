@@ -190,7 +190,9 @@ def lay_grid(
         return grid
     is_shown = np.array([not target.dropped for target in targets])
     unaided = _candidates(targets, {}, radii, frame)[1]
-    odds = odds_against(solution.best, is_shown, unaided, screen_chance, frame.per_degree)
+    odds = odds_against(
+        solution.best, candidates.fixed, is_shown, unaided, screen_chance, frame.per_degree
+    )
     unheeded = tuple(
         name
         for name, groups, pick in zip(names, places, solution.best.picks, strict=True)
