@@ -22,6 +22,7 @@ MAX_ALIKE = 3
 """A finding that more targets than this have in common is given only once."""
 MAX_REPEATS = 6
 """The printout names at most this many targets to show again."""
+LOOK = "look"
 _SHARES = {"loss": "lost", "share": "share", "runner_up": "runner-up"}
 _LENGTHS = {
     "left_out_error": "left-out error",
@@ -174,14 +175,20 @@ def table_key(cal: CalibrationRecord) -> str:
     return joined([*meanings, NOT_STANDARD])
 
 
-def groups_table(target: Target) -> pd.DataFrame:
-    """Return the groups of a target as text, largest first."""
-    rows = [(number, *group.location, group.size) for number, group in enumerate(target.groups)]
+def groups_table(target: Target, with_look: bool = False) -> pd.DataFrame:
+    """Return the groups of a target as text, largest first.
+
+    `with_look` puts a row for the look above them, unless that is exactly one of the groups.
+    """
+    rows = [(str(n), *group.location, group.size) for n, group in enumerate(target.groups)]
+    rows.sort(key=lambda row: -row[-1])
+    look = target.evidence.main if with_look and target.evidence else None
+    if look and not any(np.array_equal(np.sort(look.rows), np.sort(g.rows)) for g in target.groups):
+        rows.insert(0, (LOOK, *target.location, look.size))
     table = pd.DataFrame(rows, columns=["group", "x", "y", "size"])
-    table = table.sort_values("size", ascending=False, kind="stable")
     return pd.DataFrame(
         {
-            "group": table["group"].map(str),
+            "group": table["group"],
             **_coordinates(table),
             "samples": table["size"].map("{:,}".format),
             "share": _formatted(table["size"] / target.samples.n_valid, "{:.0%}"),

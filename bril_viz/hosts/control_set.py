@@ -12,7 +12,8 @@ class ControlSet:
 
     The host supplies three functions. `make` builds the widget for one control: it must have the
     attributes `value` and `disabled`, and call `changed` when it is used. `place` shows a new row
-    of widgets. `on_change(name, value)` is told what the user changed.
+    of widgets. `on_change(name, value)` is told what the user changed. `none` is the value that
+    stands for None in the host's widgets.
     """
 
     def __init__(
@@ -20,9 +21,11 @@ class ControlSet:
         make: Callable[[Any], Any],
         place: Callable[[list[Any]], None],
         on_change: Callable[[str, Any], None],
+        none: object = None,
     ) -> None:
         self.by_name: dict[str, Any] = {}
         self._make, self._place, self._on_change = make, place, on_change
+        self._none = none
         self._shapes: list[Control] = []
         self._showing = False
 
@@ -39,11 +42,11 @@ class ControlSet:
                 widget = self.by_name[control.name]
                 widget.disabled = control.disabled
                 if not isinstance(control, Button):
-                    widget.value = control.value
+                    widget.value = self._none if control.value is None else control.value
         finally:
             self._showing = False
 
     def changed(self, name: str, value: Any) -> None:
         """Pass on a widget's new value, unless it was `show` and not the user that set it."""
         if not self._showing:
-            self._on_change(name, value)
+            self._on_change(name, None if value is self._none else value)

@@ -9,6 +9,9 @@ from bril_viz.core.markup import escape_text
 from bril_viz.hosts.control_set import ControlSet
 from bril_viz.views.controls import Button, Choice, Control, Slider, Toggle
 
+_NONE = object()
+"""Stands for a menu's option None, which ipywidgets would show as if nothing were chosen."""
+
 
 class ControlBar(ipywidgets.HBox):
     """A row of controls that reports changes to `on_change(name, value)`."""
@@ -18,7 +21,7 @@ class ControlBar(ipywidgets.HBox):
     def __init__(self, on_change: Callable[[str, Any], None]) -> None:
         super().__init__(layout={"flex_flow": "row wrap"})
         self.add_class("bv-controls")
-        self.controls = ControlSet(self._make, self._place, on_change)
+        self.controls = ControlSet(self._make, self._place, on_change, _NONE)
 
     def close(self) -> None:
         if self.comm is not None:
@@ -40,7 +43,8 @@ class ControlBar(ipywidgets.HBox):
         common = {"description": _label(control), tooltip: control.help}
         match control:
             case Choice():
-                widget = ipywidgets.Dropdown(options=list(control.labelled.items()), **common)
+                options = [(k, _NONE if v is None else v) for k, v in control.labelled.items()]
+                widget = ipywidgets.Dropdown(options=options, **common)
             case Slider():
                 decimals = len(f"{control.step:.10f}".rstrip("0").partition(".")[2])
                 widget = (ipywidgets.IntSlider if control.whole else ipywidgets.FloatSlider)(

@@ -11,7 +11,16 @@ import pytest
 import bril_viz as bv
 from bril_viz.app.form import FieldSpelling
 from bril_viz.cohort.entry import Entry
-from bril_viz.core.advice import COMMAND, PYTHON, WHERE, Advice, Option, SavedSpelling
+from bril_viz.core.advice import (
+    COMMAND,
+    PYTHON,
+    WHERE,
+    WIDGET,
+    Advice,
+    Option,
+    SavedSpelling,
+    from_json,
+)
 from bril_viz.hosts.html import to_html
 from tests.calibration.recordings import calibrate
 from tests.cohort.test_mistakes import cohort_of
@@ -120,3 +129,11 @@ def test_the_words_for_a_saved_page_outlast_a_cohorts_folder_and_its_host(spelli
     option = spelling.option(Option("eye", "left"))
     assert advice == f"Drop it, or {option}"
     assert SavedSpelling(spelling)(advice) == f"Drop it in a notebook or the app, or {option}"
+
+
+def test_stored_words_for_a_saved_page_and_a_widget_are_read():
+    stored = '["Go", {"python": ["!"], "command": [], "app": [], "saved": ["?"], "widget": ["."]}]'
+    advice = from_json(json.loads(stored))
+    assert [spell(advice) for spell in (PYTHON, SavedSpelling(PYTHON), WIDGET)] == [
+        f"Go{mark}" for mark in "!?."
+    ]

@@ -218,3 +218,9 @@ def test_looks_along_one_diagonal_give_a_mapping_to_check():
     assert cal.table.used.tolist() == [True, False, True, False, True]
     assert cal.verdict != "ok" and "lie in a row" in cal.assessment.reason
     assert error(cal, FIVE) < 60  # The tracker's axes are turned by about 5°.
+
+
+def test_a_rival_that_fits_loosely_does_not_take_the_support_of_the_best(shared):
+    folder = shared / "labs" / "real"
+    cal = calibrate(folder / "chimp_a.tsv.gz", targets=folder / "chimp_positions.csv")
+    assert cal.take_rival().grid.odds_from_data >= 0.95 / cal.grid.odds_from_data > 1

@@ -99,13 +99,23 @@ def odds_against(
     if not ranked:
         return 0.0
     parts = [replace(each, picks=each.picks[shown], grid=each.grid[shown]) for _, each in ranked]
-    reach = _reach(chosen, candidates, per_degree)
-    same = _same_answers(chosen, parts, reach)
-    # One chosen look can bend the grid there, although it stays close on average. A single target
-    # is noisier than that average, so it may be twice as far off.
-    gaps = np.array([each.grid for each in parts]) - chosen.grid
-    for k in np.flatnonzero(fixed):
-        same &= _near(chosen, gaps[:, [k]] / 2, reach)
+
+    def alike(one: Assignment, others: list[Assignment]) -> Mask:
+        return _same_answers(one, others, _reach(one, candidates, per_degree))
+
+    def alike_where_fixed(one: Assignment, others: list[Assignment]) -> Mask:
+        # One chosen look can bend the grid there, although it stays close on average. A single
+        # target is noisier than that average, so it may be twice as far off.
+        gaps, found = np.array([each.grid for each in others]) - one.grid, alike(one, others)
+        for k in np.flatnonzero(fixed):
+            found &= _near(one, gaps[:, [k]] / 2, _reach(one, candidates, per_degree))
+        return found
+
+    # The data's own best grid says what counts as another. A chosen grid that fits loosely would
+    # take both it and its rivals for the same, and so seem to have all their support.
+    same = alike(parts[0], parts)
+    if not alike_where_fixed(parts[0], [chosen])[0]:
+        same = alike_where_fixed(chosen, parts) & ~same
     scores = np.array([score for score, _ in ranked])
     # The search can miss a grid that only the choices lead to. Its own evidence then stands in.
     support = np.logaddexp.reduce(scores[same]) if same.any() else chosen.log_evidence

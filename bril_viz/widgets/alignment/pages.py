@@ -27,7 +27,7 @@ def rounds_step(canvas: GroupCanvas, stimulus: str) -> Step:
         ]
 
     caption = (
-        f"Everyone's gaze on “{stimulus}”, round by round, on one scale. The places sharpen as "
+        f"Everyone's gaze on “{stimulus}”, round by round, on one scale. The peaks sharpen as "
         "each participant is mapped to the others."
     )
     return Step(caption, plots, "Rounds", key="rounds")

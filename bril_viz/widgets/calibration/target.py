@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from bril_viz.calibration.summary import groups_table
+from bril_viz.calibration.summary import LOOK, groups_table
 from bril_viz.core.arrays import Floats
 from bril_viz.core.markup import counted, length
 from bril_viz.scenes import shapes
@@ -70,7 +70,7 @@ def _coloured(target: Target, xy: Floats) -> Points:
 
 def _scatter(data: PlotData, target: Target) -> Plot:
     groups = target.groups
-    numbers = [int(number) for number in _listed_groups(target)["group"]]
+    numbers = [int(number) for number in _listed_groups(target)["group"] if number != LOOK]
     layers: list[Layer] = [_coloured(target, data.raw)]
     near, margin = [target.location], 0.0
     if target.placement:
@@ -148,25 +148,24 @@ def _tools(target: Target) -> list[Card]:
 
 def _listed_groups(target: Target) -> pd.DataFrame:
     """Return the table of the largest groups, and of the proposed one however small it is."""
-    table = groups_table(target)
-    return table[(np.arange(len(table)) < MAX_GROUPS) | (table["group"] == str(target.proposal))]
+    table = groups_table(target, with_look=True)
+    is_listed = (table["group"] != LOOK).cumsum() <= MAX_GROUPS
+    return table[is_listed | (table["group"] == str(target.proposal))]
 
 
 def _groups(target: Target) -> Listing:
     table = _listed_groups(target)
-    groups = target.groups
-    numbers = [int(number) for number in table["group"]]
-    in_use = np.zeros(len(groups), int)
-    if target.evidence:
-        in_use = np.bincount(
-            target.labels[target.evidence.main.rows] + 1, minlength=len(groups) + 1
-        )[1:]
-    leading = int(in_use.argmax()) if in_use.any() else None
+    look = target.evidence.main.rows if target.evidence else np.empty(0, np.intp)
+    members = [look if name == LOOK else target.groups[int(name)].rows for name in table["group"]]
+    is_look = [np.array_equal(np.sort(rows), np.sort(look)) for rows in members]
     return Listing(
         list(table.columns),
-        [[Cell(name, swatch=int(name)), *rest] for name, *rest in table.itertuples(index=False)],
-        [Link(rows=target.samples.rows[groups[number].rows]) for number in numbers],
-        numbers.index(leading) if leading in numbers else None,
+        [
+            [Cell(name) if name == LOOK else Cell(name, swatch=int(name)), *rest]
+            for name, *rest in table.itertuples(index=False)
+        ],
+        [Link(rows=target.samples.rows[rows]) for rows in members],
+        is_look.index(True) if any(is_look) else None,
         title="The largest groups (click one to select it)",
         key="groups",
         width=5,

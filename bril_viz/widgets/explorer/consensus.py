@@ -72,11 +72,11 @@ def _recount_caption(backdrop: Backdrop) -> str:
 
 def _polish_caption(backdrop: Backdrop, polish: Polish) -> str:
     trace = backdrop.trace
-    how = "The cut tested a trimmed group. Now every sample of the final main group is tested. "
+    how = "The cut asked only for a roughly normal group. A strict test, on all its samples, finds "
     if polish.taper:
-        how += "They are skewed or have heavy tails, so the outer ones count less for the centre."
+        how += "skew or heavy tails, so the outer ones count less for the centre."
     else:
-        how += "They show no skew or heavy tails, so the centre is their mean."
+        how += "no skew or heavy tails, so the centre is their mean."
     where = numbers.place(polish.path[-1], polish.covariance)
     away = backdrop.length(polish.path[-1] - trace.run.location)
     return f"{how} That puts the centre at {where}, {away} from the mean of the winner."
@@ -115,7 +115,7 @@ def _recount(backdrop: Backdrop) -> list[Panel]:
     ]
     shown = list(range(min(len(trace.groups), _MAX_BARS)))
     sizes = [*(trace.groups[i].size for i in shown), np.sum(trace.labels[backdrop.rows] < 0)]
-    names = [*(f"Group {label}" for label in shown), "Scattered"]
+    names = [*(f"Group {label}" for label in shown), "Background"]
     bars = shapes.bars(
         np.arange(len(names)),
         100 * np.array(sizes) / len(backdrop.rows),

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import bril_viz as bv
 from bril_viz.scenes.scene import Cards, Listing, Plot, flatten
 from bril_viz.views.view import Event
 from bril_viz.widgets.calibration.view import CalibrationView
@@ -116,3 +117,11 @@ def test_a_targets_explorer_shows_the_estimate_in_use_and_can_correct_it(view):
     explorer.on_event(Event("action", key=USE_FIT))
     assert view.calibration.target(2).location == pytest.approx(to_raw(FIVE[1] + SHIFT), abs=30)
     assert explorer.scene.badge.text != "ok"
+
+
+def test_the_marked_row_of_groups_has_the_share_that_the_table_gives():
+    cal = bv.calibrate(bv.datasets.example())
+    steps = CalibrationView(cal).scene.steps[1:]
+    for step, share in zip(steps, cal.table.share, strict=False):
+        (listing,) = (panel for panel in flatten(step.panels) if panel.key == "groups")
+        assert listing.rows[listing.current][-1] == f"{share:.0%}"
