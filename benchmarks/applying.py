@@ -17,7 +17,7 @@ import pyarrow as pa
 from pyarrow import csv
 
 import bril_viz as bv
-from benchmarks.common import report
+from benchmarks.common import cpu_seconds, report
 from bril_viz.io.tables import limits
 
 HOUR = 3_600_000
@@ -82,6 +82,17 @@ def report_hour(folder: Path) -> None:
         report(f"Memory for unit={unit!r}, against reading", f"{memory:.2f} ×")
 
 
+def report_saving(folder: Path) -> None:
+    """Compare saving a quarter of an hour, with the source's cells, with reading it."""
+    write_experiment(source := folder / "run.csv", HOUR // 4)
+    gaze = bv.load_mapping(folder / "cal.json").apply(source)
+    saving = cpu_seconds(lambda: gaze.save(folder / "out.csv"), 3)
+    report(
+        "Saving as CSV, against reading",
+        f"{saving / cpu_seconds(lambda: bv.read(source), 3):.1f} ×",
+    )
+
+
 def report_growth(folder: Path) -> None:
     """Compare two files, of which the larger has nearly as many rows as a file may have."""
     samples = limits.MAX_ROWS // HOUR * HOUR
@@ -101,6 +112,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         write_calibration(Path(folder, "cal.json"))
         run(Path(folder))
+        report_saving(Path(folder))
 
 
 if __name__ == "__main__":

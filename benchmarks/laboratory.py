@@ -8,6 +8,7 @@ from pathlib import Path
 import bril_viz as bv
 from benchmarks.common import cpu_seconds, report
 from bril_viz.depth.table import DEPTHS
+from bril_viz.hosts.html import to_html
 from bril_viz.hosts.session import Session
 from bril_viz.widgets.depth_lab.view import Laboratory
 from tests.hosts.browser import ShownView, Stage, chromium
@@ -52,7 +53,18 @@ def dragging(tab: str, screen: ShownView) -> None:
     report(f"Drag to paint, {tab}", value)
 
 
+def saving(n: int) -> None:
+    """Report the size of a saved laboratory with its sequences, and the time that it takes."""
+    points = bv.paper_mixture(n).points
+    seconds = cpu_seconds(lambda: to_html(Laboratory(points)), 1)
+    fits = seconds / cpu_seconds(lambda: bv.BRIL().fit(points))
+    megabytes = len(to_html(Laboratory(points))) / 1e6
+    report(f"Saving {n:,} points", f"{megabytes:.1f} MB in {seconds:.1f} s ({fits:,.0f} × a fit)")
+
+
 def main() -> None:
+    saving(200)
+    saving(1000)
     points = Laboratory().points
     fit = 1000 * cpu_seconds(lambda: bv.BRIL().fit(points))
     for depth, tab in [*((name, None) for name in DEPTHS), *(("tukey", tab) for tab in TABS)]:
