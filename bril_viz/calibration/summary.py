@@ -180,8 +180,8 @@ def groups_table(target: Target, with_look: bool = False) -> pd.DataFrame:
 
     `with_look` puts a row for the look above them, unless that is exactly one of the groups.
     """
-    rows = [(str(n), *group.location, group.size) for n, group in enumerate(target.groups)]
-    rows.sort(key=lambda row: -row[-1])
+    by_size = sorted(enumerate(target.groups), key=lambda numbered: -numbered[1].size)
+    rows = [(str(number), *group.location, group.size) for number, group in by_size]
     look = target.evidence.main if with_look and target.evidence else None
     if look and not any(np.array_equal(np.sort(look.rows), np.sort(g.rows)) for g in target.groups):
         rows.insert(0, (LOOK, *target.location, look.size))
