@@ -18,7 +18,7 @@ def check(evidence: Evidence) -> Iterator[Finding]:
             "Small main group",
             f"The estimate rests on {evidence.main.size:,} of the {len(evidence.complete):,} valid "
             f"samples ({evidence.share:.0%}). A group this small can be an accident"
-            + (", such as one long glance." if evidence.is_gaze else "."),
+            + (", such as one long fixation." if evidence.is_gaze else "."),
             "Leave out stretches that cannot hold the mode, or collect more data.",
             rows=evidence.main.rows,
         )

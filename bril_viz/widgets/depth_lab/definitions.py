@@ -237,7 +237,7 @@ _DEFINITIONS: dict[str, tuple[Callable[[DrawingArea, Floats, float], Drawing], s
     "zonoid": (
         _zonoid,
         "Choose as many points as you can, fractions allowed, whose mean is the probe. The shaded "
-        "region holds the means of all choices of that size.\n\nThe deepest place is the mean "
+        "region holds the means of all choices of that size.\n\nThe deepest point is the mean "
         "itself, so this depth is not robust.",
     ),
     "peeling": (

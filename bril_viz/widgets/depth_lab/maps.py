@@ -22,7 +22,7 @@ SHARES = (0.9, 0.75, 0.5, 0.25, 0.1)
 """About what share of the points each contour holds."""
 
 EDITING = if_live(
-    "Click an empty place to add a point, and a point to delete it. Drag a point to move it. "
+    "Click an empty spot to add a point, and a point to delete it. Drag a point to move it. "
     "Drag across the background to spray a cluster."
 )
 MAX_INVARIANT_CHANGE = 0.01
