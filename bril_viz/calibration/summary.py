@@ -9,6 +9,7 @@ import pandas as pd
 
 from bril_viz.calibration.record import CalibrationRecord
 from bril_viz.core.advice import PYTHON, Advice, ByHost, Option, Spelling, joined, outside_app
+from bril_viz.core.arrays import same_rows
 from bril_viz.core.markup import badge, counted, escape_text, length
 from bril_viz.diagnosis.findings import Diagnosis, Finding, as_paragraph
 from bril_viz.gaze.recording import Recording, motion_of
@@ -183,7 +184,7 @@ def groups_table(target: Target, with_look: bool = False) -> pd.DataFrame:
     by_size = sorted(enumerate(target.groups), key=lambda numbered: -numbered[1].size)
     rows = [(str(number), *group.location, group.size) for number, group in by_size]
     look = target.evidence.main if with_look and target.evidence else None
-    if look and not any(np.array_equal(np.sort(look.rows), np.sort(g.rows)) for g in target.groups):
+    if look and not any(same_rows(look.rows, group.rows) for group in target.groups):
         rows.insert(0, (LOOK, *target.location, look.size))
     table = pd.DataFrame(rows, columns=["group", "x", "y", "size"])
     return pd.DataFrame(

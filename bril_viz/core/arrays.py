@@ -17,3 +17,8 @@ class Record:
             if isinstance(value, np.ndarray) and value.flags.writeable:
                 members[name] = view = value.view()
                 view.setflags(write=False)
+
+
+def same_rows(one: Ints, other: Ints) -> bool:
+    """Tell whether two lists of row numbers hold the same rows, in any order."""
+    return np.array_equal(np.sort(one), np.sort(other))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.calibration.summary import LOOK, groups_table
-from bril_viz.core.arrays import Floats
+from bril_viz.core.arrays import Floats, same_rows
 from bril_viz.core.markup import counted, length
 from bril_viz.scenes import shapes
 from bril_viz.scenes.layers import Bars, Ellipse, Layer, Link, Markers, Points
@@ -157,7 +157,7 @@ def _groups(target: Target) -> Listing:
     table = _listed_groups(target)
     look = target.evidence.main.rows if target.evidence else np.empty(0, np.intp)
     members = [look if name == LOOK else target.groups[int(name)].rows for name in table["group"]]
-    is_look = [np.array_equal(np.sort(rows), np.sort(look)) for rows in members]
+    is_look = [same_rows(rows, look) for rows in members]
     return Listing(
         list(table.columns),
         [

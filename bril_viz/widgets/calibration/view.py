@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.calibration.result import Calibration
-from bril_viz.core.arrays import Ints, Mask
+from bril_viz.core.arrays import Ints, Mask, same_rows
 from bril_viz.gaze.channels import channels
 from bril_viz.gaze.recording import motion_of
 from bril_viz.gaze.schedule import Schedule
@@ -224,7 +224,7 @@ class CalibrationView(View):
     def _using(self, target: Target, mask: Mask) -> Calibration:
         """Take these of a target's samples for the look: as a group if they are one."""
         for number, group in enumerate(target.groups):
-            if np.array_equal(np.sort(group.rows), np.flatnonzero(mask)):
+            if same_rows(group.rows, np.flatnonzero(mask)):
                 return self.calibration.choose(target.name, number)
         return self.calibration.select(target.name, mask)
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from bril_viz.core.arrays import Floats, Ints
+from bril_viz.core.arrays import Floats, Ints, same_rows
 from bril_viz.core.markup import counted
 from bril_viz.diagnosis.evidence import ScreenMetric
 from bril_viz.diagnosis.findings import Diagnosis
@@ -43,7 +43,7 @@ class EstimateInUse:
         """Return the number of the fit's group that has just the rows in use, if there is one."""
         if self.group is not None:
             for number, group in enumerate(trace.groups):
-                if np.array_equal(np.sort(group.rows), np.sort(self.group.rows)):
+                if same_rows(group.rows, self.group.rows):
                     return number
         return None
 
