@@ -43,7 +43,7 @@ def write_bids(
     presentation, notes = sidecars.presentation(gaze)
     events = _events(gaze, timeline)
     files, on_screen, kept = event_files(root.absolute(), folder / run, *events, presentation)
-    samples = []
+    samples, messages = [], _compressed(timeline.messages)
     for eye, stem in _stems_of_eyes(gaze, folder / run).items():
         table, path = _physio_table(gaze, eye, timeline), Path(f"{stem}.tsv.gz")
         earlier = sidecars.existing_json(Path(f"{stem}.json"))
@@ -55,7 +55,7 @@ def write_bids(
         described = {"TaskName": entities["task"]}
         described |= sidecars.physio(gaze, eye, table, timeline, on_screen)
         files[Path(f"{stem}.json")] = json_text(described | sidecars.added_by_lab(earlier))
-        of_messages, edited = message_files(stem, _compressed(timeline.messages))
+        of_messages, edited = message_files(stem, messages, is_empty=timeline.messages.empty)
         files, kept = files | of_messages, kept + edited
     if not (description := root / "dataset_description.json").exists():
         files[description] = json_text(sidecars.dataset(root.absolute().name))

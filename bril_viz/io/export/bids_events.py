@@ -1,6 +1,5 @@
 """The events of a BIDS run, of which whatever the lab has written or edited is kept."""
 
-import gzip
 import hashlib
 from pathlib import Path
 from typing import Any
@@ -52,7 +51,9 @@ def event_files(
     return files, bool(screen) and not lacking, notes
 
 
-def message_files(stem: str, packed: bytes) -> tuple[dict[Path, str | bytes], list[str]]:
+def message_files(
+    stem: str, packed: bytes, is_empty: bool
+) -> tuple[dict[Path, str | bytes], list[str]]:
     """Return the files to write for the messages of the recording `stem`, and notes."""
     path, sidecar_path = Path(f"{stem}events.tsv.gz"), Path(f"{stem}events.json")
     sidecar = existing_json(sidecar_path)
@@ -61,7 +62,7 @@ def message_files(stem: str, packed: bytes) -> tuple[dict[Path, str | bytes], li
         is_as_left = sidecar.get(OWN_KEY, {}).get("sha256") == _checksum(path.read_bytes())
         if not is_as_left and sidecar != PHYSIO_EVENTS:
             return {}, [f"{path.name} was edited, and is kept. Delete it to write it again."]
-    elif not gzip.decompress(packed):
+    elif is_empty:
         return {}, []
     described = PHYSIO_EVENTS | sidecar | {OWN_KEY: {"sha256": _checksum(packed)}}
     return {path: packed, sidecar_path: json_text(described)}, []
