@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from bril_viz.core.advice import Advice, Option
-from bril_viz.core.arrays import Floats, Ints, Mask
+from bril_viz.core.arrays import Floats, Ints
 from bril_viz.core.extras import import_extra
+from bril_viz.gaze.time_axis import runs
 from bril_viz.io.export.layout import (
     downward_y,
     further_columns,
@@ -141,21 +142,16 @@ def _blinks(mne: Any, raw: "RawArray", rows: Ints, types: dict[str, Any]) -> Any
     blinks, rate = mne.Annotations([], [], []), raw.info["sfreq"]
     for side in sorted({kind[2] for kind in types.values()}):
         channels = [name for name, kind in types.items() if kind[2] == side]
-        starts, stops = _runs(np.isnan(raw.get_data(channels[0])[0]) & (rows >= 0))
+        starts, stops = runs(np.isnan(raw.get_data(channels[0])[0]) & (rows >= 0))
         if count := len(starts):
             durations = (stops - starts) / rate
             blinks.append(starts / rate, durations, ["BAD_blink"] * count, [channels] * count)
     return blinks
 
 
-def _runs(is_true: Mask) -> Ints:
-    """Return the starts and the stops of the stretches that are true."""
-    return np.flatnonzero(np.diff(is_true, prepend=False, append=False)).reshape(-1, 2).T
-
-
 def _annotations(gaze: GazeRecord, timeline: Timeline, rows: Ints) -> pd.DataFrame:
     """Return the onset, duration and description of the messages, trials, targets and gaps."""
-    starts, stops = _runs(rows < 0)
+    starts, stops = runs(rows < 0)
     gaps = {"onset": starts / timeline.rate, "duration": (stops - starts) / timeline.rate}
     messages = {"onset": timeline.elapsed(timeline.messages["time"]), "duration": 0.0}
     texts = timeline.messages["text"].astype(str).str.replace(_RESERVED, r"message/\1", regex=True)
